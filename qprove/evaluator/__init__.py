@@ -1,0 +1,1 @@
+"""Exact evaluation without proof steps. Trusted only by the proofs whose theorems carry its mark."""

@@ -1,0 +1,90 @@
+"""The trusted kernel, in the LCF style: a `Theorem` is a value that only these rules can make.
+
+Read it in this order:
+
+    terms         interned terms, and the sorts nat, R, C, Prop, Matrix m n, Pure n and Mix n
+    dimensions    the normal form of natural numbers
+    operators     the primitive operators and their sorts
+    substitution  capture-free substitution, and equality up to bound names
+    definitions   constants, and structural recursion on nat and Mix
+    numbers       exact constants: roots of unity and square roots
+    intervals     rigorous bounds, for the sign of a constant
+    scalars       the normal form of scalars
+    evaluation    from a term to that form
+    rules         theorems and inference
+    laws          the axioms
+
+It uses the standard library only, and no floating point.
+"""
+
+from qprove.kernel import operators as op
+from qprove.kernel.definitions import Constant, define
+from qprove.kernel.dimensions import nat_add, nat_div, nat_mod, nat_mul, nat_pow, nat_sub
+from qprove.kernel.evaluation import evaluate
+from qprove.kernel.laws import LAWS
+from qprove.kernel.rules import (
+    Mark,
+    Theorem,
+    arithmetic,
+    assume,
+    choose,
+    congruence,
+    discharge,
+    generalise,
+    induction,
+    instantiate,
+    modus_ponens,
+    nonzero,
+    positive,
+    reflexivity,
+    specialise,
+    symmetry,
+    transitivity,
+    transport,
+    trust,
+    unfold,
+    witness,
+)
+from qprove.kernel.scalars import Scalar
+from qprove.kernel.substitution import alike, instance, substitute
+from qprove.kernel.terms import (
+    COMPLEX,
+    LITERAL,
+    NAT,
+    NUMERAL,
+    PROP,
+    REAL,
+    VARIABLE,
+    KernelError,
+    Op,
+    Term,
+    TooLarge,
+    fits,
+    literal,
+    matrix,
+    mix,
+    numeral,
+    pure,
+    subterms,
+    variable,
+)
+
+__all__ = [  # noqa: RUF022 (grouped by subject)
+    # Sorts
+    "NAT", "REAL", "COMPLEX", "PROP", "matrix", "pure", "mix", "fits",
+    # Terms
+    "Term", "Op", "op", "VARIABLE", "NUMERAL", "LITERAL", "variable", "numeral", "literal", "subterms",
+    "nat_add", "nat_mul", "nat_pow", "nat_sub", "nat_div", "nat_mod", "substitute", "instance", "alike",
+    # Definitions and scalars
+    "Constant", "define", "Scalar", "evaluate",
+    # Rules of logic
+    "Theorem", "assume", "discharge", "modus_ponens", "generalise", "specialise", "witness", "choose",
+    "instantiate", "induction",
+    # Rules of equality and arithmetic
+    "reflexivity", "symmetry", "transitivity", "congruence", "transport", "unfold",
+    "arithmetic", "nonzero", "positive",
+    # Axioms, and the one door for what is not proved
+    "LAWS", "trust", "Mark",
+    # Refusals
+    "KernelError", "TooLarge",
+]  # fmt: skip

@@ -1,0 +1,179 @@
+"""Terms and sorts. Both are interned, so equality is identity.
+
+A sort is a term too (`Matrix m n` holds two numbers), so one substitution serves both.
+"""
+
+from __future__ import annotations
+
+import itertools
+import sys
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import Any
+
+
+class KernelError(Exception):
+    """A term is ill-sorted, or a rule's side condition does not hold."""
+
+
+class TooLarge(KernelError):
+    """A number or a normal form is past the kernel's limits."""
+
+
+class Op:
+    """An operator. Its `rule` checks the arguments and returns the result's sort, or the result itself."""
+
+    __slots__ = ("__weakref__", "binds", "name", "rule")
+
+    def __init__(self, name: str, rule: Callable[..., Term], binds: bool = False) -> None:
+        self.name, self.rule, self.binds = name, rule, binds
+
+    def __call__(self, *args: Term) -> Term:
+        return _table.get((self, args)) or make(self, args)
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+class Term:
+    """Immutable. `free` holds the free variables, those inside sorts included; `data` is a name or a number."""
+
+    __slots__ = ("args", "data", "free", "op", "serial", "sort")
+    op: Op
+    args: tuple[Term, ...]
+    sort: Term
+    free: frozenset[Term]
+    data: Any
+    serial: int
+
+    def __init__(self) -> None:
+        raise KernelError("terms are made by operators")
+
+    def __repr__(self) -> str:
+        head = self.op.name if self.data is None else str(self.data)
+        return f"{head}({', '.join(map(repr, self.args))})" if self.args else head
+
+
+CLOSED: frozenset[Term] = frozenset()
+MAX_BITS = 1 << 20
+_table: dict[tuple[Op, Any], Term] = {}
+_serials = itertools.count()
+
+
+def _new(op: Op, args: tuple[Term, ...], sort: Term, free: frozenset[Term], data: Any = None) -> Term:
+    term = object.__new__(Term)
+    term.op, term.args, term.sort = op, args, sort
+    term.free, term.data, term.serial = free, data, next(_serials)
+    return term
+
+
+def node(op: Op, args: tuple[Term, ...], sort: Term) -> Term:
+    """The interned node, unchecked: for the kernel's own use."""
+    free = CLOSED
+    if op.binds:
+        free = args[1].free - {args[0]} | args[0].sort.free
+    else:
+        for arg in args:
+            if arg.free and arg.free is not free:
+                free = free | arg.free if free else arg.free
+    return _table.setdefault((op, args), _new(op, args, sort, free))
+
+
+def make(op: Op, args: tuple[Term, ...]) -> Term:
+    """`op` applied to `args`, or a KernelError if that is ill-sorted."""
+    term = _table.get((op, args))
+    if term is None:
+        result = op.rule(*args)
+        if result.sort is KIND:
+            return node(op, args, result)
+        term = _table[op, args] = result
+    return term
+
+
+def require(condition: object, reason: str) -> None:
+    if not condition:
+        raise KernelError(reason)
+
+
+def _leaf(*_: Term) -> Term:
+    raise KernelError("a variable or a literal takes no arguments")
+
+
+def _shape(count: int) -> Callable[..., Term]:
+    def rule(*dimensions: Term) -> Term:
+        require(len(dimensions) == count and all(d.sort is NAT for d in dimensions), "a dimension must be a nat")
+        return KIND
+
+    return rule
+
+
+VARIABLE, NUMERAL, LITERAL = Op("variable", _leaf), Op("numeral", _leaf), Op("literal", _leaf)
+KIND = _new(Op("Sort", _leaf), (), None, CLOSED)  # type: ignore[arg-type]
+KIND.sort = KIND
+NAT, REAL, COMPLEX, PROP = (_new(Op(name, _leaf), (), KIND, CLOSED) for name in ("nat", "R", "C", "Prop"))
+matrix, pure, mix = Op("Matrix", _shape(2)), Op("Pure", _shape(1)), Op("Mix", _shape(1))
+
+
+def fits(sort: Term, expected: Term) -> bool:
+    """A real may stand wherever a complex number may."""
+    return sort is expected or (sort is REAL and expected is COMPLEX)
+
+
+def variable(name: str, sort: Term) -> Term:
+    """A new variable, distinct from every other. Its name is only for display."""
+    require(sort.sort is KIND and sort is not KIND, "a variable needs a sort")
+    term = _new(VARIABLE, (), sort, CLOSED, name)
+    term.free = sort.free | {term}
+    return term
+
+
+def numeral(value: int) -> Term:
+    """A natural number."""
+    require(type(value) is int and value >= 0, "a numeral is a whole number from 0 up")
+    if value.bit_length() > MAX_BITS:
+        raise TooLarge(f"a number has more than {MAX_BITS} bits")
+    return _table.get((NUMERAL, value)) or _table.setdefault((NUMERAL, value), _new(NUMERAL, (), NAT, CLOSED, value))
+
+
+def literal(value: int | Fraction) -> Term:
+    """A rational number from 0 up, as a real."""
+    require(type(value) in (int, Fraction) and value >= 0, "a literal is a rational number from 0 up")
+    key = (LITERAL, value)
+    return _table.get(key) or _table.setdefault(key, _new(LITERAL, (), REAL, CLOSED, Fraction(value)))
+
+
+def subterms(term: Term) -> Iterator[Term]:
+    """Each distinct subterm once, outermost and leftmost first. Sorts are not entered."""
+    seen: set[Term] = set()
+    stack = [term]
+    while stack:
+        term = stack.pop()
+        if term not in seen:
+            seen.add(term)
+            yield term
+            stack.extend(reversed(term.args))
+
+
+def forget(term: Term) -> None:
+    """Has the term's operator asked again, the next time that it is applied to these arguments."""
+    _table.pop((term.op, term.args), None)
+
+
+def interned() -> int:
+    return len(_table)
+
+
+def release() -> None:
+    """Forgets the terms that only the table holds. Parents go first, which frees their children in the same pass.
+
+    To forget a live term would give it a twin that it does not equal: that can fail a proof but not pass one.
+    """
+    keys = list(_table)
+    _table[probe := (VARIABLE, None)] = _new(VARIABLE, (), KIND, CLOSED)
+    unused = sys.getrefcount(_table[probe])
+    del _table[probe]
+    while keys:
+        key = keys.pop()
+        only_a_memo = type(key[1]) is tuple and (_table[key].op, _table[key].args) != key
+        if only_a_memo or sys.getrefcount(_table[key]) <= unused:
+            del _table[key]

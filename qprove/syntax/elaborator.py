@@ -1,0 +1,366 @@
+"""From syntax to kernel terms: names, sorts, coercions and binders.
+
+`notation.py` gives each operator its meaning, and `builtins.py` each built-in name.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple, NoReturn
+
+from qprove.kernel import (
+    COMPLEX,
+    NAT,
+    PROP,
+    REAL,
+    KernelError,
+    Op,
+    Term,
+    TooLarge,
+    evaluate,
+    matrix,
+    mix,
+    nat_add,
+    nat_mul,
+    nat_pow,
+    nat_sub,
+    numeral,
+    op,
+    pure,
+    substitute,
+)
+from qprove.syntax.errors import ProverError, plural, suggestion
+from qprove.syntax.inference import Inference
+from qprove.syntax.printer import Printer
+from qprove.syntax.scope import Scope, Symbol
+from qprove.syntax.tree import Node
+
+Lookup = Callable[[str], Term | None]
+Notation = Callable[["Elaborator", Node], Term]
+MAX_DIGITS = 4000
+
+_SORTS: dict[str, tuple[int, Callable[..., Term]]] = {
+    "nat": (0, lambda: NAT),
+    "N": (0, lambda: NAT),
+    "R": (0, lambda: REAL),
+    "C": (0, lambda: COMPLEX),
+    "Prop": (0, lambda: PROP),
+    "Matrix": (2, matrix),
+    "Vector": (1, lambda n: matrix(n, numeral(1))),
+    "Square": (1, lambda n: matrix(n, n)),
+    "Density": (1, lambda n: matrix(n, n)),
+    "Pure": (1, pure),
+    "Mix": (1, mix),
+}
+_ON_NATURALS = {"add": nat_add, "sub": nat_sub, "mul": nat_mul, "pow": nat_pow}
+_KINDS = {matrix: "a matrix", mix: "a mixed state", pure: "a pair (p, ρ)", PROP.op: "a proposition"}
+
+
+class Builtin(NamedTuple):
+    """`hidden` dimensions come before the arguments, and are written only after `@`."""
+
+    arity: int
+    hidden: int
+    build: Callable[[Elaborator, Node, Sequence[Node]], Term]
+    natural: bool = False
+
+
+class Binder(NamedTuple):
+    """A variable, or (where `premise` is set) a named hypothesis such as `(H : n > 0)`."""
+
+    name: str
+    term: Term
+    implicit: bool = False
+    premise: bool = False
+
+
+class Elaborator:
+    """Elaborates the terms of one sentence. `outer` looks up the variables of a goal or of a tactic."""
+
+    def __init__(self, scope: Scope, outer: Lookup = lambda _: None) -> None:
+        from qprove.syntax.builtins import BUILTINS
+        from qprove.syntax.notation import NOTATION
+
+        self.scope, self._outer, self._notation, self._builtins = scope, outer, NOTATION, BUILTINS
+        self.locals: dict[str, Term] = {}
+        self.implicit: set[Term] = set()
+        self.inference = Inference()
+
+    def term(self, node: Node, sort: Term | None = None) -> Term:
+        """The way in for a whole term."""
+        return self.inference.run(lambda: self.check(node, sort) if sort else self.anything(node))
+
+    # Names
+
+    def lookup(self, name: str) -> Term | Symbol | None:
+        found: Term | Symbol | None = self.locals.get(name) or self._outer(name) or self.scope.get("term", name)
+        return found
+
+    def library(self, name: str, at: Node) -> Symbol:
+        """A constant that some notation stands for, whatever the file has done with its name."""
+        symbol = self.scope.get("term", name)
+        if not isinstance(symbol, Symbol):
+            raise ProverError("name", f"This notation needs {name}, which is not loaded.", at)
+        return symbol
+
+    def _head(self, head: Node, count: int) -> Term | Symbol | Builtin:
+        name = head[0].text if head.kind == "explicit" else head.text
+        found = self.lookup(name)
+        takes_none = not isinstance(found, Symbol) or not found.implicit
+        if name in self._builtins and (found is None or (name == "S" and count and takes_none)):
+            return self._builtins[name]
+        if found is not None:
+            return found
+        if self.scope.entry("fact", name):
+            raise ProverError("sort", f"{name} is a lemma, and a term is needed here.", head)
+        known = [*self.locals, *self.scope.names("term"), *self._builtins]
+        hint = "The imaginary unit is Ci." if name in ("i", "j") else suggestion(name, known)
+        raise ProverError("name", f"The name {name} is not defined.", head, hint)
+
+    def application(self, node: Node) -> Term:
+        head, args = node.spine()
+        if head.kind not in ("NAME", "explicit"):
+            return self._notation["juxtaposition"](self, node)
+        explicit, meaning = head.kind == "explicit", self._head(head, len(args))
+        if isinstance(meaning, Term):
+            self._count(node, head, args, 0)
+            return meaning
+        if isinstance(meaning, Symbol):
+            self._count(node, head, args, len(meaning.implicit) if explicit else meaning.implicit.count(False))
+            return self.apply(meaning, args, node, explicit)
+        hidden = meaning.hidden if explicit else 0
+        if args or meaning.arity >= 0:
+            self._count(node, head, args, hidden + abs(meaning.arity))
+        term = meaning.build(self, node, args[hidden:])
+        if hidden:
+            self._check_hidden(term, args[:hidden])
+        return term
+
+    def _check_hidden(self, term: Term, given: Sequence[Node]) -> None:
+        actual = [d for part in term.args for d in ((part,) if part.sort is NAT else part.sort.args)]
+        if term.op is op.mult:
+            del actual[1]
+        for node, dimension in zip(given, actual, strict=False):
+            if not self.inference.dimensions.equate(self.natural(node), dimension):
+                raise ProverError("dimension", f"This dimension is {self.show(dimension)}.", node)
+
+    def _count(self, node: Node, head: Node, args: Sequence[Node], needed: int) -> None:
+        if len(args) != needed:
+            name = head.text or head[0].text
+            hint = "A product is written with × or *." if not needed else "Put brackets round each argument."
+            wanted = plural(needed, "argument") if needed else "no argument"
+            raise ProverError("sort", f"{name} takes {wanted}, but has {len(args) or 'none'} here.", node, hint)
+
+    def apply(self, symbol: Symbol, args: Sequence[Node | Term], at: Node, explicit: bool = False) -> Term:
+        constant, given, inference = symbol.constant, iter(args), self.inference
+        if not constant.parameters:
+            return constant()
+        values = dict(zip(constant.parameters, symbol.fixed, strict=False))
+        holes = []
+        for parameter, implicit in zip(constant.parameters[len(values) :], symbol.implicit, strict=True):
+            if implicit and not explicit:
+                short = constant.name.rpartition(".")[2]
+                values[parameter] = inference.hole(at, f"the dimension {parameter.data} of {short}")
+                holes.append(parameter)
+            else:
+                arg, sort = next(given), _sort_for(parameter.sort, values)
+                values[parameter] = self.check(arg, sort) if isinstance(arg, Node) else self.fit(arg, sort, at)
+        others = [value for parameter, value in values.items() if parameter not in holes]
+        values |= {parameter: inference.settled(values[parameter], others) for parameter in holes}
+        return inference.make(constant, *values.values(), sort=_sort_for(constant.sort, values))
+
+    # Terms of a given kind
+
+    def infer(self, node: Node) -> Term:
+        try:
+            return self._notation.get(node.kind, _not_a_term)(self, node)
+        except TooLarge as error:
+            raise ProverError("limit", f"This is too large: {error}.", node) from None
+        except KernelError as error:
+            raise ProverError("sort", f"This is not well formed: {error}.", node) from None
+
+    def anything(self, node: Node) -> Term:
+        return self.natural(node) if self.is_natural(node) else self.infer(node)
+
+    def value(self, node: Node) -> Term:
+        """A number or a matrix. A natural number becomes a real here, at the leaves."""
+        term = self.infer(node)
+        return op.real_of_nat(term) if term.sort is NAT else term
+
+    def check(self, node: Node, sort: Term) -> Term:
+        if sort is NAT:
+            return self.natural(node)
+        return self.fit(self.value(node), sort, node)
+
+    def fit(self, term: Term, sort: Term, at: Node) -> Term:
+        if sort is REAL:
+            return self.as_real(term, at)
+        if sort is COMPLEX:
+            return self.as_number(term, at)
+        term = self.as_kind(term, sort.op, at)
+        if not self.inference.dimensions.equate_sorts(term.sort, sort):
+            message = f"{self.show(term)} is {self.describe(term.sort)}, but {self.describe(sort)} is needed here."
+            raise ProverError("dimension", message, at)
+        return term
+
+    def as_kind(self, term: Term, kind: Op, at: Node) -> Term:
+        if term.sort.op is not kind:
+            self.inference.used_as(term, kind)
+            self.mismatch(term, _KINDS.get(kind, "a natural number"), at)
+        return term
+
+    def as_number(self, term: Term, at: Node) -> Term:
+        if term.sort not in (REAL, COMPLEX):
+            self.mismatch(term, "a number", at)
+        return term
+
+    def as_real(self, term: Term, at: Node) -> Term:
+        term = self.as_number(term, at)
+        if term.sort is REAL:
+            return term
+        for unknown in sorted(term.free, key=lambda v: v.serial):
+            self.inference.used_as(unknown, REAL.op)
+        if evaluate(term) - evaluate(term).conjugate():
+            self.mismatch(term, "a real number", at, "fst z is the real part of z, and Cmod z is its modulus.")
+        return op.real_part(term)
+
+    def number(self, node: Node) -> Term:
+        return self.as_number(self.value(node), node)
+
+    def real(self, node: Node) -> Term:
+        return self.as_real(self.value(node), node)
+
+    def matrix(self, node: Node) -> Term:
+        return self.as_kind(self.value(node), matrix, node)
+
+    def proposition(self, node: Node) -> Term:
+        return self.as_kind(self.infer(node), PROP.op, node)
+
+    def natural(self, node: Node) -> Term:
+        inner = node.bare()
+        if inner.kind == "NUMBER" and "." not in inner.text:
+            return numeral(int(digits(inner)))
+        if inner.kind == "hole":
+            return self.inference.hole(inner, "this number")
+        if inner.kind in _ON_NATURALS:
+            try:
+                return _ON_NATURALS[inner.kind](self.natural(inner[0]), self.natural(inner[1]))
+            except TooLarge as error:
+                raise ProverError("limit", f"This is too large: {error}.", node) from None
+        return self.as_kind(self.infer(inner), NAT.op, node)
+
+    def is_natural(self, *nodes: Node) -> bool:
+        """Whether all are arithmetic on natural numbers, and not on numerals alone: `1 - 2` is -1."""
+        pending, certain = list(nodes), False
+        while pending:
+            node = pending.pop().bare()
+            head, args = node.spine()
+            if node.kind in _ON_NATURALS:
+                pending += node.children[:1] if node.kind == "pow" else node.children
+                certain |= node.kind == "pow" and node[0].bare().kind == "NUMBER" and node[1].bare().kind != "NUMBER"
+            elif node.kind == "ascription" and node[1].text in ("nat", "N"):
+                certain = True
+            elif head.kind == "NAME":
+                meaning = self._head(head, len(args))
+                if isinstance(meaning, Term) and self.inference.is_undecided(meaning):
+                    continue
+                if not (meaning.natural if isinstance(meaning, Builtin) else _sort_of(meaning) is NAT):
+                    return False
+                certain = True
+            elif node.kind != "NUMBER" or "." in node.text:
+                return False
+        return certain
+
+    # Sorts and binders
+
+    def is_sort(self, node: Node) -> bool:
+        head, _ = node.spine()
+        return head.kind == "NAME" and head.text in _SORTS
+
+    def sort(self, node: Node) -> Term:
+        head, args = node.spine()
+        if not self.is_sort(node):
+            hint = suggestion(head.text, _SORTS) or f"The sorts are {', '.join(_SORTS)}."
+            if head.kind == "NAME":
+                raise ProverError("name", f"There is no sort {head.text}.", head, hint)
+            raise ProverError("sort", "A sort is needed here. There are no sorts of functions.", node, hint)
+        arity, build = _SORTS[head.text]
+        self._count(node, head, args, arity)
+        return build(*map(self.natural, args))
+
+    def _is_premise(self, node: Node) -> bool:
+        head, _ = node.spine()
+        if head.kind == "implies":
+            return not self.is_sort(head[0])
+        return not self.is_sort(node) and (head.kind != "NAME" or bool(self.lookup(head.text)) or head.text in ("True", "False"))
+
+    @contextmanager
+    def binding(self, values: Mapping[str, Term]) -> Iterator[None]:
+        outer, self.locals = self.locals, self.locals | dict(values)
+        try:
+            yield
+        finally:
+            self.locals = outer
+
+    def bind(self, binders: Node | None) -> list[Binder]:
+        """Brings the binders into scope. Call it inside `binding`, which takes them out again."""
+        result = []
+        for group in binders.children if binders else ():
+            is_group = group.kind in ("explicit_group", "implicit_group")
+            if group.kind == "annotation" or (group.kind == "implicit_group" and group[0].text == "struct"):
+                continue
+            annotation = (group if is_group else binders or group).find("annotation")
+            for name in group.all("NAME", "hole") if is_group else [group]:
+                if annotation and self._is_premise(annotation[0]):
+                    result.append(Binder(name.text, self.proposition(annotation[0]), premise=True))
+                    continue
+                implicit = group.kind == "implicit_group"
+                term = self.inference.bound(name, self.sort(annotation[0]) if annotation else None)
+                if implicit:
+                    self.inference.used_as(term, NAT.op)
+                    self.implicit.add(term)
+                self.locals[name.text] = term
+                result.append(Binder(name.text, term, implicit))
+        return result
+
+    def quantified(self, quantifier: Op, binders: Sequence[Binder], body: Term) -> Term:
+        for binder in reversed(binders):
+            connective = (op.implies if quantifier is op.forall else op.both) if binder.premise else quantifier
+            body = self.inference.make(connective, binder.term, body, sort=PROP)
+        return body
+
+    # Words for errors
+
+    def show(self, term: Term) -> str:
+        return Printer(self.scope, self.locals).brief(term)
+
+    def describe(self, sort: Term) -> str:
+        return Printer(self.scope, self.locals).describe(self.inference.dimensions.resolved(sort))
+
+    def mismatch(self, term: Term, wanted: str, at: Node, hint: str = "") -> NoReturn:
+        message = f"{self.show(term)} is {self.describe(term.sort)}, but {wanted} is needed here."
+        raise ProverError("sort", message, at, hint)
+
+
+def digits(node: Node) -> str:
+    if len(node.text) > MAX_DIGITS:
+        raise ProverError("limit", f"This number has more than {MAX_DIGITS} digits.", node)
+    return node.text
+
+
+def _sort_of(meaning: Term | Symbol) -> Term:
+    return meaning.sort if isinstance(meaning, Term) else meaning.constant.sort
+
+
+def _sort_for(sort: Term, values: Mapping[Term, Term]) -> Term:
+    return substitute(sort, {v: values[v] for v in sort.free}) if sort.free else sort
+
+
+def _not_a_term(_: Elaborator, node: Node) -> Term:
+    reasons = {
+        "hole": "Only a dimension can be left as _.",
+        "placement": "A gate goes on wires only in the list of a circuit.",
+        "fun": "There are no functions as values: give the definition a parameter instead.",
+    }
+    raise ProverError("sort", reasons.get(node.kind, "This is not a term."), node)

@@ -1,0 +1,35 @@
+"""The one exception that a user's mistake raises. It is data: the command line draws it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Literal
+
+from qprove.syntax.tree import Node
+
+Kind = Literal["syntax", "name", "sort", "dimension", "definition", "tactic", "limit", "file"]
+
+
+class ProverError(Exception):
+    """`message` may be a function: tacticals catch most errors, and nobody reads those."""
+
+    def __init__(self, kind: Kind, message: str | Callable[[], str], at: Node | None = None, hint: str = "") -> None:
+        super().__init__()
+        self.kind: Kind = kind
+        self._message, self.at, self.hint = message, at, hint
+
+    def __str__(self) -> str:
+        return self._message if isinstance(self._message, str) else self._message()
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A hint that names the closest of the known names, or nothing."""
+    from difflib import get_close_matches
+
+    by_lower_case = {other.lower(): other for other in known if other != name}
+    close = get_close_matches(name.lower(), by_lower_case, n=3, cutoff=0.72)
+    return f"Did you mean {' or '.join(by_lower_case[other] for other in close)}?" if close else ""
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,112 @@
+"""What the elaborator does not know at first sight: the shape of a `Zero`, an implicit dimension, a bare binder.
+
+The kernel builds only well-sorted terms, so elaboration runs again when it has learnt something. While a dimension is
+unknown, a term that depends on it is a placeholder of the right sort. Each unknown is filed under its place in the
+source, and the next run finds the solution there.
+"""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import TypeVar
+
+from qprove.kernel import COMPLEX, NAT, PROP, REAL, KernelError, Op, Term, TooLarge, matrix, mix, variable
+from qprove.syntax.errors import ProverError
+from qprove.syntax.tree import Node
+from qprove.syntax.unify import Dimensions
+
+T = TypeVar("T")
+Place = tuple[Node, int]  # a node, and how often it has been asked about in this run
+
+
+_PLAIN_SORTS = {sort.op: sort for sort in (NAT, REAL, COMPLEX, PROP)}
+
+
+class _Learnt(Exception):
+    """A bare binder's sort has changed."""
+
+
+class Inference:
+    def __init__(self) -> None:
+        self._solutions: dict[Place, Term] = {}
+        self._variables: dict[Place, Term] = {}
+        self._uses: dict[Node, Op] = {}
+        self._begin()
+
+    def _begin(self) -> None:
+        self._visits: Counter[Node] = Counter()
+        self._holes: dict[Term, tuple[Place, str]] = {}
+        self._bare: dict[Term, Node] = {}
+        self.dimensions = Dimensions(self._holes.keys())
+
+    def run(self, build: Callable[[], T]) -> T:
+        while True:
+            self._begin()
+            try:
+                result = build()
+            except _Learnt:
+                self._solutions.clear()
+                continue
+            if not self._holes:
+                return result
+            for hole, (place, what) in self._holes.items():
+                self._solutions[place] = value = self.dimensions.resolved(hole)
+                if self.dimensions.is_open(value):
+                    hint = "State it, as in (Zero : Square 2) or (A : Matrix m n)."
+                    raise ProverError("dimension", f"Nothing determines {what}.", place[0], hint)
+
+    def _place(self, node: Node) -> Place:
+        self._visits[node] += 1
+        return node, self._visits[node]
+
+    def hole(self, node: Node, what: str) -> Term:
+        """A dimension that the context must determine."""
+        place = self._place(node)
+        if place in self._solutions:
+            return self._solutions[place]
+        hole = variable("_", NAT)
+        self._holes[hole] = (place, what)
+        return hole
+
+    def settled(self, hole: Term, others: list[Term]) -> Term:
+        """The value of a hole that has met only `others`. If that needs no second run, the hole is dropped."""
+        if hole not in self._holes or any(self.dimensions.is_open(other) for other in others):
+            return hole
+        value = self.dimensions.resolved(hole)
+        if self.dimensions.is_open(value):
+            return hole
+        del self._holes[hole]
+        return value
+
+    def bound(self, name: Node, sort: Term | None) -> Term:
+        """The variable of a binder. It is the same in every run, since solutions mention it."""
+        known = sort or self._guess(name)
+        place = self._place(name)
+        if place not in self._variables or self._variables[place].sort is not known:
+            self._variables[place] = variable(name.text or "_", known)
+        if sort is None:
+            self._bare[self._variables[place]] = name
+        return self._variables[place]
+
+    def _guess(self, name: Node) -> Term:
+        use = self._uses.get(name, COMPLEX.op)
+        if use in (matrix, mix):
+            return use(*(self.hole(name, f"the shape of {name.text}") for _ in range(2 if use is matrix else 1)))
+        return _PLAIN_SORTS[use]
+
+    def is_undecided(self, term: Term) -> bool:
+        return term in self._bare and term.sort in (COMPLEX, REAL)
+
+    def used_as(self, term: Term, use: Op) -> None:
+        """Starts again if `term` is a bare binder that this use tells more about."""
+        if self.is_undecided(term) and term.sort.op is not use and (term.sort is COMPLEX or use is NAT.op):
+            self._uses[self._bare[term]] = use
+            raise _Learnt
+
+    def make(self, op: Op, *args: Term, sort: Term) -> Term:
+        """`op(*args)`, or a placeholder of `sort` while unknown dimensions keep the kernel from building it."""
+        try:
+            return op(*args)
+        except KernelError as error:
+            if isinstance(error, TooLarge) or not self._holes:
+                raise
+            return variable("_", sort)

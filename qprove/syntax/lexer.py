@@ -1,0 +1,61 @@
+"""Tokens. A word is a NAME here, and the parser makes it a keyword only where the grammar has room for one."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from qprove.syntax.errors import ProverError
+from qprove.syntax.sentences import comment_end
+from qprove.syntax.symbols import LETTERS, SPELLINGS
+from qprove.syntax.tree import Node
+
+_PUNCTUATION = r"""
+    <-> -> <- <> <= >= := :: => |- || /\ \/ .* .+ .. ^* ++ #[ ( ) [ ] { } , ; : . | & @ ! ? _ = < > ~ + - * / ^
+    × ⊗ † ⊤ √ ∑ ≈
+"""
+_SYMBOLS = sorted({*_PUNCTUATION.split(), *SPELLINGS} - {"sqrt", "_"}, key=len, reverse=True)
+_ESCAPE = "|".join(map(re.escape, sorted(LETTERS, key=len, reverse=True)))
+_WORD = rf"(?:[^\W\d²³¹]|{_ESCAPE})(?:[^\W²³¹]|'|{_ESCAPE})*"
+_BITS = r"[01+-](?: *, *[01+-]|[01+-])*"
+_KET = rf"(?:[∣|]{_BITS}[⟩>]|∣ *{_BITS} *⟩)"
+_BRA = rf"(?:[⟨<]{_BITS}[∣|]|⟨ *{_BITS} *∣)"
+_TOKEN = re.compile(
+    rf"""\s*(?:(?P<comment>\(\*)|(?P<NAME>{_WORD}(?:\.{_WORD})*)|(?P<NUMBER>[0-9]+(?:\.[0-9]+)?)"""
+    rf"""|(?P<DIRAC>(?:{_BRA}{_BITS}[⟩>]|{_KET}|{_BRA})+)|(?P<META>\?{_WORD})|(?P<STRING>"[^"\n]*")|(?P<MARK>%\w+)"""
+    rf"""|(?P<symbol>{"|".join(map(re.escape, _SYMBOLS))})|(?P<unknown>\S))"""
+)
+VALUED = frozenset({"NAME", "NUMBER", "DIRAC", "META", "STRING", "MARK"})
+
+
+def tokens(source: str, start: int, end: int) -> Iterator[Node]:
+    match, position = _TOKEN.match, start
+    while found := match(source, position, end):
+        kind = found.lastgroup or ""
+        start, position = found.span(kind)
+        text = found[kind]
+        if kind == "symbol" or text in ("sqrt", "_"):
+            kind = SPELLINGS.get(text, text)
+        elif kind == "comment":
+            position = comment_end(source, start) or end
+            continue
+        elif kind == "unknown":
+            raise _unknown(source, Node(kind, (), start, position, text))
+        elif "\\" in text and kind != "STRING":
+            text = re.sub(_ESCAPE, lambda letter: LETTERS[letter[0]], text)
+        yield Node(kind, (), start, position, text)
+
+
+def _unknown(source: str, token: Node) -> ProverError:
+    character = token.text
+    if character in "∣⟨⟩":
+        hint = "A ket is written ∣0⟩, ∣+⟩ or ∣0,1,-⟩, and a bra ⟨0∣. A vector with a name needs no brackets."
+        return ProverError("syntax", f"This {character} is not part of a ket or a bra.", token, hint)
+    if character == '"':
+        return ProverError("syntax", "This string is not closed on its line.", token)
+    if command := re.match(r"\\[a-zA-Z]+", source[token.start : token.start + 20]):
+        hint = "The operators are \\otimes, \\times, ^\\dagger, ^\\top, \\approx, \\equiv and \\sum."
+        return ProverError("syntax", f"There is no symbol {command[0]}.", token, hint)
+    name = unicodedata.name(character, "a control character").lower()
+    shown = f" {character}" if character.isprintable() else ""
+    hint = "A power is written with ^, as in x ^ 2." if character in "²³¹" else ""
+    return ProverError("syntax", f"The character{shown} (U+{ord(character):04X}, {name}) has no meaning here.", token, hint)

@@ -1,0 +1,87 @@
+"""Splits a text into sentences without parsing them, so that one bad sentence spoils no other."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+_BLANK = re.compile(r"\s*")
+_COMMENT_EDGE = re.compile(r"\(\*|\*\)")
+_BULLET = re.compile(r"-+|\++|\*+|[{}]|\d+\s*:\s*\{")
+_OPENERS = "Lemma|Theorem|Corollary|Definition|Fixpoint|Proof|Qed|Admitted"
+_LANDMARK = re.compile(rf"""\(\*|"[^"\n]*"|\.\.+|\.(?=\s|\Z|\(\*|\}})|(?<![\w'.])(?:{_OPENERS})(?![\w'])""")
+_PREFIXES = r"(?:(?:Time|Fail|Local|Global|Timeout\s+\d+|#\[\w+\])\s+)*"
+_ONLY_PREFIXES = re.compile(rf"{_PREFIXES}|Help\s+")
+_HEADING = re.compile(rf"({_PREFIXES})(\w*)\s*([^\W\d][\w']*)?")
+
+
+class Sentence(NamedTuple):
+    """`source[start:end]`, with its full stop. `fault` says what it lacks, if it does not end as it should."""
+
+    source: str
+    start: int
+    end: int
+    fault: str = ""
+
+    @property
+    def text(self) -> str:
+        return self.source[self.start : self.end]
+
+    def heading(self) -> tuple[str, str]:
+        """The first two words after any `Time` or `Local`, such as `Lemma` and its name. `Fail` is a first word."""
+        text = self.text
+        found = _HEADING.match(without_comments(text) if "(*" in text else text)
+        if found is None or "Fail" in found[1]:
+            return "Fail", ""
+        return found[2], found[3] or ""
+
+
+def comment_end(source: str, start: int) -> int | None:
+    """The offset after the comment that opens at `start`, or None if it is never closed."""
+    depth = 0
+    for edge in _COMMENT_EDGE.finditer(source, start):
+        depth += 1 if edge[0] == "(*" else -1
+        if depth == 0:
+            return edge.end()
+    return None
+
+
+def without_comments(text: str) -> str:
+    pieces, position = [], 0
+    while (start := text.find("(*", position)) >= 0:
+        pieces.append(text[position:start])
+        position = comment_end(text, start) or len(text)
+    return " ".join([*pieces, text[position:]])
+
+
+def split(source: str) -> Iterator[Sentence]:
+    position = 0
+    while True:
+        blank = _BLANK.match(source, position)
+        position = blank.end() if blank else position
+        if position == len(source):
+            return
+        if source.startswith("(*", position) and (after := comment_end(source, position)):
+            position = after
+            continue
+        bullet = _BULLET.match(source, position)
+        sentence = Sentence(source, position, bullet.end()) if bullet else _up_to_full_stop(source, position)
+        yield sentence
+        position = len(source) if sentence.fault == "comment" else sentence.end
+
+
+def _up_to_full_stop(source: str, start: int) -> Sentence:
+    position = start
+    while found := _LANDMARK.search(source, position):
+        position = found.end()
+        if found[0] == ".":
+            return Sentence(source, start, position)
+        if found[0] == "(*":
+            after = comment_end(source, found.start())
+            if after is None:
+                return Sentence(source, start, position, "comment")
+            position = after
+        elif found[0][0].isalpha() and found.start() > start:
+            before = source[start : found.start()]
+            if not _ONLY_PREFIXES.fullmatch(without_comments(before)):
+                return Sentence(source, start, start + len(before.rstrip()), "stop")
+    return Sentence(source, start, len(source.rstrip()), "end")
