@@ -19,7 +19,13 @@ class ProverError(Exception):
         self._message, self.at, self.hint = message, at, hint
 
     def __str__(self) -> str:
-        return self._message if isinstance(self._message, str) else self._message()
+        return self.settle()
+
+    def settle(self) -> str:
+        """Works the message out, once."""
+        if not isinstance(self._message, str):
+            self._message = self._message()
+        return self._message
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

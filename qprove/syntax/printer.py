@@ -222,7 +222,7 @@ class Printer:
                 return None
             bits.append(bit)
             if last is term:
-                return ",".join(reversed(bits))
+                return ",".join(reversed(bits)) if len(bits) == 1 or set(bits) <= {"0", "1"} else None
             term = term.args[0]
 
     def _dirac(self, term: Term) -> str | None:

@@ -59,6 +59,10 @@ class Scope:
             entries, layers = {**layers[0], **entries}, layers[1:]
         return Scope((entries, *layers))
 
+    def holds(self, space: Space, name: str) -> bool:
+        """Without looking into the modules."""
+        return any((space, name) in layer for layer in self._layers)
+
     def entry(self, space: Space, name: str) -> Lazy[Any] | None:
         key = (space, name)
         for layer in self._layers:

@@ -14,6 +14,10 @@ _ONLY_PREFIXES = re.compile(rf"{_PREFIXES}|Help\s+")
 _HEADING = re.compile(rf"({_PREFIXES})(\w*)\s*([^\W\d][\w']*)?")
 
 
+LEMMA_WORDS = frozenset({"Lemma", "Theorem", "Example", "Corollary", "Remark", "Fact", "Proposition", "Goal"})
+ENDING_WORDS = frozenset({"Qed", "Defined", "Admitted", "Abort"})
+
+
 class Sentence(NamedTuple):
     """`source[start:end]`, with its full stop. `fault` says what it lacks, if it does not end as it should."""
 
@@ -25,6 +29,11 @@ class Sentence(NamedTuple):
     @property
     def text(self) -> str:
         return self.source[self.start : self.end]
+
+    @property
+    def is_bullet(self) -> bool:
+        """A bullet or a brace, which needs no full stop."""
+        return _BULLET.fullmatch(self.source, self.start, self.end) is not None
 
     def heading(self) -> tuple[str, str]:
         """The first two words after any `Time` or `Local`, such as `Lemma` and its name. `Fail` is a first word."""

@@ -1,0 +1,83 @@
+"""Draws reports for people. Text from a file is never markup, and no control character in it reaches the terminal."""
+
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from rich.cells import cell_len
+from rich.console import Console
+from rich.text import Text
+
+from qprove.document.reports import FileReport, Place, Problem
+
+CONTEXT = 60  # the characters shown on each side of a span in a long line
+
+
+def printable(text: str) -> str:
+    """Each character that would steer a terminal becomes one that shows."""
+    if text.replace("\n", "").isprintable():
+        return text
+    return "".join(c if c == "\n" or c.isprintable() else " " if c == "\t" or unicodedata.category(c) == "Zs" else "\ufffd" for c in text)
+
+
+class Display:
+    def __init__(self, console: Console | None = None) -> None:
+        self.console = console or Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
+
+    def _line(self, *parts: tuple[str, str]) -> None:
+        self.console.print(Text.assemble(*((printable(text), style) for text, style in parts)))
+
+    def excerpt(self, place: Place, colour: str, gutter: str) -> None:
+        start = place.column - 1
+        before, marked, after = place.source[:start], place.source[start : start + place.width], place.source[start + place.width :]
+        if len(place.source) > 2 * CONTEXT:
+            before = before if len(before) <= CONTEXT else f"…{before[-CONTEXT:]}"
+            marked, after = (f"{marked[: 2 * CONTEXT]}…", "") if len(marked) > 2 * CONTEXT else (marked, after)
+            after = after if len(after) <= CONTEXT else f"{after[:CONTEXT]}…"
+        self._line((f"{gutter} | ", "dim"), (before, ""), (marked, f"bold {colour}"), (after, ""))
+        carets = " " * cell_len(printable(before)) + "^" * max(cell_len(printable(marked)), 1)
+        self._line((f"{' ' * len(gutter)} | ", "dim"), (carets, f"bold {colour}"))
+
+    def problem(self, path: str, problem: Problem) -> None:
+        place, colour = problem.place, "red" if problem.kind else "yellow"
+        title = f"{problem.kind} error" if problem.kind else "warning"
+        where = f" in {problem.lemma}" if problem.lemma else ""
+        self._line((f"{path}:{place.line}:{place.column}: ", "bold"), (title, f"bold {colour}"), (where, ""))
+        if place.source:
+            self.excerpt(place, colour, f"{place.line:>4}")
+        self._line((_indented(problem.message), ""))
+        if problem.hint:
+            self._line((_indented(problem.hint), "cyan"))
+        self._line()
+
+    def report(self, report: FileReport, allow_assumed: bool) -> None:
+        answers = set(map(id, report.messages))
+        for item in sorted([*report.messages, *report.warnings, *report.errors], key=lambda item: item.place[:2]):
+            if id(item) in answers:
+                self._line((f"{report.path}:{item.line}: ", "dim"), (item.message, ""))
+            else:
+                self.problem(report.path, item)
+        for lemma in report.lemmas:
+            if lemma.status == "assumed":
+                others = [name for name in lemma.rests_on if name != lemma.name]
+                why = f"it rests on {', '.join(others)}" if others else "it is admitted"
+                heading = (f"{report.path}:{lemma.line}: ", "bold")
+                self._line(heading, (f"{lemma.name} is assumed", "" if allow_assumed else "yellow"), (f": {why}.", ""))
+
+    def verdict(self, summary: str, passed: bool) -> None:
+        self._line((summary, "bold green" if passed else "bold red"))
+
+    @contextmanager
+    def progress_bar(self, files: Sequence[Path]) -> Iterator[Callable[[int], Callable[[float], None]]]:
+        """Yields a function from a file's index to a function that takes the share of that file that is done."""
+        from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+        columns = (BarColumn(), TaskProgressColumn(), TextColumn("{task.description}", markup=False))
+        with Progress(*columns, console=self.console, transient=True) as bar:
+            task = bar.add_task("", total=len(files))
+            yield lambda index: lambda share: bar.update(task, completed=index + share, description=printable(str(files[index])))
+
+
+def _indented(text: str) -> str:
+    return "  " + text.replace("\n", "\n  ")

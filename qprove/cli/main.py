@@ -1,0 +1,69 @@
+"""Reads the arguments, and hands over to a command."""
+
+import argparse
+import gc
+import io
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from qprove import __version__
+
+USAGE_ERROR, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
+
+
+def _seconds(text: str) -> float:
+    try:
+        if 0 < (value := float(text)) < 1e9:
+            return value
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a positive number of seconds")
+
+
+def _folder(text: str) -> Path:
+    if not os.path.isdir(text):
+        raise argparse.ArgumentTypeError(f"{text} is not a folder")
+    return Path(text)
+
+
+def _add_settings(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("-I", dest="include", metavar="DIR", type=_folder, action="append", default=[], help="also look here for required theories")
+    add("--laws-only", action="store_true", help="refuse proofs that rest on the evaluator")
+    add("--timeout", metavar="SECONDS", type=_seconds, default=60, help="the time for one sentence (default: 60)")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="qprove", description="A proof assistant for quantum circuits in Dirac notation.")
+    parser.add_argument("--version", action="version", version=f"qprove {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    check = commands.add_parser("check", help="check files and folders", description="Check files, and the .qv files in folders.")
+    check.add_argument("paths", metavar="PATH", nargs="+", type=Path)
+    check.add_argument("--json", action="store_true", help="print the report as JSON, and nothing else")
+    check.add_argument("--allow-assumed", action="store_true", help="let assumed lemmas pass")
+    check.add_argument("--no-cache", action="store_true", help="replay every proof that the result rests on")
+    _add_settings(check)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    options = _parser().parse_args(arguments)
+    gc.set_threshold(200_000, 20, 100)  # Terms and theorems form no cycles, and there are millions of them.
+    try:
+        from qprove.cli.check import check
+        from qprove.engine.limits import on_deep_stack
+
+        code = on_deep_stack(lambda: check(options))
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return BROKEN_PIPE
+    return code

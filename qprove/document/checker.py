@@ -1,0 +1,112 @@
+"""Checks a whole text. After an error it goes on: the rest of a failed proof is skipped, and its statement stays."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from qprove.document import lemmas
+from qprove.document.commands import run
+from qprove.document.reports import FileReport, LemmaReport, Place, Problem
+from qprove.document.sources import Lines, Undecodable, read_text
+from qprove.document.states import Reply, State, Verdict
+from qprove.syntax.errors import ProverError
+from qprove.syntax.sentences import ENDING_WORDS, LEMMA_WORDS, Sentence, split
+from qprove.tactics.memory import Sweeper
+
+if TYPE_CHECKING:
+    from qprove.document.library import Library
+
+Progress = Callable[[float], None]  # the share of the text that is done
+_ENDS_A_PROOF = LEMMA_WORDS | {"Section", "End", "Variable", "Variables", "Hypothesis", "Hypotheses", "Context", "Axiom"}
+_DECLARATIONS = {"Definition", "Fixpoint", "Ltac", "Hint", "Require"}
+_QUERIES = {"Check", "Print", "About", "Search", "Compute", "Show"}
+
+
+def check_file(library: Library, path: Path, progress: Progress | None = None) -> FileReport:
+    """An OSError is left to the caller."""
+    try:
+        text = read_text(path)
+    except ProverError as error:
+        place = Place(error.line, error.column) if isinstance(error, Undecodable) else Place(1, 1)
+        return FileReport(str(path), errors=[Problem(place, error.kind, str(error), error.hint)])
+    return check_state(library.start(path), text, progress)[0]
+
+
+def check_state(state: State, text: str, progress: Progress | None = None) -> tuple[FileReport, State]:
+    checker, sweeper = _Checker(state, text), Sweeper()
+    for sentence in split(text):
+        checker.feed(sentence)
+        if checker.state.attempt is None:
+            sweeper.sweep()
+        if progress:
+            progress(sentence.end / len(text))
+    checker.finish()
+    return checker.report, checker.state
+
+
+class _Checker:
+    def __init__(self, state: State, text: str) -> None:
+        self.state, self.report, self._lines = state, FileReport(str(state.path or "")), Lines(text)
+        self._heading: Sentence | None = None  # of the lemma being read, even if its statement was refused
+        self._name, self._started, self._failed = "", 0.0, False
+        self._sections: list[Sentence] = []
+
+    def feed(self, sentence: Sentence) -> None:
+        word, name = sentence.heading()
+        if self._heading and word in _ENDS_A_PROOF:
+            self._abandon()
+        if word in LEMMA_WORDS:
+            self._heading, self._started, self._failed = sentence, time.perf_counter(), False
+            self._name = lemmas.unnamed(self.state) if word == "Goal" else name
+        if not self._failed or word in _DECLARATIONS:
+            try:
+                self._accept(sentence, run(self.state, sentence))
+            except ProverError as error:
+                self._refuse(sentence, error)
+                self._failed |= self._heading is not None and word not in _QUERIES | _DECLARATIONS
+        if self._heading and word in ENDING_WORDS:
+            self._close(keep=word != "Abort")
+
+    def finish(self) -> None:
+        if self._heading:
+            self._abandon()
+        for sentence in self._sections:
+            message = f"The section {sentence.heading()[1]} is never ended."
+            self.report.warnings.append(Problem(self._place(sentence), None, message))
+
+    def _place(self, sentence: Sentence) -> Place:
+        return Place.of(self._lines, sentence.start, sentence.end)
+
+    def _accept(self, sentence: Sentence, reply: Reply) -> None:
+        self.state, lemma = reply.state, self._name if self._heading else None
+        self._sections = [*self._sections, sentence][: len(self.state.sections) - 1]
+        self.report.messages += [Problem(self._place(sentence), None, text, lemma=lemma) for text in reply.messages]
+        self.report.warnings += [Problem(self._place(sentence), None, text, lemma=lemma) for text in reply.warnings]
+        if reply.verdict:
+            self._record(reply.verdict)
+
+    def _refuse(self, sentence: Sentence, error: ProverError) -> None:
+        place = Place.of(self._lines, error.at.start, error.at.end) if error.at else self._place(sentence)
+        self.report.errors.append(Problem(place, error.kind, str(error), error.hint, self._name if self._heading else None))
+
+    def _abandon(self) -> None:
+        if self._heading and not self._failed:
+            message = f"The proof of {self._name} is never ended."
+            self._refuse(self._heading, ProverError("tactic", message, hint="End it with Qed, Admitted or Abort."))
+            self._failed = True
+        self._close(keep=True)
+
+    def _close(self, keep: bool) -> None:
+        if self._failed:
+            self._record(Verdict(self._name, "failed"))
+        if self.state.attempt:
+            self.state = lemmas.give_up(self.state).state if keep else self.state._replace(attempt=None)
+        self._heading, self._failed = None, False
+
+    def _record(self, verdict: Verdict) -> None:
+        line = self._place(self._heading).line if self._heading else 1
+        seconds = round(time.perf_counter() - self._started, 6)
+        self.report.lemmas.append(LemmaReport(verdict.name, line, verdict.status, seconds, tuple(m.name for m in verdict.marks)))

@@ -1,0 +1,180 @@
+"""Finds and loads theories.
+
+A user's theory is checked when it is required. The shipped ones are only indexed: a definition is elaborated, and a
+lemma's proof is replayed through the kernel, when something first needs it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cache, cached_property, partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from qprove.document import declarations, lemmas, sections
+from qprove.document.checker import check_state
+from qprove.document.commands import execute
+from qprove.document.sources import read_text
+from qprove.document.states import Entries, Section, Settings, State
+from qprove.engine.facts import Fact, law_as_fact
+from qprove.kernel import LAWS, Theorem
+from qprove.syntax.errors import ProverError, plural, suggestion
+from qprove.syntax.parser import parse_sentence
+from qprove.syntax.scope import Key, Lazy, Scope, Space
+from qprove.syntax.sentences import ENDING_WORDS, LEMMA_WORDS, Sentence, split
+from qprove.tactics import PRIMITIVES, identities
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+ROOT = _PACKAGE / "library" if (_PACKAGE / "library").is_dir() else _PACKAGE.parent
+FOLDERS = (ROOT / "theories", ROOT / "tactics")
+PRELUDE = ("Dirac", "Equival", "MMix")
+#: The prelude and what it is built from. Each of these starts from the laws alone.
+FOUNDATIONS = frozenset({"Laws", "Gates", "Steps", "Strategies", *PRELUDE})
+#: Parts of Coq's own library whose counterparts are built in.
+COQ_LIBRARIES = frozenset("Arith NArith ZArith Reals Psatz Lia Lra Omega List Setoid Morphisms Program Complex Bool".split())
+_IMPLICIT_DIMENSIONS = ("Mmult_assoc", "kron_assoc", "kron_mixed_product", "Mmult_adjoint", "MatrixEquiv_spec")
+_LAZY_SPACES: dict[str, Space] = {"Definition": "term", "Fixpoint": "term", "Ltac": "tactic"}
+_EAGER_WORDS = {"Section", "Variable", "Variables", "Hypothesis", "Goal"}
+
+
+class Module(NamedTuple):
+    entries: Entries
+    warnings: tuple[str, ...] = ()
+
+
+def _module(name: str, exported: Scope, warnings: tuple[str, ...] = ()) -> Module:
+    return Module({**exported.entries(), ("module", name): Lazy.of(exported)}, warnings)
+
+
+@cache
+def _laws() -> Module:
+    """The kernel's laws and the primitive tactics, which every file has."""
+
+    def fact(name: str) -> Fact:
+        return law_as_fact(name, identities.theorem(name), name in _IMPLICIT_DIMENSIONS)
+
+    entries: dict[Key, Lazy[Any]] = {("fact", name): Lazy(partial(fact, name)) for name in (*LAWS, *identities.DERIVED)}
+    entries |= {("tactic", name): Lazy.of(tactic) for tactic in PRIMITIVES for name in tactic.names}
+    return _module("Laws", Scope((entries,)))
+
+
+def is_shipped(path: Path | None) -> bool:
+    return path is not None and path.resolve().parent in FOLDERS
+
+
+class Library:
+    """The theories loaded so far, under one set of settings."""
+
+    def __init__(self, settings: Settings | None = None) -> None:
+        self.settings = settings or Settings()
+        self._modules: dict[Path, Module] = {}
+        self._loading: list[Path] = []
+
+    @cached_property
+    def _prelude(self) -> Scope:
+        state = self._bare("", None)
+        for name in PRELUDE:
+            state = state.adding(self._load(FOLDERS[0] / f"{name}.qv").entries, "imported")
+        return state.scope
+
+    def _bare(self, name: str, path: Path | None) -> State:
+        scope = Scope((_laws().entries,))
+        return State(self, name, path, scope, (Section("", scope),))
+
+    def start(self, path: Path | None = None) -> State:
+        """The state before the first sentence of a file, or of a session that has none."""
+        name = path.stem if path else "Top"
+        if name in FOUNDATIONS and is_shipped(path):
+            return self._bare(name, path)
+        # Notations such as ∣+⟩ and ≈ name the library's modules, so no file may pass for one of those.
+        return State(self, f"{name}'" if name in FOUNDATIONS else name, path, self._prelude, (Section("", self._prelude),))
+
+    def require(self, name: str, importer: Path | None) -> Module:
+        """Looks in the importer's folder, then in the included folders, then in the library."""
+        own = () if is_shipped(importer) else (importer.parent if importer else Path(), *self.settings.include)
+        folders, relative = (*own, *FOLDERS), Path(*name.split(".")).with_suffix(".qv")
+        for path in (folder / relative for folder in folders):
+            if _is_file(path):
+                return self._load(path, importer)
+        if name.rpartition(".")[2] in COQ_LIBRARIES:
+            return Module({})
+        known = [path.stem for folder in folders for path in folder.glob("*.qv")]
+        hint = suggestion(name, known) or f"{relative} was sought beside this file, in each -I folder, and in the library."
+        raise ProverError("name", f"There is no theory {name}.", hint=hint)
+
+    def _load(self, path: Path, importer: Path | None = None) -> Module:
+        key, outer = path.resolve(), self._loading
+        chain = outer or ([importer.resolve()] if importer else [])
+        if key in chain and key not in self._modules:
+            circle = " → ".join(step.stem for step in (*chain[chain.index(key) :], key))
+            raise ProverError("file", f"These theories require each other in a cycle: {circle}.")
+        if key not in self._modules:
+            self._loading = [*chain, key]
+            try:
+                self._modules[key] = self._read(path)
+            finally:
+                self._loading = outer
+        return self._modules[key]
+
+    def _read(self, path: Path) -> Module:
+        try:
+            text = read_text(path)
+        except OSError as error:
+            raise ProverError("file", f"Cannot read {path}: {error.strerror}.") from None
+        state, sentences = self.start(path), [(sentence, sentence.heading()) for sentence in split(text)]
+        if is_shipped(path) and not any(word in _EAGER_WORDS for _, (word, _) in sentences):
+            return _module(state.module, sections.exports(_indexed(state, iter(sentences))))
+        report, state = check_state(state, text)
+        if fatal := next((error for error in report.errors if error.kind == "file"), None):
+            raise ProverError("file", fatal.message)
+        warnings = [f"{path.name} has {plural(len(report.errors), 'error')}, the first on line {first.line}." for first in report.errors[:1]]
+        return _module(state.module, sections.exports(state), tuple(warnings))
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:
+        return False
+
+
+def _replayed(state: State, sentences: Iterable[Sentence]) -> State:
+    try:
+        for sentence in sentences:
+            state = execute(state, sentence).state
+    except ProverError as error:
+        raise ProverError("limit" if error.kind == "limit" else "file", f"In the library's {state.module}: {error}") from None
+    return state
+
+
+def _indexed(state: State, sentences: Iterator[tuple[Sentence, tuple[str, str]]]) -> State:
+    for sentence, (word, name) in sentences:
+        if word in _LAZY_SPACES:
+            state = state.adding({(_LAZY_SPACES[word], name): Lazy(partial(_declared, state, sentence, _LAZY_SPACES[word], name))})
+        elif word in LEMMA_WORDS:
+            proof = []
+            for step, (word, _) in sentences:
+                proof.append(step)
+                if word in ENDING_WORDS:
+                    break
+            state = state.adding({("fact", name): Lazy(partial(_lemma, state, sentence, proof, name))})
+        elif word == "Hint":
+            state = declarations.hint(state, parse_sentence(sentence), lazily=True).state
+        elif word == "Require":
+            state = _replayed(state, [sentence])
+    return state
+
+
+def _declared(state: State, sentence: Sentence, space: Space, name: str) -> Any:
+    return _replayed(state, [sentence]).scope.get(space, name)
+
+
+def _lemma(state: State, heading: Sentence, proof: list[Sentence], name: str) -> Fact:
+    opened = _replayed(state, [heading])
+
+    def theorem() -> Theorem:
+        fact: Fact = _replayed(opened, proof).scope.get("fact", name)
+        return fact.theorem.get()
+
+    attempt = lemmas.current(opened)
+    return Fact(name, attempt.statement, Lazy(theorem), attempt.implicit)

@@ -1,0 +1,78 @@
+"""What checking a file found, as plain data."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from qprove.document.sources import Lines
+from qprove.document.states import Status
+from qprove.syntax.errors import Kind
+
+
+class Place(NamedTuple):
+    """A span of `width` characters on one line of the source."""
+
+    line: int
+    column: int
+    width: int = 1
+    source: str = ""
+
+    @staticmethod
+    def of(lines: Lines, start: int, end: int) -> "Place":
+        line, column = lines.position(start)
+        text = lines.text(line)
+        return Place(line, column, max(min(end - start, len(text) - column + 1), 1), text)
+
+
+class Problem(NamedTuple):
+    """An error, a warning, or (with no kind) the answer to a query."""
+
+    place: Place
+    kind: Kind | None
+    message: str
+    hint: str = ""
+    lemma: str | None = None
+    counterexample: dict[str, Any] | None = None
+
+    @property
+    def line(self) -> int:
+        return self.place.line
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "line": self.place.line,
+            "column": self.place.column,
+            "kind": self.kind,
+            "lemma": self.lemma,
+            "message": f"{self.message}\n{self.hint}".strip(),
+            "counterexample": self.counterexample,
+        }
+
+
+class LemmaReport(NamedTuple):
+    name: str
+    line: int
+    status: Status
+    seconds: float
+    rests_on: tuple[str, ...] = ()
+    cached: bool = False
+
+
+@dataclass
+class FileReport:
+    path: str
+    lemmas: list[LemmaReport] = field(default_factory=list)
+    errors: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+    messages: list[Problem] = field(default_factory=list)
+
+    def passes(self, allow_assumed: bool = False) -> bool:
+        accepted = ("proved", "assumed") if allow_assumed else ("proved",)
+        return not self.errors and all(lemma.status in accepted for lemma in self.lemmas)
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "path": self.path,
+            "lemmas": [lemma._asdict() | {"rests_on": list(lemma.rests_on)} for lemma in self.lemmas],
+            "errors": [error.as_json() for error in self.errors],
+            "warnings": [warning.as_json() for warning in self.warnings],
+        }

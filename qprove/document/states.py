@@ -1,0 +1,139 @@
+"""The state of a document between two sentences. To undo is to keep the old one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+from qprove.engine.goals import Goal
+from qprove.engine.proofs import Proof
+from qprove.kernel import PROP, Mark, Term
+from qprove.syntax.errors import ProverError
+from qprove.syntax.printer import Style
+from qprove.syntax.scope import Key, Lazy, Scope
+from qprove.syntax.tree import Node
+
+if TYPE_CHECKING:
+    from qprove.document.library import Library
+
+Entries = Mapping[Key, Lazy[Any]]
+Status = Literal["proved", "failed", "assumed"]
+
+
+class Settings(NamedTuple):
+    laws_only: bool = False
+    include: tuple[Path, ...] = ()
+    timeout: float = 60
+
+
+class Addition(NamedTuple):
+    """Names that a section has gained, and a link to those it gained before."""
+
+    entries: Entries
+    origin: Literal["declared", "imported", "exported"]
+    earlier: Addition | None
+
+
+class Assumption(NamedTuple):
+    """A `Variable`, or (where `is_hypothesis`) the statement of a `Hypothesis`."""
+
+    name: str
+    term: Term
+    is_hypothesis: bool
+    implicit: bool = False
+
+
+class Section(NamedTuple):
+    name: str
+    outside: Scope
+    assumptions: tuple[Assumption, ...] = ()
+    latest: Addition | None = None
+
+    def additions(self) -> Iterator[Addition]:
+        found, addition = [], self.latest
+        while addition:
+            found.append(addition)
+            addition = addition.earlier
+        return reversed(found)
+
+
+class Attempt(NamedTuple):
+    """A lemma whose proof is open."""
+
+    name: str
+    statement: Term
+    implicit: frozenset[str]
+    proof: Proof
+
+
+class State(NamedTuple):
+    """The first of the `sections` is the file itself."""
+
+    library: Library
+    module: str
+    path: Path | None
+    scope: Scope
+    sections: tuple[Section, ...]
+    attempt: Attempt | None = None
+    style: Style = Style()
+
+    @property
+    def assumptions(self) -> list[Assumption]:
+        return [assumption for section in self.sections for assumption in section.assumptions]
+
+    @property
+    def goals(self) -> tuple[Goal, ...]:
+        return self.attempt.proof.goals if self.attempt else ()
+
+    def goal(self, target: Term) -> Goal:
+        """A goal with the variables and hypotheses of the open sections."""
+        variables = {a.name: a.term for a in self.assumptions if not a.is_hypothesis}
+        hypotheses = {a.name: a.term for a in self.assumptions if a.is_hypothesis}
+        return Goal(variables, hypotheses, target, frozenset(variables.values()))
+
+    def context(self) -> Goal:
+        """Where a query looks names up."""
+        return self.goals[0] if self.goals else self.goal(PROP)
+
+    def adding(self, entries: Entries, origin: Literal["declared", "imported", "exported"] = "declared") -> State:
+        *outer, inner = self.sections
+        visible = with_hints(self.scope, entries)
+        if origin == "declared":
+            visible |= {(space, f"{self.module}.{name}"): entry for (space, name), entry in entries.items()}
+        inner = inner._replace(latest=Addition(entries, origin, inner.latest))
+        return self._replace(scope=self.scope.extended(visible), sections=(*outer, inner))
+
+    def is_own(self, name: str, *spaces: Literal["term", "fact", "tactic"]) -> bool:
+        return any(self.scope.holds(space, f"{self.module}.{name}") for space in spaces)
+
+    def require_new(self, name: Node, *spaces: Literal["term", "fact", "tactic"]) -> None:
+        """A file may reuse a library name, but not one of its own."""
+        if "." in name.text:
+            raise ProverError("name", "A new name cannot hold a full stop.", name, "Is a space missing after it?")
+        if self.is_own(name.text, *spaces):
+            raise ProverError("name", f"{name.text} is defined already in this file.", name, "Choose another name.")
+
+
+def with_hints(scope: Scope, entries: Entries) -> dict[Key, Lazy[Any]]:
+    """The entries, where each hint set also keeps the hints that the scope has under its name."""
+
+    def merged(name: str, entry: Lazy[Any]) -> Lazy[Any]:
+        return Lazy.of(tuple(dict.fromkeys([*(scope.get("hints", name) or ()), *entry.get()])))
+
+    return {key: merged(key[1], entry) if key[0] == "hints" else entry for key, entry in entries.items()}
+
+
+class Verdict(NamedTuple):
+    """What became of a lemma."""
+
+    name: str
+    status: Status
+    marks: tuple[Mark, ...] = ()
+
+
+class Reply(NamedTuple):
+    state: State
+    messages: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    verdict: Verdict | None = None

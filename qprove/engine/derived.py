@@ -1,0 +1,195 @@
+"""Inference rules that are derived from the kernel's, and conversions.
+
+A conversion takes a term t to a theorem `t = t'`, or to None where it leaves t as it is.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import reduce
+
+from qprove import kernel
+from qprove.evaluator.circuits import Circuit
+from qprove.kernel import LAWS, NAT, PROP, Constant, Term, Theorem, op, variable
+
+Conversion = Callable[[Term], Theorem | None]
+_P = variable("P", PROP)
+
+
+def law(name: str, *premises: Theorem, **given: Term) -> Theorem:
+    """A law at the `given` values of its variables, whose sorts give its dimensions, applied to `premises`."""
+    values = {}
+    for unknown in LAWS[name].conclusion.free:
+        if (value := given.get(unknown.data)) is not None:
+            values[unknown] = value
+            values.update(zip(unknown.sort.args, value.sort.args, strict=True))
+    values = {unknown: value for unknown, value in values.items() if unknown.free}
+    return applied(kernel.instantiate(LAWS[name], values), *premises)
+
+
+def applied(theorem: Theorem, *premises: Theorem) -> Theorem:
+    return reduce(kernel.modus_ponens, premises, theorem)
+
+
+def cut(lemma: Theorem, theorem: Theorem) -> Theorem:
+    """Proves one of the theorem's hypotheses."""
+    return kernel.modus_ponens(kernel.discharge(lemma.conclusion, theorem), lemma)
+
+
+# Connectives
+
+
+def conjoined(p: Theorem, q: Theorem) -> Theorem:
+    return law("conj", p, q, P=p.conclusion, Q=q.conclusion)
+
+
+def halves(theorem: Theorem) -> tuple[Theorem, Theorem]:
+    """Of a conjunction, its two parts. Of an equivalence, its two directions."""
+    p, q = theorem.args
+    if theorem.op is op.both:
+        return law("proj1", theorem, P=p, Q=q), law("proj2", theorem, P=p, Q=q)
+    forward, backward = along(theorem, kernel.assume(p)), along(kernel.symmetry(theorem), kernel.assume(q))
+    return kernel.discharge(p, forward), kernel.discharge(q, backward)
+
+
+def conjuncts(theorem: Theorem) -> Iterator[Theorem]:
+    if theorem.op is op.both:
+        for half in halves(theorem):
+            yield from conjuncts(half)
+    else:
+        yield theorem
+
+
+def equivalence(forward: Theorem, backward: Theorem) -> Theorem:
+    return law("iff_intro", forward, backward, P=forward.args[0], Q=forward.args[1])
+
+
+def by_cases(disjunction: Theorem, left: Theorem, right: Theorem) -> Theorem:
+    p, q = disjunction.args
+    return law("or_elim", disjunction, kernel.discharge(p, left), kernel.discharge(q, right), P=p, Q=q, R=left.conclusion)
+
+
+def by_contradiction(p: Term, absurdity: Theorem) -> Theorem:
+    """From False, which may rest on ~ p, to p."""
+    return law("NNPP", kernel.discharge(op.negation(p), absurdity), P=p)
+
+
+def excluded_middle(p: Term) -> Theorem:
+    q = op.negation(p)
+    denial = kernel.assume(op.negation(op.either(p, q)))
+    not_p = kernel.discharge(p, applied(denial, law("or_introl", kernel.assume(p), P=p, Q=q)))
+    return by_contradiction(op.either(p, q), applied(denial, law("or_intror", not_p, P=p, Q=q)))
+
+
+def is_iff(p: Term) -> bool:
+    return p.op is op.equal and p.args[0].sort is PROP
+
+
+def is_negation(p: Term) -> bool:
+    return p.op is op.implies and p.args[1] is op.FALSE
+
+
+# Equations
+
+
+def along(equation: Theorem | None, theorem: Theorem) -> Theorem:
+    """From `p = q` and p to q."""
+    return kernel.transport(equation, _P, _P, theorem) if equation else theorem
+
+
+def back(equation: Theorem | None, theorem: Theorem) -> Theorem:
+    """From `p = q` and q to p."""
+    return along(equation and kernel.symmetry(equation), theorem)
+
+
+def chain(*equations: Theorem | None) -> Theorem:
+    return reduce(kernel.transitivity, filter(None, equations))
+
+
+def then(first: Theorem | None, second: Theorem | None) -> Theorem | None:
+    return kernel.transitivity(first, second) if first and second else first or second
+
+
+def result(equation: Theorem | None, term: Term) -> Term:
+    """What a conversion made of `term`."""
+    return equation.args[1] if equation else term
+
+
+def meet(left: Theorem | None, right: Theorem | None, term: Term) -> Theorem:
+    """From `term = c` and `b = c` to `term = b`."""
+    return then(left, right and kernel.symmetry(right)) or kernel.reflexivity(term)
+
+
+def inside(term: Term, conversion: Conversion) -> Theorem | None:
+    """Converts each argument, or the body of a quantifier. A dimension is left alone, since sorts depend on it."""
+    if term.op.binds:
+        x = variable(term.args[0].data, term.args[0].sort)
+        equation = conversion(kernel.instance(term, x))
+        return equation and _under_binder(term, x, equation)
+    numbers_too = term.sort is NAT or term.op in (op.equal, op.real_of_nat, op.power)
+    equations = [conversion(arg) if numbers_too or arg.sort is not NAT else None for arg in term.args]
+    if not any(equations):
+        return None
+    return kernel.congruence(term.op, [equation or arg for equation, arg in zip(equations, term.args, strict=True)])
+
+
+def _under_binder(term: Term, x: Term, equation: Theorem) -> Theorem:
+    def one_way(source: Term, target: Term, step: Theorem) -> Theorem:
+        if term.op is op.forall:
+            proof = kernel.generalise(x, along(step, kernel.specialise(kernel.assume(source), x)))
+        else:
+            proof = kernel.choose(kernel.assume(source), x, kernel.witness(target, x, along(step, kernel.assume(step.args[0]))))
+        return kernel.discharge(source, proof)
+
+    changed = term.op(x, equation.args[1])
+    return equivalence(one_way(term, changed, equation), one_way(changed, term, kernel.symmetry(equation)))
+
+
+def memoised(step: Callable[[Term, Conversion], Theorem | None]) -> Conversion:
+    """Ties the knot of a recursive conversion, so that it visits a shared subterm once."""
+    done: dict[Term, Theorem | None] = {}
+
+    def conversion(term: Term) -> Theorem | None:
+        if term not in done:
+            done[term] = step(term, conversion)
+        return done[term]
+
+    return conversion
+
+
+def everywhere(conversion: Conversion) -> Conversion:
+    """Converts from the leaves up, until nothing changes."""
+
+    def step(term: Term, again: Conversion) -> Theorem | None:
+        below = inside(term, again) if term.args else None
+        here = conversion(result(below, term))
+        return then(below, here and then(here, again(here.args[1])))
+
+    return memoised(step)
+
+
+def outermost(conversion: Conversion) -> Conversion:
+    """Converts each subterm where `conversion` applies, and does not look inside those."""
+    return memoised(lambda term, again: conversion(term) or (inside(term, again) if term.args else None))
+
+
+def unfolding(term: Term) -> Theorem | None:
+    """One step of a definition. A circuit stays as it is written."""
+    return kernel.unfold(term) if isinstance(term.op, Constant) and not isinstance(term.op, Circuit) else None
+
+
+def head_normal(term: Term) -> Theorem | None:
+    """Unfolds definitions until an operator of the kernel is on top."""
+    step = unfolding(term)
+    return step and then(step, head_normal(step.args[1]))
+
+
+def exposed(theorem: Theorem) -> Theorem:
+    return along(head_normal(theorem.conclusion), theorem)
+
+
+def convertible(a: Term, b: Term) -> Theorem | None:
+    """`a = b`, if unfolding definitions makes them the same."""
+    if kernel.alike(a, b):
+        return kernel.reflexivity(a)
+    expand = everywhere(unfolding)
+    left, right = expand(a), expand(b)
+    return meet(left, right, a) if kernel.alike(result(left, a), result(right, b)) else None

@@ -1,0 +1,21 @@
+"""Lets go of what finished lemmas no longer need."""
+
+from qprove.kernel.evaluation import forget_values
+from qprove.kernel.terms import interned, release
+from qprove.tactics.normaliser import shared_diagrams
+
+SLACK = 200_000
+
+
+class Sweeper:
+    """Sweeps when the intern table has doubled, so that the cost for each term stays constant."""
+
+    def __init__(self) -> None:
+        self._limit = SLACK
+
+    def sweep(self) -> None:
+        if interned() > self._limit:
+            shared_diagrams().forget()
+            forget_values()
+            release()
+            self._limit = 2 * interned() + SLACK

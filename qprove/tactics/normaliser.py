@@ -1,0 +1,330 @@
+"""Decides an equation with whichever normal form fits it, or reduces its sides for the user to read.
+
+1. A term made of qubits goes to `diagrams`, which is complete for those.
+2. With unknown matrices or symbolic dimensions, `algebra` keeps the unknowns and the named gates whole.
+3. If that leaves the goal open, the unknowns are spelt out: in entries where their shapes are fixed, and otherwise in
+   halves on their leading qubits. That is kept only if it closes the goal.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import cache, partial, reduce
+from itertools import islice
+
+from qprove import kernel
+from qprove.engine.derived import (
+    along,
+    by_contradiction,
+    chain,
+    conjoined,
+    conjuncts,
+    exposed,
+    is_negation,
+    result,
+    then,
+)
+from qprove.engine.matching import ASSOCIATIVE, factors
+from qprove.kernel import (
+    COMPLEX,
+    NAT,
+    REAL,
+    Constant,
+    KernelError,
+    Scalar,
+    Term,
+    Theorem,
+    TooLarge,
+    congruence,
+    evaluate,
+    literal,
+    matrix,
+    numeral,
+    op,
+    symmetry,
+)
+from qprove.syntax.scope import Scope
+from qprove.syntax.unify import quotient
+from qprove.tactics.algebra import KETS, Algebra
+from qprove.tactics.blocks import COLS, HALVES, ROWS, halved, lemmas
+from qprove.tactics.diagrams import Diagrams, NotQubits, is_qubits
+from qprove.tactics.ideals import Simplifier
+from qprove.tactics.identities import A, B, Rule, laws, rule
+from qprove.tactics.quoting import Quoter
+from qprove.tactics.rewriter import UNIT, OutOfSteps, Rewriter, weighted
+from qprove.tactics.short_forms import ShortForms, TooLong, basis_bra, basis_ket, difference, entries, entry, quotients
+
+ZERO = literal(0)
+NUMBERS = (REAL, COMPLEX)
+MAX_STEPS = 400_000  # for each attempt with unknowns, where the normal form can be exponential
+MAX_WITNESSES = 16
+
+
+@cache
+def shared_diagrams() -> Diagrams:
+    """Its theorems have no hypotheses, and a constant carries its definition, so they hold in every proof."""
+    return Diagrams()
+
+
+@cache
+def _difference_restored() -> Rule:
+    return rule(Algebra().equality(op.plus(difference(A, B), B), A))
+
+
+def has_unknown_matrix(term: Term) -> bool:
+    return any(x.sort not in (NAT, REAL, COMPLEX) for x in term.free)
+
+
+class Readable(Algebra):
+    """The algebra in which each part that is made of qubits has its short form."""
+
+    def __init__(self, scope: Scope) -> None:
+        super().__init__()
+        self._scope = scope
+        self._named = set(ShortForms(shared_diagrams(), scope, Quoter()).named())
+
+    def _shortened(self, term: Term) -> Theorem | None:
+        if term.sort.op is not matrix or has_unknown_matrix(term) or not all(map(is_qubits, term.sort.args)):
+            return None
+        diagrams = shared_diagrams()
+        try:
+            short = ShortForms(diagrams, self._scope, Quoter([term]))(diagrams.normal(term))
+        except (NotQubits, TooLong):
+            return None
+        return None if short is term else _Comparison(diagrams, Simplifier(list)).equal(term, short)
+
+    def before(self, term: Term) -> Theorem | None:
+        if term in self._named or (term.op is op.adjoint and term.args[0] in KETS):
+            return None
+        is_compound = isinstance(term.op, Constant) or term.op in (op.mult, op.adjoint, op.transpose)
+        return (self._shortened(term) if is_compound else None) or super().before(term)
+
+    def meet(self, term: Term) -> Theorem | None:
+        return self._shortened(term) or super().meet(term)
+
+    def trace(self, term: Term) -> Theorem | None:
+        return shared_diagrams().reduce(term) if term.args[0] in self._named else super().trace(term)
+
+
+class Halving(Algebra):
+    """The algebra in which every qubit is spelt out, the leading qubits of unknown matrices too."""
+
+    def __init__(self) -> None:
+        super().__init__(wires=True)
+
+    def before(self, term: Term) -> Theorem | None:
+        return self.other(term) if term.op in HALVES else super().before(term)
+
+    def reduce(self, term: Term) -> Theorem | None:
+        if term.op in HALVES and term not in self.memo and not self._halved(term) and term.sort is not UNIT.sort:
+            self.memo[term] = None
+        return super().reduce(term)
+
+    def _halved(self, term: Term) -> Theorem | None:
+        is_unknown = term.sort.op is matrix and (term.op is kernel.VARIABLE or isinstance(term.op, Constant))
+        return halved(term, lambda d: quotient(d, numeral(2)) if d is not numeral(0) else None) if is_unknown else None
+
+    def other(self, term: Term) -> Theorem | None:
+        return self._halved(term) or super().other(term)
+
+
+class _Comparison:
+    """Compares terms by one rewriter, with the simplifier for the scalars that it leaves."""
+
+    def __init__(self, rewriter: Rewriter, simplifier: Simplifier) -> None:
+        self.rewriter, self.simplifier = rewriter, simplifier
+        self._vanishing: dict[Term, Theorem | None] = {}
+
+    def equal(self, a: Term, b: Term) -> Theorem | None:
+        left, right = self.rewriter.reduce(a), self.rewriter.reduce(b)
+        middle = self._normal_forms_equal(result(left, a), result(right, b))
+        return middle and chain(left, middle, right and symmetry(right))
+
+    def _normal_forms_equal(self, a: Term, b: Term) -> Theorem | None:
+        if a is b:
+            return kernel.reflexivity(a)
+        if a.sort in NUMBERS:
+            return self.simplifier.equal_at_last(a, b)
+        if a.sort.op is matrix:
+            vanishing = self.vanishing(difference(a, b))
+            if vanishing is None:
+                return None
+            restored = congruence(op.plus, [vanishing, b])
+            return chain(symmetry(_difference_restored()(restored.args[0])), restored, laws.Mplus_0_l(restored.args[1]))
+        if a.op is b.op and a.op in (op.cons, op.pair):
+            head = self._normal_forms_equal(a.args[0], b.args[0])
+            tail = head and self._normal_forms_equal(a.args[1], b.args[1])
+            return congruence(a.op, [head, tail]) if head and tail else None
+        return None
+
+    def vanishing(self, term: Term) -> Theorem | None:
+        """`term = Zero`"""
+        if term not in self._vanishing:
+            step = self.rewriter.reduce(term)
+            rest = self._normal_form_vanishing(result(step, term))
+            self._vanishing[term] = rest and chain(step, rest)
+        return self._vanishing[term]
+
+    def _normal_form_vanishing(self, term: Term) -> Theorem | None:
+        weight, body = weighted(term)
+        if term.op is op.zero:
+            return kernel.reflexivity(term)
+        if isinstance(self.rewriter, Diagrams) and body is not UNIT:
+            opened = self.rewriter.opened(term, COLS if body.op is COLS else ROWS)
+            parts = self._both_vanishing(opened.args[1])
+            return parts and chain(opened, parts, getattr(lemmas, f"{parts.args[1].op.name}_zero")(parts.args[1]))
+        if term.op is op.plus:
+            parts = self._both_vanishing(term)
+            return parts and chain(parts, laws.Mplus_0_l(parts.args[1]))
+        nought = self.simplifier.equal(weight, ZERO) if body is not term else None
+        return nought and chain(congruence(op.scale, [nought, body]), laws.Mscale_0_l(op.scale(ZERO, body)))
+
+    def _both_vanishing(self, term: Term) -> Theorem | None:
+        first = self.vanishing(term.args[-2])
+        second = first and self.vanishing(term.args[-1])
+        return congruence(term.op, [*term.args[:-2], first, second]) if first and second else None
+
+    def first_coefficients(self, a: Term, b: Term) -> tuple[Term, Term]:
+        """The first coefficient of `a` that is not 0, and the same one of `b`."""
+        a, b = self.rewriter.normal(a), self.rewriter.normal(b)
+        if a.op is op.zero:
+            return ZERO, ZERO
+        if isinstance(self.rewriter, Diagrams):
+            row, column, value = next(entries(self.rewriter, a))
+            return value, entry(self.rewriter, b, row, column)
+        value, monomial = weighted(factors(a, op.plus)[0])
+        return value, next((c for c, other in map(weighted, factors(b, op.plus)) if other is monomial), ZERO)
+
+
+def entry_equation(equation: Theorem, row: int, column: int) -> Theorem:
+    """From `A = B`, the equation between one entry of each."""
+    height, width = (d.data for d in equation.args[0].sort.args)
+    applied = congruence(op.mult, [equation, basis_ket(column, width)])
+    return congruence(op.trace, [congruence(op.mult, [basis_bra(row, height), applied])])
+
+
+class Normaliser:
+    def __init__(self, scope: Scope, hypotheses: Sequence[Theorem] = ()) -> None:
+        self._scope, self._hypotheses = scope, hypotheses
+
+    def _rewriters(self, *terms: Term) -> Iterator[Rewriter]:
+        if not any(map(has_unknown_matrix, terms)):
+            with suppress(NotQubits):
+                for term in terms:
+                    shared_diagrams().reduce(term)
+                yield shared_diagrams()
+                return
+        for rewriter in (partial(Readable, self._scope), partial(Diagrams, entries=True), Halving):
+            fresh: Rewriter = rewriter()
+            fresh.budget = MAX_STEPS
+            yield fresh
+
+    def _attempts(self, terms: Sequence[Term], attempt: Callable[[_Comparison], Theorem | None]) -> Theorem | None:
+        for rewriter in self._rewriters(*terms):
+            with suppress(NotQubits, OutOfSteps):
+                found = attempt(self._comparison(rewriter))
+                if found or isinstance(rewriter, Diagrams):
+                    return found
+        return None
+
+    def _comparison(self, rewriter: Rewriter) -> _Comparison:
+        return _Comparison(rewriter, Simplifier(lambda: list(self._facts(rewriter))))
+
+    def _facts(self, rewriter: Rewriter) -> Iterator[Theorem]:
+        """The hypotheses about numbers, in the rewriter's normal form."""
+        for hypothesis in self._hypotheses:
+            for fact in map(exposed, conjuncts(exposed(hypothesis))):
+                p = fact.args[0] if is_negation(fact.conclusion) else fact.conclusion
+                if p.op in (op.equal, op.less, op.at_most) and p.args[0].sort in (NAT, *NUMBERS):
+                    try:
+                        yield along(rewriter.reduce(fact.conclusion), fact)
+                    except NotQubits:
+                        yield fact
+
+    # Decisions
+
+    def equal(self, a: Term, b: Term) -> Theorem | None:
+        return self._attempts([a, b], lambda comparison: comparison.equal(a, b))
+
+    def different(self, a: Term, b: Term) -> Theorem | None:
+        """`a <> b`, by an entry of `a - b` that cannot be 0."""
+        claim = op.equal(a, b)
+
+        def attempt(comparison: _Comparison) -> Theorem | None:
+            rewriter, equations = comparison.rewriter, [kernel.assume(claim)]
+            if a.sort.op is matrix and isinstance(rewriter, Diagrams):
+                places = islice(entries(rewriter, rewriter.normal(difference(a, b))), MAX_WITNESSES)
+                equations = [entry_equation(equations[0], row, column) for row, column, _ in places]
+            elif a.sort not in NUMBERS:
+                return None
+            absurdity = comparison.simplifier.absurdity([along(rewriter.reduce(e.conclusion), e) for e in equations])
+            return absurdity and kernel.discharge(claim, absurdity)
+
+        return self._attempts([a, b], attempt)
+
+    def ordered(self, p: Term) -> Theorem | None:
+        """A comparison of reals, or False."""
+
+        def attempt(comparison: _Comparison) -> Theorem | None:
+            step = comparison.rewriter.reduce(p)
+            reduced = result(step, p)
+            simpler = [comparison.simplifier.simplified(side) for side in reduced.args]
+            sides = [s if s and s.args[1].sort is REAL else side for s, side in zip(simpler, reduced.args, strict=True)]
+            step = then(step, congruence(reduced.op, sides) if sides else None)
+            denial = kernel.assume(op.negation(result(step, p)))
+            absurdity = comparison.simplifier.absurdity([denial])
+            return absurdity and along(step and symmetry(step), by_contradiction(result(step, p), absurdity))
+
+        return self._attempts([p], attempt)
+
+    def phase(self, a: Term, b: Term) -> Theorem | None:
+        """`Cmod c = 1 /\\ c .* a = b`, for the c that the first coefficients of the two sides suggest."""
+
+        def attempt(comparison: _Comparison) -> Theorem | None:
+            first, second = comparison.first_coefficients(a, b)
+            x, y = evaluate(first), evaluate(second)
+            candidates: list[Scalar] = [*quotients(y, x), *(q.conjugate() for q in quotients(x, y)), evaluate(literal(1))]
+            for c in map(Quoter([first, second]), dict.fromkeys(candidates)):
+                unit = comparison.simplifier.equal_at_last(op.modulus(c), literal(1))
+                if unit and (equation := comparison.equal(op.scale(c, a), b)):
+                    return conjoined(unit, equation)
+            return None
+
+        return self._attempts([a, b], attempt)
+
+    # Reduction for the user to read
+
+    def reduced(self, term: Term, densities: bool = False) -> Theorem | None:
+        """`term = its short form`. None if it is that already, or if it has no short one."""
+        rewriter = next(self._rewriters(term))
+        comparison = self._comparison(rewriter)
+        try:
+            normal = rewriter.normal(term)
+            quote = Quoter([normal])
+            short = self._tidied(normal, comparison, quote, densities)
+            return None if short is term else comparison.equal(term, short)
+        except (NotQubits, OutOfSteps, TooLong):
+            return None
+        except KernelError as error:
+            if isinstance(error, TooLarge):
+                raise
+            return None
+
+    def _tidied(self, term: Term, comparison: _Comparison, quote: Quoter, densities: bool) -> Term:
+        tidied = cache(partial(self._tidied, comparison=comparison, quote=quote, densities=densities))
+        if term.sort in NUMBERS:
+            value = evaluate(result(comparison.simplifier.simplified(term), term))
+            return quote.real(value) if term.sort is REAL else quote(value)
+        if term.sort.op is matrix and isinstance(comparison.rewriter, Diagrams):
+            short = ShortForms(comparison.rewriter, self._scope, quote, densities)(term)
+            return _with_weights(short, tidied)
+        if term.op in ASSOCIATIVE:
+            return reduce(term.op, map(tidied, factors(term, term.op)))
+        return term.op(*(arg if arg.sort is NAT else tidied(arg) for arg in term.args)) if term.args else term
+
+
+def _with_weights(term: Term, tidied: Callable[[Term], Term]) -> Term:
+    if term.sort in NUMBERS:
+        return tidied(term)
+    if term.op is op.scale and tidied(term.args[0]) is literal(1):
+        return _with_weights(term.args[1], tidied)
+    return term.op(*(_with_weights(arg, tidied) for arg in term.args)) if term.free and term.sort is not NAT else term
