@@ -47,7 +47,10 @@ def find_files(paths: Sequence[Path]) -> list[Path]:
 def summary(reports: Sequence[FileReport], seconds: float) -> str:
     counts = Counter(lemma.status for report in reports for lemma in report.lemmas)
     errors = sum(len(report.errors) for report in reports)
-    parts = [f"{plural(counts['proved'], 'lemma')} proved", *(f"{counts[s]} {s}" for s in ("assumed", "failed") if counts[s])]
+    parts = [
+        f"{plural(counts['proved'], 'lemma')} proved",
+        *(f"{counts[s]} {s}" for s in ("assumed", "failed") if counts[s]),
+    ]
     return f"{', '.join([*parts, *([plural(errors, 'error')] if errors else [])])} in {plural(len(reports), 'file')} ({seconds:.2f} s)"
 
 

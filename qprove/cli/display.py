@@ -18,7 +18,10 @@ def printable(text: str) -> str:
     """Each character that would steer a terminal becomes one that shows."""
     if text.replace("\n", "").isprintable():
         return text
-    return "".join(c if c == "\n" or c.isprintable() else " " if c == "\t" or unicodedata.category(c) == "Zs" else "\ufffd" for c in text)
+    return "".join(
+        c if c == "\n" or c.isprintable() else " " if c == "\t" or unicodedata.category(c) == "Zs" else "\ufffd"
+        for c in text
+    )
 
 
 class Display:
@@ -30,7 +33,11 @@ class Display:
 
     def excerpt(self, place: Place, colour: str, gutter: str) -> None:
         start = place.column - 1
-        before, marked, after = place.source[:start], place.source[start : start + place.width], place.source[start + place.width :]
+        before, marked, after = (
+            place.source[:start],
+            place.source[start : start + place.width],
+            place.source[start + place.width :],
+        )
         if len(place.source) > 2 * CONTEXT:
             before = before if len(before) <= CONTEXT else f"…{before[-CONTEXT:]}"
             marked, after = (f"{marked[: 2 * CONTEXT]}…", "") if len(marked) > 2 * CONTEXT else (marked, after)
@@ -76,7 +83,11 @@ class Display:
         columns = (BarColumn(), TaskProgressColumn(), TextColumn("{task.description}", markup=False))
         with Progress(*columns, console=self.console, transient=True) as bar:
             task = bar.add_task("", total=len(files))
-            yield lambda index: lambda share: bar.update(task, completed=index + share, description=printable(str(files[index])))
+            yield (
+                lambda index: (
+                    lambda share: bar.update(task, completed=index + share, description=printable(str(files[index])))
+                )
+            )
 
 
 def _indented(text: str) -> str:

@@ -30,17 +30,29 @@ def _folder(text: str) -> Path:
 
 def _add_settings(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("-I", dest="include", metavar="DIR", type=_folder, action="append", default=[], help="also look here for required theories")
+    add(
+        "-I",
+        dest="include",
+        metavar="DIR",
+        type=_folder,
+        action="append",
+        default=[],
+        help="also look here for required theories",
+    )
     add("--laws-only", action="store_true", help="refuse proofs that rest on the evaluator")
     add("--timeout", metavar="SECONDS", type=_seconds, default=60, help="the time for one sentence (default: 60)")
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="qprove", description="A proof assistant for quantum circuits in Dirac notation.")
+    parser = argparse.ArgumentParser(
+        prog="qprove", description="A proof assistant for quantum circuits in Dirac notation."
+    )
     parser.add_argument("--version", action="version", version=f"qprove {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
-    check = commands.add_parser("check", help="check files and folders", description="Check files, and the .qv files in folders.")
+    check = commands.add_parser(
+        "check", help="check files and folders", description="Check files, and the .qv files in folders."
+    )
     check.add_argument("paths", metavar="PATH", nargs="+", type=Path)
     check.add_argument("--json", action="store_true", help="print the report as JSON, and nothing else")
     check.add_argument("--allow-assumed", action="store_true", help="let assumed lemmas pass")

@@ -20,7 +20,16 @@ if TYPE_CHECKING:
     from qprove.document.library import Library
 
 Progress = Callable[[float], None]  # the share of the text that is done
-_ENDS_A_PROOF = LEMMA_WORDS | {"Section", "End", "Variable", "Variables", "Hypothesis", "Hypotheses", "Context", "Axiom"}
+_ENDS_A_PROOF = LEMMA_WORDS | {
+    "Section",
+    "End",
+    "Variable",
+    "Variables",
+    "Hypothesis",
+    "Hypotheses",
+    "Context",
+    "Axiom",
+}
 _DECLARATIONS = {"Definition", "Fixpoint", "Ltac", "Hint", "Require"}
 _QUERIES = {"Check", "Print", "About", "Search", "Compute", "Show"}
 
@@ -90,7 +99,9 @@ class _Checker:
 
     def _refuse(self, sentence: Sentence, error: ProverError) -> None:
         place = Place.of(self._lines, error.at.start, error.at.end) if error.at else self._place(sentence)
-        self.report.errors.append(Problem(place, error.kind, str(error), error.hint, self._name if self._heading else None))
+        self.report.errors.append(
+            Problem(place, error.kind, str(error), error.hint, self._name if self._heading else None)
+        )
 
     def _abandon(self) -> None:
         if self._heading and not self._failed:
@@ -109,4 +120,6 @@ class _Checker:
     def _record(self, verdict: Verdict) -> None:
         line = self._place(self._heading).line if self._heading else 1
         seconds = round(time.perf_counter() - self._started, 6)
-        self.report.lemmas.append(LemmaReport(verdict.name, line, verdict.status, seconds, tuple(m.name for m in verdict.marks)))
+        self.report.lemmas.append(
+            LemmaReport(verdict.name, line, verdict.status, seconds, tuple(m.name for m in verdict.marks))
+        )

@@ -91,7 +91,9 @@ def guarded(seconds: float, work: Callable[[], Reply]) -> Reply:
     except KernelError as error:
         raise ProverError("sort", f"This is not well formed: {error}.") from None
     except (RecursionError, MemoryError) as error:
-        raise ProverError("limit", "This is nested too deep." if isinstance(error, RecursionError) else "This needs too much memory.") from None
+        raise ProverError(
+            "limit", "This is nested too deep." if isinstance(error, RecursionError) else "This needs too much memory."
+        ) from None
 
 
 def execute(state: State, sentence: Sentence) -> Reply:
@@ -119,5 +121,7 @@ def _command(state: State, node: Node, sentence: Sentence) -> Reply:
         case "ltac":
             return declarations.tactic(state, node, sentence)
     if state.attempt and node.kind in OUTSIDE_PROOFS:
-        raise ProverError("tactic", f"The proof of {state.attempt.name} is still open.", hint="End it with Qed, Admitted or Abort.")
+        raise ProverError(
+            "tactic", f"The proof of {state.attempt.name} is still open.", hint="End it with Qed, Admitted or Abort."
+        )
     return _COMMANDS[node.kind](state, node)

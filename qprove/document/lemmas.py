@@ -41,11 +41,17 @@ def begin(state: State, node: Node) -> Reply:
     statement, binders, implicit = _statement(state, node)
     root = state.goal(statement)
     proof = Proof(root, (root,)).run(partial(introduce_named, names=[binder.name for binder in binders]))
-    return Reply(state._replace(attempt=Attempt(node[0].text if node.kind == "lemma" else unnamed(state), statement, implicit, proof)))
+    return Reply(
+        state._replace(
+            attempt=Attempt(node[0].text if node.kind == "lemma" else unnamed(state), statement, implicit, proof)
+        )
+    )
 
 
 def _declared(state: State, name: str, theorem: Theorem, statement: Term, implicit: frozenset[str]) -> State:
-    return state._replace(attempt=None).adding({("fact", name): Lazy.of(Fact(name, statement, Lazy.of(theorem), implicit))})
+    return state._replace(attempt=None).adding(
+        {("fact", name): Lazy.of(Fact(name, statement, Lazy.of(theorem), implicit))}
+    )
 
 
 def axiom(state: State, node: Node) -> Reply:
@@ -79,10 +85,14 @@ def step(state: State, node: Node) -> Reply:
     if not state.goals:
         check_names(tactic, state.scope, set())
         current(state)
-        return Reply(state, warnings=() if selector and not selector.children else ("No goal is left for this tactic.",))
+        return Reply(
+            state, warnings=() if selector and not selector.children else ("No goal is left for this tactic.",)
+        )
     attempt = current(state)
     interpreter = Interpreter(state.scope, attempt.name, state.library.settings.laws_only)
-    proof = attempt.proof.run(partial(interpreter.run, tactic, Frame(state.scope, {})), _selected(selector, len(state.goals)))
+    proof = attempt.proof.run(
+        partial(interpreter.run, tactic, Frame(state.scope, {})), _selected(selector, len(state.goals))
+    )
     return Reply(_with_proof(state, proof), tuple(interpreter.messages))
 
 
@@ -99,7 +109,9 @@ def focus(state: State, mark: str) -> Reply:
 def _finished(state: State, theorem: Theorem, failed: bool = False) -> Reply:
     name, statement, implicit, _ = current(state)
     marks = tuple(theorem.marks)
-    verdict = Verdict(name, "failed" if failed else "assumed" if any(m.kind != "evaluator" for m in marks) else "proved", marks)
+    verdict = Verdict(
+        name, "failed" if failed else "assumed" if any(m.kind != "evaluator" for m in marks) else "proved", marks
+    )
     return Reply(_declared(state, name, theorem, statement, implicit), verdict=verdict)
 
 

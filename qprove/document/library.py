@@ -31,7 +31,9 @@ PRELUDE = ("Dirac", "Equival", "MMix")
 #: The prelude and what it is built from. Each of these starts from the laws alone.
 FOUNDATIONS = frozenset({"Laws", "Gates", "Steps", "Strategies", *PRELUDE})
 #: Parts of Coq's own library whose counterparts are built in.
-COQ_LIBRARIES = frozenset("Arith NArith ZArith Reals Psatz Lia Lra Omega List Setoid Morphisms Program Complex Bool".split())
+COQ_LIBRARIES = frozenset(
+    ["Arith", "NArith", "ZArith", "Reals", "Psatz", "Lia", "Lra", "Omega", "List", "Setoid", "Morphisms", "Program", "Complex", "Bool"]
+)
 _IMPLICIT_DIMENSIONS = ("Mmult_assoc", "kron_assoc", "kron_mixed_product", "Mmult_adjoint", "MatrixEquiv_spec")
 _LAZY_SPACES: dict[str, Space] = {"Definition": "term", "Fixpoint": "term", "Ltac": "tactic"}
 _EAGER_WORDS = {"Section", "Variable", "Variables", "Hypothesis", "Goal"}
@@ -87,7 +89,9 @@ class Library:
         if name in FOUNDATIONS and is_shipped(path):
             return self._bare(name, path)
         # Notations such as ∣+⟩ and ≈ name the library's modules, so no file may pass for one of those.
-        return State(self, f"{name}'" if name in FOUNDATIONS else name, path, self._prelude, (Section("", self._prelude),))
+        return State(
+            self, f"{name}'" if name in FOUNDATIONS else name, path, self._prelude, (Section("", self._prelude),)
+        )
 
     def require(self, name: str, importer: Path | None) -> Module:
         """Looks in the importer's folder, then in the included folders, then in the library."""
@@ -99,7 +103,9 @@ class Library:
         if name.rpartition(".")[2] in COQ_LIBRARIES:
             return Module({})
         known = [path.stem for folder in folders for path in folder.glob("*.qv")]
-        hint = suggestion(name, known) or f"{relative} was sought beside this file, in each -I folder, and in the library."
+        hint = (
+            suggestion(name, known) or f"{relative} was sought beside this file, in each -I folder, and in the library."
+        )
         raise ProverError("name", f"There is no theory {name}.", hint=hint)
 
     def _load(self, path: Path, importer: Path | None = None) -> Module:
@@ -127,7 +133,10 @@ class Library:
         report, state = check_state(state, text)
         if fatal := next((error for error in report.errors if error.kind == "file"), None):
             raise ProverError("file", fatal.message)
-        warnings = [f"{path.name} has {plural(len(report.errors), 'error')}, the first on line {first.line}." for first in report.errors[:1]]
+        warnings = [
+            f"{path.name} has {plural(len(report.errors), 'error')}, the first on line {first.line}."
+            for first in report.errors[:1]
+        ]
         return _module(state.module, sections.exports(state), tuple(warnings))
 
 
@@ -143,14 +152,18 @@ def _replayed(state: State, sentences: Iterable[Sentence]) -> State:
         for sentence in sentences:
             state = execute(state, sentence).state
     except ProverError as error:
-        raise ProverError("limit" if error.kind == "limit" else "file", f"In the library's {state.module}: {error}") from None
+        raise ProverError(
+            "limit" if error.kind == "limit" else "file", f"In the library's {state.module}: {error}"
+        ) from None
     return state
 
 
 def _indexed(state: State, sentences: Iterator[tuple[Sentence, tuple[str, str]]]) -> State:
     for sentence, (word, name) in sentences:
         if word in _LAZY_SPACES:
-            state = state.adding({(_LAZY_SPACES[word], name): Lazy(partial(_declared, state, sentence, _LAZY_SPACES[word], name))})
+            state = state.adding(
+                {(_LAZY_SPACES[word], name): Lazy(partial(_declared, state, sentence, _LAZY_SPACES[word], name))}
+            )
         elif word in LEMMA_WORDS:
             proof = []
             for step, (word, _) in sentences:

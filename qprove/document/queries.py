@@ -22,7 +22,11 @@ _MARKS = {
     "admitted": "{}, which is admitted",
     "failed": "{}, whose proof failed",
 }
-_OPTIONS = {"Printing Parentheses": "parentheses", "Printing Dimensions": "dimensions", "Printing Implicit": "dimensions"}
+_OPTIONS = {
+    "Printing Parentheses": "parentheses",
+    "Printing Dimensions": "dimensions",
+    "Printing Implicit": "dimensions",
+}
 
 
 def printer(state: State) -> Printer:
@@ -86,7 +90,9 @@ def print_(state: State, node: Node) -> Reply:
     if len(clauses) == 1:
         return _say(state, f"{heading(state, name, symbol, show)} := {show.show(clauses[0][1])}")
     cases = [(printer(state), clause) for clause in clauses]
-    return _say(state, "\n  ".join([heading(state, name, symbol), *(" := ".join(map(p.show, clause)) for p, clause in cases)]))
+    return _say(
+        state, "\n  ".join([heading(state, name, symbol), *(" := ".join(map(p.show, clause)) for p, clause in cases)])
+    )
 
 
 def _rests_on(state: State, fact: Fact) -> list[str]:
@@ -108,16 +114,26 @@ def about(state: State, node: Node) -> Reply:
     name, lines = node[0].text, [_description(state, node[0])]
     for space, what in (("term", "A definition"), ("fact", "A lemma"), ("tactic", "A tactic")):
         entry = state.scope.entry(space, name)  # type: ignore[arg-type]
-        homes = [m for m in (*state.scope.names("module"), state.module) if entry and state.scope.entry(space, f"{m}.{name}") is entry]  # type: ignore[arg-type]
+        homes = [
+            m
+            for m in (*state.scope.names("module"), state.module)
+            if entry and state.scope.entry(space, f"{m}.{name}") is entry
+        ]  # type: ignore[arg-type]
         if homes and not any(a.name == name for a in state.assumptions):
-            lines.append("A law of the kernel, or an identity derived from them." if (space, homes[0]) == ("fact", "Laws") else f"{what} of {homes[0]}.")
+            lines.append(
+                "A law of the kernel, or an identity derived from them."
+                if (space, homes[0]) == ("fact", "Laws")
+                else f"{what} of {homes[0]}."
+            )
     return _say(state, "\n".join(lines))
 
 
 def search(state: State, node: Node) -> Reply:
     """By parts of the name in quotes, by a name that the statement mentions, or by a pattern."""
     call, wanted = reader(state, node), node[0].bare()
-    facts = {name: state.scope.get("fact", name).statement for name in state.scope.names("fact")} | dict(call.goal.hypotheses)
+    facts = {name: state.scope.get("fact", name).statement for name in state.scope.names("fact")} | dict(
+        call.goal.hypotheses
+    )
     symbol = state.scope.get("term", wanted.text)
     words = [part.text[1:-1].lower() for part in node.all("STRING")]
     if wanted.kind == "NAME" and not symbol and wanted.text not in BUILTINS and wanted.text not in call.goal.variables:
@@ -133,7 +149,10 @@ def search(state: State, node: Node) -> Reply:
         names = [name for name in (*facts, *state.scope.names("term")) if all(word in name.lower() for word in words)]
     else:
         names = [name for name, statement in facts.items() if any(map(mentions, subterms(statement)))]
-    return _say(state, "\n".join(filter(None, (_signature(state, name) for name in dict.fromkeys(names)))) or "Nothing was found.")
+    return _say(
+        state,
+        "\n".join(filter(None, (_signature(state, name) for name in dict.fromkeys(names)))) or "Nothing was found.",
+    )
 
 
 def compute(state: State, node: Node) -> Reply:

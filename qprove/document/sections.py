@@ -30,7 +30,9 @@ def assume(state: State, node: Node) -> Reply:
         state.require_new(name, space)
         entry = Lazy[Any].of(Fact.of(binder.name, kernel.assume(binder.term)) if binder.premise else binder.term)
         *outer, inner = state.sections
-        inner = inner._replace(assumptions=(*inner.assumptions, Assumption(binder.name, binder.term, binder.premise, binder.implicit)))
+        inner = inner._replace(
+            assumptions=(*inner.assumptions, Assumption(binder.name, binder.term, binder.premise, binder.implicit))
+        )
         scope = state.scope.extended({(space, binder.name): entry, (space, f"{state.module}.{binder.name}"): entry})
         state = state._replace(scope=scope, sections=(*outer, inner))
     return Reply(state)
@@ -88,4 +90,6 @@ def _generalised(entry: Lazy[Any], assumptions: Sequence[Assumption]) -> Any:
             theorem = kernel.discharge(term, theorem)
         elif not is_hypothesis and term in theorem.conclusion.free:
             theorem = kernel.generalise(term, theorem)
-    return Fact(value.name, theorem.conclusion, Lazy.of(theorem), value.implicit | {a.name for a in assumptions if a.implicit})
+    return Fact(
+        value.name, theorem.conclusion, Lazy.of(theorem), value.implicit | {a.name for a in assumptions if a.implicit}
+    )

@@ -65,8 +65,12 @@ class Primitive(NamedTuple):
 MANY = 1 << 30
 
 
-def primitive(names: str, least: int = 0, most: int = 0, clauses: str = "") -> Callable[[Callable[[Call], Outcome]], Primitive]:
-    return lambda run: Primitive(tuple(names.split()), run, range(least, max(least, most) + 1), frozenset(clauses.split()))
+def primitive(
+    names: str, least: int = 0, most: int = 0, clauses: str = ""
+) -> Callable[[Callable[[Call], Outcome]], Primitive]:
+    return lambda run: Primitive(
+        tuple(names.split()), run, range(least, max(least, most) + 1), frozenset(clauses.split())
+    )
 
 
 class Call:
@@ -170,7 +174,12 @@ class Call:
         if name == "I":
             return Fact.of(name, kernel.LAWS["True_intro"])
         if scope.entry("term", name) or name in self.goal.variables:
-            raise ProverError("name", f"{name} is a term, and a lemma or a hypothesis is needed here.", node, f"To open a definition, use unfold {name}.")
+            raise ProverError(
+                "name",
+                f"{name} is a term, and a lemma or a hypothesis is needed here.",
+                node,
+                f"To open a definition, use unfold {name}.",
+            )
         hint = suggestion(name, [*self.goal.hypotheses, *scope.names("fact")])
         raise ProverError("name", f"There is no lemma or hypothesis {name}.", node, hint)
 

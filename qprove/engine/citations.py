@@ -36,7 +36,9 @@ def cite(reader: Reader, fact: Fact, arguments: Sequence[Node], explicit: bool =
                 problem = "takes no more arguments" if pending else f"has no variable {extra[0].text}"
                 raise ProverError("tactic", f"{fact.name} {problem}.", extra)
             schema = schema.unfolded
-            match.unknowns = match.dimensions.unknowns = match.unknowns | {p.args[0] for p in subterms(schema.conclusion) if p.op.binds}
+            match.unknowns = match.dimensions.unknowns = match.unknowns | {
+                p.args[0] for p in subterms(schema.conclusion) if p.op.binds
+            }
             continue
         first, is_binder = schema.conclusion.args[0], schema.conclusion.op is op.forall
         if is_binder and first.data in named:
@@ -78,7 +80,11 @@ def _proof(reader: Reader, match: Match, premise: Term, node: Node) -> Theorem:
     given = reader.fact(node)
     if not match.add(premise, given.statement):
         printer = reader.printer()
-        raise ProverError("tactic", f"This proves\n  {printer.show(given.statement)}\nbut the premise is\n  {printer.show(premise)}", node)
+        raise ProverError(
+            "tactic",
+            f"This proves\n  {printer.show(given.statement)}\nbut the premise is\n  {printer.show(premise)}",
+            node,
+        )
     return given.theorem.get()
 
 

@@ -64,7 +64,9 @@ def equivalence(forward: Theorem, backward: Theorem) -> Theorem:
 
 def by_cases(disjunction: Theorem, left: Theorem, right: Theorem) -> Theorem:
     p, q = disjunction.args
-    return law("or_elim", disjunction, kernel.discharge(p, left), kernel.discharge(q, right), P=p, Q=q, R=left.conclusion)
+    return law(
+        "or_elim", disjunction, kernel.discharge(p, left), kernel.discharge(q, right), P=p, Q=q, R=left.conclusion
+    )
 
 
 def by_contradiction(p: Term, absurdity: Theorem) -> Theorem:
@@ -136,7 +138,9 @@ def _under_binder(term: Term, x: Term, equation: Theorem) -> Theorem:
         if term.op is op.forall:
             proof = kernel.generalise(x, along(step, kernel.specialise(kernel.assume(source), x)))
         else:
-            proof = kernel.choose(kernel.assume(source), x, kernel.witness(target, x, along(step, kernel.assume(step.args[0]))))
+            proof = kernel.choose(
+                kernel.assume(source), x, kernel.witness(target, x, along(step, kernel.assume(step.args[0])))
+            )
         return kernel.discharge(source, proof)
 
     changed = term.op(x, equation.args[1])

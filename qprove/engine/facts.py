@@ -14,7 +14,9 @@ from qprove.syntax.scope import Lazy
 class Fact:
     """`implicit` names the leading binders that a citation leaves out."""
 
-    def __init__(self, name: str, statement: Term, theorem: Lazy[Theorem], implicit: frozenset[str] = frozenset()) -> None:
+    def __init__(
+        self, name: str, statement: Term, theorem: Lazy[Theorem], implicit: frozenset[str] = frozenset()
+    ) -> None:
         self.name, self.statement, self.theorem, self.implicit = name, statement, theorem, implicit
 
     @staticmethod
@@ -37,7 +39,12 @@ class Schema:
     """A fact with its outer binders opened as `unknowns`, and its outer premises moved among the hypotheses."""
 
     def __init__(
-        self, name: str, unknowns: tuple[Term, ...], premises: tuple[Term, ...], conclusion: Term, theorem: Lazy[Theorem]
+        self,
+        name: str,
+        unknowns: tuple[Term, ...],
+        premises: tuple[Term, ...],
+        conclusion: Term,
+        theorem: Lazy[Theorem],
     ) -> None:
         self.name, self.premises, self.conclusion, self.theorem = name, premises, conclusion, theorem
         self.order, self.unknowns = unknowns, frozenset(unknowns)
@@ -74,7 +81,10 @@ class Schema:
             return []
         statements = p.args if p.op is op.both else (op.implies(*p.args), op.implies(*reversed(p.args)))
         both = Lazy(lambda: halves(self.theorem.get()))
-        return [self._with(statements[0], Lazy(lambda: both.get()[0])), self._with(statements[1], Lazy(lambda: both.get()[1]))]
+        return [
+            self._with(statements[0], Lazy(lambda: both.get()[0])),
+            self._with(statements[1], Lazy(lambda: both.get()[1])),
+        ]
 
     def readings(self) -> Iterator[Schema]:
         """Every conclusion that the fact can be used for, the most opened first, as `apply` tries them."""
@@ -86,7 +96,9 @@ class Schema:
 
     def missing(self, values: Mapping[Term, Term]) -> list[Term]:
         """The unknowns that the statement needs and `values` lacks."""
-        return [x for x in self.order if x not in values and any(x in p.free for p in (self.conclusion, *self.premises))]
+        return [
+            x for x in self.order if x not in values and any(x in p.free for p in (self.conclusion, *self.premises))
+        ]
 
     def instance(self, values: Mapping[Term, Term]) -> tuple[Theorem, list[Term]]:
         """The conclusion at `values`, and the premises that it assumes."""

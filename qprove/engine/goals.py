@@ -45,7 +45,9 @@ class Goal:
     def fresh(self, base: str, taken: Iterable[str] = ()) -> str:
         """As in Coq: H, then H0, H1, …"""
         used, stem = {*self.variables, *self.hypotheses, *taken}, base.rstrip("0123456789")
-        return next(name for name in itertools.chain([base], (f"{stem}{i}" for i in itertools.count())) if name not in used)
+        return next(
+            name for name in itertools.chain([base], (f"{stem}{i}" for i in itertools.count())) if name not in used
+        )
 
     def assumptions(self) -> list[Theorem]:
         return [kernel.assume(p) for p in self.hypotheses.values()]

@@ -28,6 +28,8 @@ def hints(call: Call, names: Sequence[Node], default: bool = False) -> list[Hint
     for node in names:
         name = call.name(node)
         if not call.scope.entry("hints", name):
-            raise ProverError("name", f"There is no hint set {name}.", node, suggestion(name, call.scope.names("hints")))
+            raise ProverError(
+                "name", f"There is no hint set {name}.", node, suggestion(name, call.scope.names("hints"))
+            )
         batches += call.scope.get("hints", name)
     return [hint for batch in batches for hint in batch.get()]

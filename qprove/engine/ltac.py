@@ -46,7 +46,10 @@ def define_tactic(node: Node, scope: Scope, source: str, documentation: str) -> 
     check_names(body, scope, {name, *parameters})
     binders = [n for n in body.walk() if n.kind in _INTRODUCERS or (n.kind == "call" and n[0].text == "intro")]
     introduces = frozenset(
-        part.text for n in binders for part in (n[0] if n.kind in ("ascription", "assignment") else n).walk() if part.kind == "NAME"
+        part.text
+        for n in binders
+        for part in (n[0] if n.kind in ("ascription", "assignment") else n).walk()
+        if part.kind == "NAME"
     )
     frame = Lazy(lambda: Frame(scope.extended({("tactic", name): Lazy.of(tactic)}), {}, introduces))
     tactic = Ltac(parameters, body, frame, source, documentation)
@@ -64,7 +67,9 @@ def check_names(tactic: Node, scope: Scope, bound: set[str]) -> None:
 def _unknown_tactic(name: Node, scope: Scope) -> ProverError:
     commands = ["Definition", "Lemma", "Theorem", "Proof", "Qed", "Admitted", "Require", "Check", "Compute", "Print"]
     hint = suggestion(name.text, [*scope.names("tactic"), *commands])
-    return ProverError("name", f"There is no {'command' if name.text[0].isupper() else 'tactic'} {name.text}.", name, hint)
+    return ProverError(
+        "name", f"There is no {'command' if name.text[0].isupper() else 'tactic'} {name.text}.", name, hint
+    )
 
 
 def allowed_rounds(goal: Goal) -> int:
@@ -98,7 +103,11 @@ def repeat(tactic: Callable[[Goal], Outcome], goal: Goal, at: Node) -> Outcome:
             continue
         rounds += 1
         if current.key() in ancestors or (rounds % ROUNDS == 0 and rounds >= allowed_rounds(goal)):
-            how = "it comes back to a goal that it has seen" if current.key() in ancestors else f"it has run {rounds} times"
+            how = (
+                "it comes back to a goal that it has seen"
+                if current.key() in ancestors
+                else f"it has run {rounds} times"
+            )
             raise ProverError("limit", f"This repetition does not end: {how}.", at)
         ancestors[current.key()] = None
         steps += outcome.steps
@@ -131,7 +140,11 @@ class Interpreter:
 
     def _call(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
         name = node[0].text
-        written = [word for argument in node.find("arguments") or () for word in (argument.children if argument.kind == "application" else [argument])]
+        written = [
+            word
+            for argument in node.find("arguments") or ()
+            for word in (argument.children if argument.kind == "application" else [argument])
+        ]
         arguments = [Closure(word, frame) for word in written]
         if name not in frame.values:
             tactic = frame.scope.get("tactic", name)
@@ -159,16 +172,27 @@ class Interpreter:
         if isinstance(tactic, Primitive):
             names = tuple(Node("NAME", (), head.start, head.end, f"#{i}") for i in range(len(arguments)))
             call = Node("call", (head, Node("arguments", names, head.start, head.end)), head.start, head.end)
-            return self._primitive(tactic, call, frame.binding({n.text: a for n, a in zip(names, arguments, strict=True)}), goal)
+            return self._primitive(
+                tactic, call, frame.binding({n.text: a for n, a in zip(names, arguments, strict=True)}), goal
+            )
         if not isinstance(tactic, Ltac):
-            raise _unknown_tactic(head, frame.scope) if head.text else ProverError("tactic", "This is not a tactic.", head)
+            raise (
+                _unknown_tactic(head, frame.scope)
+                if head.text
+                else ProverError("tactic", "This is not a tactic.", head)
+            )
         if len(arguments) != len(tactic.parameters):
-            raise ProverError("tactic", f"{head.text} takes {plural(len(tactic.parameters), 'argument')}, but has {len(arguments)}.")
+            raise ProverError(
+                "tactic", f"{head.text} takes {plural(len(tactic.parameters), 'argument')}, but has {len(arguments)}."
+            )
         if self._depth >= MAX_DEPTH:
             raise ProverError("limit", f"The tactic {head.text} does not end: its calls are nested {MAX_DEPTH} deep.")
         self._depth += 1
         try:
-            values = {name: argument.frame.resolved(argument.node) for name, argument in zip(tactic.parameters, arguments, strict=True)}
+            values = {
+                name: argument.frame.resolved(argument.node)
+                for name, argument in zip(tactic.parameters, arguments, strict=True)
+            }
             return self.run(tactic.body, tactic.frame.get().binding(values), goal)
         finally:
             self._depth -= 1
@@ -181,8 +205,16 @@ class Interpreter:
                     raise ProverError("syntax", f"{name} takes no such clause.", clause)
             if len(call.arguments) not in tactic.arguments:
                 least, most = tactic.arguments[0], tactic.arguments[-1]
-                wanted = "no argument" if not most else plural(least, "argument") if len(call.arguments) < least else f"at most {plural(most, 'argument')}"
-                raise ProverError("syntax", f"{name} takes {wanted}.", node, "Is a full stop missing?" if not most else "")
+                wanted = (
+                    "no argument"
+                    if not most
+                    else plural(least, "argument")
+                    if len(call.arguments) < least
+                    else f"at most {plural(most, 'argument')}"
+                )
+                raise ProverError(
+                    "syntax", f"{name} takes {wanted}.", node, "Is a full stop missing?" if not most else ""
+                )
         try:
             return tactic.run(call)
         except TooLarge as error:
@@ -216,7 +248,11 @@ class Interpreter:
             count = max(len(outcome.goals) - len(branches) + 1, 0) if repeats else 1
             tactics += [self._tactic(body, frame) if body else unchanged] * count
         if outcome.goals and len(tactics) != len(outcome.goals):
-            raise ProverError("tactic", f"This list has {plural(len(tactics), 'tactic')} for {plural(len(outcome.goals), 'goal')}.", node[1])
+            raise ProverError(
+                "tactic",
+                f"This list has {plural(len(tactics), 'tactic')} for {plural(len(outcome.goals), 'goal')}.",
+                node[1],
+            )
         return outcome.each(tactics) if outcome.goals else outcome
 
     def _try(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
@@ -248,7 +284,9 @@ class Interpreter:
 
     def _within(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
         try:
-            return within(min(Call(self, node, frame, goal).number(node[0]), 10**9), partial(self.run, node[1], frame, goal))
+            return within(
+                min(Call(self, node, frame, goal).number(node[0]), 10**9), partial(self.run, node[1], frame, goal)
+            )
         except OverLimit as error:
             raise ProverError("limit", f"This {error}.", node) from None
 
@@ -260,16 +298,22 @@ class Interpreter:
 
     def _now(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
         easy = Node("NAME", (), node.start, node.end, "easy")
-        return self.run(node[0], frame, goal).then(lambda rest: self.apply(Closure(easy, Frame(self.scope, {})), [], rest))
+        return self.run(node[0], frame, goal).then(
+            lambda rest: self.apply(Closure(easy, Frame(self.scope, {})), [], rest)
+        )
 
     def completely(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
         outcome = self.run(node, frame, goal)
         if outcome.goals:
             rest = outcome.goals[0]
-            raise ProverError("tactic", lambda: f"This leaves a goal open:\n  {rest.printer(self.scope).show(rest.target)}", node)
+            raise ProverError(
+                "tactic", lambda: f"This leaves a goal open:\n  {rest.printer(self.scope).show(rest.target)}", node
+            )
         return outcome
 
-    def _first_of(self, tactics: Iterator[Callable[[], Outcome]] | Sequence[Callable[[], Outcome]], node: Node) -> Outcome:
+    def _first_of(
+        self, tactics: Iterator[Callable[[], Outcome]] | Sequence[Callable[[], Outcome]], node: Node
+    ) -> Outcome:
         """The last error stands for them all, since a list usually ends with its most general tactic."""
         outcome: Outcome | ProverError = ProverError("tactic", "No case of this match fits.", node)
         for tactic in tactics:
@@ -296,7 +340,9 @@ class Interpreter:
     def _fail(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
         has_level = bool(node.children) and node[0].kind == "NUMBER"
         level = Call(self, node, frame, goal).number(node[0]) if has_level else 0
-        raise Failure(self._words(node.children[has_level:], frame, goal) or "The tactic fail was reached.", node, level)
+        raise Failure(
+            self._words(node.children[has_level:], frame, goal) or "The tactic fail was reached.", node, level
+        )
 
     def _let_tactic(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
         name, written, body = node
@@ -316,7 +362,9 @@ class Interpreter:
     def _match_term(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
         call = Call(self, node, frame, goal)
         subject, patterns = call.term(node[1]), Patterns(call.elaborator)
-        found = ((case[1], values) for case in node.all("term_case") for values in patterns.matches(case[0], subject, {}))
+        found = (
+            (case[1], values) for case in node.all("term_case") for values in patterns.matches(case[0], subject, {})
+        )
         return self._select(found, node, frame, goal)
 
     def _match_goal(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
@@ -324,7 +372,9 @@ class Interpreter:
         context = [*((name, x.sort) for name, x in goal.variables.items()), *goal.hypotheses.items()]
         context = context if node.find("reverse") else context[::-1]
 
-        def hypotheses(wanted: Sequence[Node], free: list[tuple[str, Term]], bindings: Bindings) -> Iterator[dict[str, Value]]:
+        def hypotheses(
+            wanted: Sequence[Node], free: list[tuple[str, Term]], bindings: Bindings
+        ) -> Iterator[dict[str, Value]]:
             if not wanted:
                 yield dict(bindings)
                 return
@@ -342,7 +392,9 @@ class Interpreter:
         )
         return self._select(found, node, frame, goal)
 
-    def _select(self, found: Iterator[tuple[Node, Mapping[str, Value]]], node: Node, frame: Frame, goal: Goal) -> Outcome:
+    def _select(
+        self, found: Iterator[tuple[Node, Mapping[str, Value]]], node: Node, frame: Frame, goal: Goal
+    ) -> Outcome:
         tactics = (partial(self.run, body, frame.binding(values), goal) for body, values in found)
         if node[0].kind == "lazy" and (chosen := next(tactics, None)):
             return chosen()

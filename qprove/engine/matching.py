@@ -75,7 +75,9 @@ class Match:
         if pattern in self.values:
             return self._same(self.values[pattern], term)
         if pattern in self.unknowns:
-            fits = (pattern.sort is COMPLEX and term.sort is REAL) or self.dimensions.equate_sorts(pattern.sort, term.sort)
+            fits = (pattern.sort is COMPLEX and term.sort is REAL) or self.dimensions.equate_sorts(
+                pattern.sort, term.sort
+            )
             if fits:
                 self.values[pattern] = term
             return fits

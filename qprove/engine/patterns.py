@@ -14,7 +14,9 @@ Bindings = dict[str, Term]
 
 #: What each operator of the grammar, and each built-in name, may stand for.
 _OPERATORS: dict[str, tuple[Op, ...]] = {
-    **{kind: (getattr(op, kind),) for kind in ("plus", "mult", "kron", "scale", "adjoint", "transpose", "pair", "cons")},
+    **{
+        kind: (getattr(op, kind),) for kind in ("plus", "mult", "kron", "scale", "adjoint", "transpose", "pair", "cons")
+    },
     **{kind: (getattr(op, kind),) for kind in ("sub", "div", "neg", "inv", "conj", "sqrt", "implies")},
     "add": (op.add, op.plus),
     "mul": (op.mul, op.mult, op.scale),
@@ -73,7 +75,11 @@ class Patterns:
         if key not in self._closed:
             e = self._elaborator()
             try:
-                self._closed[key] = e.inference.run(lambda: e.sort(pattern)) if e.is_sort(pattern) and term.sort.sort is term.sort else e.term(pattern, term.sort)
+                self._closed[key] = (
+                    e.inference.run(lambda: e.sort(pattern))
+                    if e.is_sort(pattern) and term.sort.sort is term.sort
+                    else e.term(pattern, term.sort)
+                )
             except ProverError as error:
                 if error.kind in ("name", "limit") and term.sort.sort is not term.sort:
                     raise
@@ -109,7 +115,12 @@ class Patterns:
         if kind in _LIBRARY:
             return _paired(nodes, args[-2:], term.op.name == _LIBRARY[kind])
         if kind in ("forall", "exists"):
-            for name in (n for group in nodes[0] for n in (group.all("NAME", "hole") if group.children else [group]) if group.kind != "annotation"):
+            for name in (
+                n
+                for group in nodes[0]
+                for n in (group.all("NAME", "hole") if group.children else [group])
+                if group.kind != "annotation"
+            ):
                 if term.op.name != kind and (kind, term.op) != ("forall", op.implies):
                     return None
                 if name.text:
@@ -137,7 +148,11 @@ class Patterns:
         symbol = self._elaborator().lookup(name)
         if not isinstance(symbol, Symbol):
             return _paired(nodes, term.args, term.op in _OPERATORS.get(name, ()) or term.op.name == name)
-        shown = [arg for arg, hidden in zip(term.args[len(symbol.fixed) :], symbol.implicit, strict=False) if explicit or not hidden]
+        shown = [
+            arg
+            for arg, hidden in zip(term.args[len(symbol.fixed) :], symbol.implicit, strict=False)
+            if explicit or not hidden
+        ]
         return _paired(nodes, shown, term.op is symbol.constant)
 
 

@@ -34,12 +34,16 @@ class Proof(NamedTuple):
 
     def run(self, tactic: Callable[[Goal], Outcome], selected: Collection[int] = (0,)) -> Proof:
         self._require(max(selected, default=0))
-        outcome = Outcome(list(self.goals), []).each([tactic if i in selected else unchanged for i in range(len(self.goals))])
+        outcome = Outcome(list(self.goals), []).each(
+            [tactic if i in selected else unchanged for i in range(len(self.goals))]
+        )
         return self._replace(goals=tuple(outcome.goals), history=History(outcome.steps, self.history))
 
     def _require(self, index: int) -> None:
         if not 0 <= index < len(self.goals):
-            raise ProverError("tactic", f"There is no goal {index + 1}: the proof has {plural(len(self.goals), 'goal')} here.")
+            raise ProverError(
+                "tactic", f"There is no goal {index + 1}: the proof has {plural(len(self.goals), 'goal')} here."
+            )
 
     def _focused(self, opener: str, index: int) -> Proof:
         if self.goals or index:

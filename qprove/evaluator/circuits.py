@@ -24,7 +24,9 @@ class Circuit(Constant):
     __slots__ = ("width", "wiring")
 
     def __init__(self, width: int, wiring: tuple[Wires, ...]) -> None:
-        if not all(wires and len(set(wires)) == len(wires) and min(wires) >= 0 and max(wires) < width for wires in wiring):
+        if not all(
+            wires and len(set(wires)) == len(wires) and min(wires) >= 0 and max(wires) < width for wires in wiring
+        ):
             raise ValueError("a gate needs distinct wires of the circuit")
         super().__init__("circuit", [variable("G", _square(len(wires))) for wires in wiring], _square(width))
         self.width, self.wiring = width, wiring

@@ -52,7 +52,9 @@ def _power(base: Scalar, exponent: Term) -> Scalar:
 def _natural(n: Term) -> Scalar:
     total = ZERO
     for atoms, c in polynomial(n).items():
-        factors = [_power(_natural(a.args[0]), a.args[1]) if a.op is nat_pow else opaque(op.real_of_nat(a)) for a in atoms]
+        factors = [
+            _power(_natural(a.args[0]), a.args[1]) if a.op is nat_pow else opaque(op.real_of_nat(a)) for a in atoms
+        ]
         total += product([constant(rational(c)), *factors])
     return total
 

@@ -149,7 +149,9 @@ class Scalar:
                 return False
             for atom, k in paired.items():
                 mirror = _conjugate(atom)
-                if not any(mirror == _of(other) and j == k and (other is not atom or k % 2 == 0) for other, j in powers):
+                if not any(
+                    mirror == _of(other) and j == k and (other is not atom or k % 2 == 0) for other, j in powers
+                ):
                     return False
         return True
 
@@ -211,7 +213,9 @@ def _product(first: Monomial, second: Monomial, c: Number) -> Iterable[tuple[Mon
         return [((some or others, phase), c)]
     powers, extra = dict(some), []
     for atom, k in others:
-        if atom.kind == "power" and (twin := next((a for a in powers if a.kind == "power" and a.term is atom.term), None)):
+        if atom.kind == "power" and (
+            twin := next((a for a in powers if a.kind == "power" and a.term is atom.term), None)
+        ):
             extra.append((twin.base ** powers.pop(twin) * atom.base**k).power(atom.term))
         elif atom.kind == "modulus" and atom in powers:
             extra.append(atom.base)  # A modulus only ever has the power 1.

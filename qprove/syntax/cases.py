@@ -28,7 +28,9 @@ def select_case(subject: Term, match: Node) -> tuple[dict[str, Term], Node]:
 
 def _fits(pattern: Node, subject: Term, values: dict[str, Term], at: Node) -> bool:
     head, args = pattern.spine()
-    if subject.sort is NAT and (head.kind == "NUMBER" and "." not in head.text and len(head.text) < 9 or head.text == "O"):
+    if subject.sort is NAT and (
+        (head.kind == "NUMBER" and "." not in head.text and len(head.text) < 9) or head.text == "O"
+    ):
         wanted = 0 if head.text == "O" else int(head.text)
         if subject.op is not NUMERAL and polynomial(subject)[()] <= wanted:
             raise Undetermined(at)
@@ -37,7 +39,9 @@ def _fits(pattern: Node, subject: Term, values: dict[str, Term], at: Node) -> bo
         if subject is not numeral(0) and not polynomial(subject)[()]:
             raise Undetermined(at)
         return subject is not numeral(0) and _fits(args[0], nat_sub(subject, numeral(1)), values, at)
-    if subject.sort.op is mix and (head.kind == "cons" or head.text == "nil" or (head.kind == "list" and not head.children)):
+    if subject.sort.op is mix and (
+        head.kind == "cons" or head.text == "nil" or (head.kind == "list" and not head.children)
+    ):
         if subject.op not in (op.nil, op.cons):
             raise Undetermined(at)
         if (subject.op is op.cons) != (head.kind == "cons"):

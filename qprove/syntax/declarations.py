@@ -63,7 +63,9 @@ class _Definition:
     def _body(self, e: Elaborator, sort: Term | None) -> Term:
         if sort:
             return e.check(self.body, sort)
-        whole = all(n.kind in ("add", "mul", "pow", "brackets", "scoped", "MARK") or n.text.isdigit() for n in self.body.walk())
+        whole = all(
+            n.kind in ("add", "mul", "pow", "brackets", "scoped", "MARK") or n.text.isdigit() for n in self.body.walk()
+        )
         return e.natural(self.body) if whole else e.anything(self.body)
 
     def _used(self, *terms: Term) -> tuple[Term, ...]:
@@ -124,7 +126,9 @@ class _Definition:
             raise
         return symbol
 
-    def _clauses(self, e: Elaborator, split: str, used: tuple[Term, ...], base_cases: int) -> tuple[Symbol, list[Clause], int]:
+    def _clauses(
+        self, e: Elaborator, split: str, used: tuple[Term, ...], base_cases: int
+    ) -> tuple[Symbol, list[Clause], int]:
         e.scope = self.scope
         with e.binding({}):
             binders = self._bind(e)
@@ -172,5 +176,7 @@ def _with_pattern(binders: Sequence[Binder], subject: Term, pattern: Term) -> di
     for binder in binders:
         parameter = binder.term
         sort = substitute(parameter.sort, values)
-        values[parameter] = pattern if parameter is subject else parameter if sort is parameter.sort else variable(binder.name, sort)
+        values[parameter] = (
+            pattern if parameter is subject else parameter if sort is parameter.sort else variable(binder.name, sort)
+        )
     return values

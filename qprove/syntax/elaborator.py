@@ -293,7 +293,9 @@ class Elaborator:
         head, _ = node.spine()
         if head.kind == "implies":
             return not self.is_sort(head[0])
-        return not self.is_sort(node) and (head.kind != "NAME" or bool(self.lookup(head.text)) or head.text in ("True", "False"))
+        return not self.is_sort(node) and (
+            head.kind != "NAME" or bool(self.lookup(head.text)) or head.text in ("True", "False")
+        )
 
     @contextmanager
     def binding(self, values: Mapping[str, Term]) -> Iterator[None]:

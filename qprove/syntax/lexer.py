@@ -58,4 +58,6 @@ def _unknown(source: str, token: Node) -> ProverError:
     name = unicodedata.name(character, "a control character").lower()
     shown = f" {character}" if character.isprintable() else ""
     hint = "A power is written with ^, as in x ^ 2." if character in "²³¹" else ""
-    return ProverError("syntax", f"The character{shown} (U+{ord(character):04X}, {name}) has no meaning here.", token, hint)
+    return ProverError(
+        "syntax", f"The character{shown} (U+{ord(character):04X}, {name}) has no meaning here.", token, hint
+    )

@@ -39,9 +39,7 @@ def _dirac(e: Elaborator, node: Node) -> Term:
 def product(e: Elaborator, a: Term, b: Term, at: Node) -> Term:
     (m, n), (o, p) = a.sort.args, b.sort.args
     if n is not o and not e.inference.dimensions.equate(n, o):
-        message = (
-            f"Cannot multiply {e.show(a)}, which is {e.describe(a.sort)}, by {e.show(b)}, which is {e.describe(b.sort)}."
-        )
+        message = f"Cannot multiply {e.show(a)}, which is {e.describe(a.sort)}, by {e.show(b)}, which is {e.describe(b.sort)}."
         raise ProverError("dimension", message, at, _product_hint(a, b))
     return e.inference.make(op.mult, a, b, sort=matrix(m, p))
 
@@ -109,7 +107,9 @@ def _compared(e: Elaborator, sign: str, left: Node, right: Node, at: Node) -> Te
     if sign in ("eq", "ne"):
         operand = e.natural if natural else e.value
         a, b = operand(left), operand(right)
-        equation = e.inference.make(op.equal, *((a, b) if natural else same_sort(e, a, b, at, "The two sides")), sort=PROP)
+        equation = e.inference.make(
+            op.equal, *((a, b) if natural else same_sort(e, a, b, at, "The two sides")), sort=PROP
+        )
         return equation if sign == "eq" else op.negation(equation)
     a, b = (op.real_of_nat(e.natural(side)) if natural else e.real(side) for side in (left, right))
     return (op.less if sign[1] == "t" else op.at_most)(*((a, b) if sign[0] == "l" else (b, a)))

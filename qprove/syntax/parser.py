@@ -19,7 +19,9 @@ def parse_sentence(sentence: Sentence) -> Node:
     if fault == "comment":
         raise ProverError("syntax", "This comment is never closed.", Node("", (), end - 2, end), "End it with *).")
     if fault:
-        raise ProverError("syntax", "This sentence has no full stop.", Node("", (), end - 1, end), "End it with a full stop.")
+        raise ProverError(
+            "syntax", "This sentence has no full stop.", Node("", (), end - 1, end), "End it with a full stop."
+        )
     return _parse("sentence", source, start, end)[0]
 
 
@@ -98,7 +100,9 @@ def _unexpected(token: Node, expected: dict[str, int], source: str, start: int) 
     elif "<control>" in expected:
         wanted = "a command or a tactic" if "<command>" in expected else "a tactic"
     else:
-        options = sorted(_DESCRIPTIONS.get(s, s) for s in expected if not (s[0] == "<" and s[1:2].isalpha() or "_" in s))
+        options = sorted(
+            _DESCRIPTIONS.get(s, s) for s in expected if not ((s[0] == "<" and s[1:2].isalpha()) or "_" in s)
+        )
         wanted = " or ".join(options) if 0 < len(options) <= 5 else ""
     found = "The sentence ends too early" if ends else f"Unexpected {token.text}"
     hint = "A ket is written |0>, |+> or |0,1>, with no other letters inside." if token.text == "|" else ""

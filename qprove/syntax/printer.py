@@ -35,7 +35,19 @@ from qprove.syntax.scope import Scope, Symbol
 from qprove.syntax.unify import logarithm
 
 Text = tuple[str, int]  # and the level of its loosest operator
-ATOM, APPLIED, ROOT, POWER, PREFIX, PRODUCT, SUM, LIST, RELATION, NOT, BINDER = 0, 10, 20, 30, 35, 40, 50, 60, 70, 75, 200
+ATOM, APPLIED, ROOT, POWER, PREFIX, PRODUCT, SUM, LIST, RELATION, NOT, BINDER = (
+    0,
+    10,
+    20,
+    30,
+    35,
+    40,
+    50,
+    60,
+    70,
+    75,
+    200,
+)
 MAX_NODES = 200_000
 BRIEF = 60
 
@@ -115,8 +127,10 @@ class Printer:
     def _hides_something(self, term: Term) -> bool:
         def hides(part: Term) -> bool:
             if isinstance(part.op, Constant) and (symbol := self._symbol(part.op)[1]) and any(symbol.implicit):
-                return any(p.sort is NAT and not any(p in q.sort.args for q in part.op.parameters) and hidden
-                           for p, hidden in zip(part.op.parameters[len(symbol.fixed):], symbol.implicit, strict=True))
+                return any(
+                    p.sort is NAT and not any(p in q.sort.args for q in part.op.parameters) and hidden
+                    for p, hidden in zip(part.op.parameters[len(symbol.fixed) :], symbol.implicit, strict=True)
+                )
             return part.op in (op.zero, op.nil)
 
         return any(map(hides, subterms(term)))
@@ -305,7 +319,9 @@ class Printer:
 
     def _order(self, term: Term) -> Text:
         embedded = [side.op is op.real_of_nat for side in term.args]
-        if any(embedded) and all(e or (s.op is LITERAL and _looks_natural(s)) for e, s in zip(embedded, term.args, strict=True)):
+        if any(embedded) and all(
+            e or (s.op is LITERAL and _looks_natural(s)) for e, s in zip(embedded, term.args, strict=True)
+        ):
             left, right = (self._at(s.args[0] if s.args else s, LIST) for s in term.args)
         else:
             left, right = self._sides(term.args, LIST)

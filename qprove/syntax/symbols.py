@@ -7,7 +7,9 @@ _GREEK_NAMES = (
 _SMALL = dict(zip(_GREEK_NAMES.split(), "αβγδεζηθικλμνξοπρστυφχψω", strict=True))
 
 #: `\psi` is the letter ψ, also inside a name.
-LETTERS = {f"\\{name}": c for name, c in _SMALL.items()} | {f"\\{name.title()}": c.upper() for name, c in _SMALL.items()}
+LETTERS = {f"\\{name}": c for name, c in _SMALL.items()} | {
+    f"\\{name.title()}": c.upper() for name, c in _SMALL.items()
+}
 
 #: Each other spelling of an operator, and the spelling that the grammar uses.
 SPELLINGS = {

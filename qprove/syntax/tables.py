@@ -79,7 +79,12 @@ def _build(grammar: str) -> Tables:
         for state in range(len(table.states))
     ]
     rules = [
-        (symbol(r.origin.name), len(r.expansion), intern(str(r.alias or r.origin.name)), r.options.expand1 and not r.alias)
+        (
+            symbol(r.origin.name),
+            len(r.expansion),
+            intern(str(r.alias or r.origin.name)),
+            r.options.expand1 and not r.alias,
+        )
         for r in lark.rules
     ]
     return Tables(actions, rules, {start: (table.start_states[start], table.end_states[start]) for start in STARTS})

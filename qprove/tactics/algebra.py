@@ -48,7 +48,9 @@ class Algebra(Rewriter):
             return laws.Mplus_assoc(term)
         if op.zero in (a.op, b.op):
             return super().plus(term)
-        first, second = (self._ranks.setdefault(weighted(t)[1], len(self._ranks)) for t in (a, b.args[0] if b.op is op.plus else b))
+        first, second = (
+            self._ranks.setdefault(weighted(t)[1], len(self._ranks)) for t in (a, b.args[0] if b.op is op.plus else b)
+        )
         if first == second:
             return on_first_two(term, super().plus)
         if first > second:
@@ -111,7 +113,9 @@ class Algebra(Rewriter):
         (z,) = term.args
         if z.op is op.trace:
             return symmetry(laws.trace_adjoint(op.trace(op.adjoint(z.args[0]))))
-        if z.op in (op.add, op.sub, op.mul, op.div, op.neg, op.inv, op.conj) and any(t.op is op.trace for t in subterms(z)):
+        if z.op in (op.add, op.sub, op.mul, op.div, op.neg, op.inv, op.conj) and any(
+            t.op is op.trace for t in subterms(z)
+        ):
             return kernel.arithmetic(term, z.args[0] if z.op is op.conj else z.op(*map(op.conj, z.args)))
         return None
 

@@ -50,12 +50,16 @@ def decide(normaliser: Normaliser, p: Term, facts: list[Theorem]) -> Theorem | N
 
 
 def shows_densities(term: Term) -> bool:
-    return any(part.op.name in ("Gates.density", "Gates.super") or part.sort.op is kernel.mix for part in subterms(term))
+    return any(
+        part.op.name in ("Gates.density", "Gates.super") or part.sort.op is kernel.mix for part in subterms(term)
+    )
 
 
 def reduced_sides(normaliser: Normaliser, p: Term) -> Theorem | None:
     densities = shows_densities(p)
-    return inside(p, lambda side: reduced_sides(normaliser, side) if side.sort is PROP else normaliser.reduced(side, densities))
+    return inside(
+        p, lambda side: reduced_sides(normaliser, side) if side.sort is PROP else normaliser.reduced(side, densities)
+    )
 
 
 @primitive("normalise", clauses="in")
@@ -116,7 +120,9 @@ def normalise_scalars(call: Call) -> Outcome:
     def step(term: Term) -> Theorem | None:
         if term.sort not in (REAL, COMPLEX):
             return None
-        opened = everywhere(lambda part: unfolding(part) if part.sort in (REAL, COMPLEX) and not part.args else None)(term)
+        opened = everywhere(lambda part: unfolding(part) if part.sort in (REAL, COMPLEX) and not part.args else None)(
+            term
+        )
         value, quote = evaluate(result(opened, term)), Quoter([term])
         tidy = quote.real(value) if term.sort is REAL else quote(value)
         if tidy is term or evaluate(tidy) - value:
@@ -151,10 +157,19 @@ def lca(call: Call) -> Outcome:
         if p.op is op.both:
             return in_halves(call, goal).then(close)
         if not _is_about_numbers(p):
-            raise ProverError("tactic", lambda: f"The goal is not about numbers:\n  {call.on(goal).show(p)}", hint="For matrices, use operate_reduce.")
+            raise ProverError(
+                "tactic",
+                lambda: f"The goal is not about numbers:\n  {call.on(goal).show(p)}",
+                hint="For matrices, use operate_reduce.",
+            )
         if theorem := decide(normaliser, p, goal.assumptions()):
             return solved(goal, theorem)
-        raise ProverError("tactic", lambda: f"Arithmetic does not prove this. In normal form it is\n  {call.on(goal).show(result(reduced_sides(normaliser, p), p))}")
+        raise ProverError(
+            "tactic",
+            lambda: (
+                f"Arithmetic does not prove this. In normal form it is\n  {call.on(goal).show(result(reduced_sides(normaliser, p), p))}"
+            ),
+        )
 
     return introduce_all(call.goal).then(lambda goal: converted(goal, head_normal(goal.target))).then(close)
 
@@ -182,7 +197,9 @@ def lia(call: Call) -> Outcome:
 
     def close(goal: Goal) -> Outcome:
         if (theorem := _by_linear_arithmetic(goal.target, goal.assumptions())) is None:
-            raise ProverError("tactic", lambda: f"Linear arithmetic does not prove\n  {call.on(goal).show(goal.target)}")
+            raise ProverError(
+                "tactic", lambda: f"Linear arithmetic does not prove\n  {call.on(goal).show(goal.target)}"
+            )
         return solved(goal, theorem)
 
     return introduce_all(call.goal).then(close)
@@ -202,7 +219,9 @@ def contradiction(call: Call) -> Outcome:
     """
 
     def close(goal: Goal) -> Outcome:
-        absurdity = linear.refute([*map(exposed, goal.assumptions()), *([kernel.assume(op.negation(goal.target))] * is_negation(goal.target))])
+        absurdity = linear.refute(
+            [*map(exposed, goal.assumptions()), *([kernel.assume(op.negation(goal.target))] * is_negation(goal.target))]
+        )
         if (absurdity := absurdity or _normaliser(call, goal).ordered(op.FALSE)) is None:
             raise ProverError("tactic", "The hypotheses do not contradict each other, as far as arithmetic can tell.")
         return solved(goal, by_contradiction(goal.target, absurdity))
@@ -218,7 +237,11 @@ def _search(call: Call, lemmas: list[Fact], depth: int, goal: Goal) -> Outcome:
         return introduce_all(goal).then(partial(_search, call, lemmas, depth))
     if p.op is op.both or p is op.TRUE:
         return in_halves(call, goal).then(partial(_search, call, lemmas, depth))
-    if _is_about_numbers(p) and depth == AUTO_DEPTH and (theorem := decide(_normaliser(call, goal), p, goal.assumptions())):
+    if (
+        _is_about_numbers(p)
+        and depth == AUTO_DEPTH
+        and (theorem := decide(_normaliser(call, goal), p, goal.assumptions()))
+    ):
         return solved(goal, theorem)
     if p.op is op.equal and (theorem := by_assumption(goal.proving(op.equal(*p.args[::-1])))):
         return solved(goal, kernel.symmetry(theorem))
@@ -242,8 +265,16 @@ def auto(call: Call) -> Outcome:
         Lemma example : forall P Q : Prop, (P -> Q) -> P -> Q /\\ Cmod (-1) = 1.
         Proof. auto. Qed.
     """
-    sets = [name for clause in call.node.all("with") for name in call.words(clause[0]) if call.scope.entry("hints", name.text)]
-    lemmas = [*map(call.fact, call.clause("using") or ()), *(hint for hint in hints(call, sets, default=True) if isinstance(hint, Fact))]
+    sets = [
+        name
+        for clause in call.node.all("with")
+        for name in call.words(clause[0])
+        if call.scope.entry("hints", name.text)
+    ]
+    lemmas = [
+        *map(call.fact, call.clause("using") or ()),
+        *(hint for hint in hints(call, sets, default=True) if isinstance(hint, Fact)),
+    ]
     lemmas += [call.library("Laws.or_introl"), call.library("Laws.or_intror")]
     outcome = attempt(partial(_search, call, lemmas, AUTO_DEPTH, call.goal))
     return unchanged(call.goal) if isinstance(outcome, ProverError) else outcome

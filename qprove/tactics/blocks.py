@@ -1,7 +1,7 @@
 """Block matrices as Dirac terms, and the lemmas that multiply and add them. `algebra` proves each from the laws.
 
-    rows u v = ∣0⟩ ⊗ u .+ ∣1⟩ ⊗ v        u above v
-    cols u v = ⟨0∣ ⊗ u .+ ⟨1∣ ⊗ v        u beside v
+rows u v = ∣0⟩ ⊗ u .+ ∣1⟩ ⊗ v        u above v
+cols u v = ⟨0∣ ⊗ u .+ ⟨1∣ ⊗ v        u beside v
 """
 
 from collections.abc import Callable
@@ -29,8 +29,12 @@ ROWS = define("rows", [m, n, a, b], plus(kron(KET0, a), kron(KET1, b)))
 COLS = define("cols", [m, n, a, b], plus(kron(BRA0, a), kron(BRA1, b)))
 
 (tall,), (wide,) = _unknowns("A", nat_mul(TWO, m), n), _unknowns("A", m, nat_mul(TWO, n))
-TOP, BOTTOM = (define(name, [m, n, tall], mult(kron(bra, I(m)), tall)) for name, bra in (("top", BRA0), ("bottom", BRA1)))
-LEFT, RIGHT = (define(name, [m, n, wide], mult(wide, kron(ket, I(n)))) for name, ket in (("left", KET0), ("right", KET1)))
+TOP, BOTTOM = (
+    define(name, [m, n, tall], mult(kron(bra, I(m)), tall)) for name, bra in (("top", BRA0), ("bottom", BRA1))
+)
+LEFT, RIGHT = (
+    define(name, [m, n, wide], mult(wide, kron(ket, I(n)))) for name, ket in (("left", KET0), ("right", KET1))
+)
 #: The halves of an unknown matrix. They are unknowns too, so a normaliser never unfolds them.
 HALVES = frozenset({TOP, BOTTOM, LEFT, RIGHT})
 
@@ -53,12 +57,19 @@ def _diagonal(term: Term) -> Term:
 
 
 def _statements() -> dict[str, Callable[[], tuple[Term, Term]]]:
-    x, (e, f), (G,), (S, T, U, V) = variable("x", COMPLEX), _unknowns("ef", n, o), _unknowns("G", o, p), _unknowns("STUV", n, n)
+    x, (e, f), (G,), (S, T, U, V) = (
+        variable("x", COMPLEX),
+        _unknowns("ef", n, o),
+        _unknowns("G", o, p),
+        _unknowns("STUV", n, n),
+    )
     after, before = _unknowns("uv", nat_mul(k, n), o), _unknowns("uv", o, nat_mul(k, m))
     padded, half = kron(I(nat_mul(TWO, k)), a), kron(I(k), a)
     unit, nothing = I(ONE), zero(ONE, ONE)
 
-    def linear(name: str, join: Callable[[Term, Term], Term], other: Callable[[Term, Term], Term]) -> dict[str, Callable[[], tuple[Term, Term]]]:
+    def linear(
+        name: str, join: Callable[[Term, Term], Term], other: Callable[[Term, Term], Term]
+    ) -> dict[str, Callable[[], tuple[Term, Term]]]:
         return {
             f"{name}_zero": lambda: (join(zero(m, n), zero(m, n)), zero(*join(a, b).sort.args)),
             f"{name}_scale": lambda: (scale(x, join(a, b)), join(scale(x, a), scale(x, b))),
@@ -69,21 +80,25 @@ def _statements() -> dict[str, Callable[[], tuple[Term, Term]]]:
             f"{name}_exchange": lambda: (join(other(a, b), other(c, d)), other(join(a, c), join(b, d))),
         }
 
-    return linear("rows", rows, cols) | linear("cols", cols, rows) | {
-        "ket0": lambda: (KET0, rows(unit, nothing)),
-        "ket1": lambda: (KET1, rows(nothing, unit)),
-        "rows_mult": lambda: (mult(rows(a, b), e), rows(mult(a, e), mult(b, e))),
-        "mult_cols": lambda: (mult(a, cols(e, f)), cols(mult(a, e), mult(a, f))),
-        "cols_rows": lambda: (mult(cols(a, b), rows(e, f)), plus(mult(a, e), mult(b, f))),
-        "trace": lambda: (trace(rows(cols(S, T), cols(U, V))), add(trace(S), trace(V))),
-        # These pass over an idle wire.
-        "idle_identity": lambda: (I(nat_mul(TWO, k)), _diagonal(I(k))),
-        "idle_padded": lambda: (padded, _diagonal(half)),
-        "idle_rows": lambda: (mult(padded, rows(*after)), rows(*(mult(half, u) for u in after))),
-        "idle_cols": lambda: (mult(cols(*before), padded), cols(*(mult(u, half) for u in before))),
-        "idle_tall": lambda: (mult(I(nat_mul(TWO, m)), tall), rows(TOP(m, n, tall), BOTTOM(m, n, tall))),
-        "idle_wide": lambda: (mult(wide, I(nat_mul(TWO, n))), cols(LEFT(m, n, wide), RIGHT(m, n, wide))),
-    }
+    return (
+        linear("rows", rows, cols)
+        | linear("cols", cols, rows)
+        | {
+            "ket0": lambda: (KET0, rows(unit, nothing)),
+            "ket1": lambda: (KET1, rows(nothing, unit)),
+            "rows_mult": lambda: (mult(rows(a, b), e), rows(mult(a, e), mult(b, e))),
+            "mult_cols": lambda: (mult(a, cols(e, f)), cols(mult(a, e), mult(a, f))),
+            "cols_rows": lambda: (mult(cols(a, b), rows(e, f)), plus(mult(a, e), mult(b, f))),
+            "trace": lambda: (trace(rows(cols(S, T), cols(U, V))), add(trace(S), trace(V))),
+            # These pass over an idle wire.
+            "idle_identity": lambda: (I(nat_mul(TWO, k)), _diagonal(I(k))),
+            "idle_padded": lambda: (padded, _diagonal(half)),
+            "idle_rows": lambda: (mult(padded, rows(*after)), rows(*(mult(half, u) for u in after))),
+            "idle_cols": lambda: (mult(cols(*before), padded), cols(*(mult(u, half) for u in before))),
+            "idle_tall": lambda: (mult(I(nat_mul(TWO, m)), tall), rows(TOP(m, n, tall), BOTTOM(m, n, tall))),
+            "idle_wide": lambda: (mult(wide, I(nat_mul(TWO, n))), cols(LEFT(m, n, wide), RIGHT(m, n, wide))),
+        }
+    )
 
 
 STATEMENTS = _statements()

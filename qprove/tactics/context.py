@@ -53,12 +53,16 @@ def introduce_named(goal: Goal, names: Iterable[str]) -> Outcome:
 
 
 def _reintroduce(name: str, goal: Goal) -> Outcome:
-    return introduce(goal, name, exactly=name not in (goal.variables if goal.target.op is op.forall else goal.hypotheses))
+    return introduce(
+        goal, name, exactly=name not in (goal.variables if goal.target.op is op.forall else goal.hypotheses)
+    )
 
 
 def push(goal: Goal, theorem: Theorem) -> Outcome:
     """Makes a theorem the first premise of the target."""
-    return refined(goal, [goal.proving(op.implies(theorem.conclusion, goal.target))], lambda proof: applied(proof, theorem))
+    return refined(
+        goal, [goal.proving(op.implies(theorem.conclusion, goal.target))], lambda proof: applied(proof, theorem)
+    )
 
 
 def dependents(goal: Goal, x: Term) -> tuple[dict[str, Term], list[str]]:
@@ -108,7 +112,9 @@ def _premise_cases(call: Call, goal: Goal) -> Cases:
         y = variable(p.args[0].data, p.args[0].sort)
         body = instance(p, y)
         target = op.forall(y, op.implies(body, rest))
-        return cases([target], lambda t: kernel.choose(proof, y, applied(kernel.specialise(t, y), assume(body)))), [["x", ""]]
+        return cases([target], lambda t: kernel.choose(proof, y, applied(kernel.specialise(t, y), assume(body)))), [
+            ["x", ""]
+        ]
     if p is op.FALSE:
         return cases([], lambda: by_contradiction(rest, proof)), []
     if p is op.TRUE:
@@ -124,9 +130,13 @@ def _binder_cases(call: Call, goal: Goal, name: str, inductive: bool) -> Cases:
 
         def from_parts(proof: Theorem) -> Theorem:
             at_parts = kernel.specialise(kernel.specialise(proof, op.weight(x)), op.state(x))
-            return kernel.generalise(x, kernel.transport(kernel.symmetry(law("surjective_pairing", a=x)), x, claim.args[1], at_parts))
+            return kernel.generalise(
+                x, kernel.transport(kernel.symmetry(law("surjective_pairing", a=x)), x, claim.args[1], at_parts)
+            )
 
-        return refined(goal, [goal.proving(op.forall(p, op.forall(rho, instance(claim, op.pair(p, rho)))))], from_parts), [["p", "ρ"]]
+        return refined(
+            goal, [goal.proving(op.forall(p, op.forall(rho, instance(claim, op.pair(p, rho)))))], from_parts
+        ), [["p", "ρ"]]
     if x.sort is not NAT and x.sort.op is not mix:
         message = f"{name} is {call.printer().describe(x.sort)}, and only a nat or a Mix has cases."
         raise ProverError("tactic", message, hint="A variable with no stated sort is a nat only if it is used as one.")
@@ -134,7 +144,10 @@ def _binder_cases(call: Call, goal: Goal, name: str, inductive: bool) -> Cases:
     base, step = principle.args[0], principle.args[1].args[0]
     names = [name] if x.sort is NAT else ["a", name]
     if inductive:
-        return refined(goal, [goal.proving(base), goal.proving(step)], partial(applied, principle)), [[], [*names, "IH"]]
+        return refined(goal, [goal.proving(base), goal.proving(step)], partial(applied, principle)), [
+            [],
+            [*names, "IH"],
+        ]
     binders, body = [], step
     while len(binders) < len(names):
         binders.append(body.args[0])
@@ -164,9 +177,15 @@ def take_apart(call: Call, goal: Goal, pattern: Node | None, name: str = "", ind
     if pattern is not None:
         written = [pattern.children] if pattern.kind == "components" else [case.children for case in pattern]
         if pattern.kind not in ("components", "alternatives") or (len(written) != len(defaults) and any(written)):
-            raise ProverError("tactic", f"This needs a pattern with {plural(len(defaults), 'case')}, as in [a b] or [| n IH].", pattern)
+            raise ProverError(
+                "tactic",
+                f"This needs a pattern with {plural(len(defaults), 'case')}, as in [a b] or [| n IH].",
+                pattern,
+            )
         written += [()] * len(defaults)
-    return outcome.each([partial(_introduce_parts, call, given, names) for given, names in zip(written, defaults, strict=False)])
+    return outcome.each(
+        [partial(_introduce_parts, call, given, names) for given, names in zip(written, defaults, strict=False)]
+    )
 
 
 def _introduce_parts(call: Call, given: Sequence[Node], defaults: Sequence[str], goal: Goal) -> Outcome:
@@ -179,7 +198,9 @@ def _introduce_parts(call: Call, given: Sequence[Node], defaults: Sequence[str],
         if index < len(given) and given[index].kind != "anonymous":
             outcome = outcome.then(partial(introduce_by, call, given[index]))
         else:
-            outcome = outcome.then(lambda g, name=default: introduce(g, name + (next(reversed(g.variables)) if name == "IH" else "")))  # type: ignore[misc]
+            outcome = outcome.then(
+                lambda g, name=default: introduce(g, name + (next(reversed(g.variables)) if name == "IH" else ""))
+            )  # type: ignore[misc]
     return outcome
 
 
@@ -196,10 +217,14 @@ def introduce_by(call: Call, pattern: Node | None, goal: Goal) -> Outcome:
         return outcome.then(partial(take_apart, call, pattern=pattern))
     if pattern.kind == "hole":
         unnamed = goal.fresh("_")
-        return outcome.then(partial(introduce, name=unnamed)).then(lambda g: refined(g, [g.without([unnamed])], lambda t: t))
+        return outcome.then(partial(introduce, name=unnamed)).then(
+            lambda g: refined(g, [g.without([unnamed])], lambda t: t)
+        )
     if pattern.kind in ("forward", "backward"):
         name = goal.fresh("E")
-        return outcome.then(partial(introduce, name=name)).then(partial(_use_equation, call, name, pattern.kind == "backward"))
+        return outcome.then(partial(introduce, name=name)).then(
+            partial(_use_equation, call, name, pattern.kind == "backward")
+        )
     try:
         return outcome.then(partial(introduce, name=call.name(pattern), exactly=True))
     except ProverError as error:
@@ -322,10 +347,15 @@ def clear(call: Call) -> Outcome:
         Proof. intros wrong. clear wrong. reflexivity. Qed.
     """
     nodes = call.words(*call.arguments)
-    variables = {_variable(call, node, call.goal): node for node in nodes if call.name(node) not in call.goal.hypotheses}
+    variables = {
+        _variable(call, node, call.goal): node for node in nodes if call.name(node) not in call.goal.hypotheses
+    }
     rest = call.goal.without(map(call.name, nodes), variables)
     for x, node in variables.items():
-        if any(x in term.free for term in (rest.target, *rest.hypotheses.values(), *(y.sort for y in rest.variables.values()))):
+        if any(
+            x in term.free
+            for term in (rest.target, *rest.hypotheses.values(), *(y.sort for y in rest.variables.values()))
+        ):
             raise ProverError("tactic", f"{call.name(node)} is still in use.", node)
     return refined(call.goal, [rest], lambda proof: proof)
 
@@ -358,7 +388,9 @@ def _split_variable(call: Call, node: Node, inductive: bool, goal: Goal) -> Outc
     else:
         (general,), y, names = outcome.goals, variable(x.data, x.sort), [call.name(eqn[0]), *names]
         claim = op.forall(y, op.implies(op.equal(x, y), kernel.substitute(general.target, {x: y})))
-        outcome = outcome.then(lambda g: refined(g, [g.proving(claim)], lambda t: applied(kernel.specialise(t, x), kernel.reflexivity(x))))
+        outcome = outcome.then(
+            lambda g: refined(g, [g.proving(claim)], lambda t: applied(kernel.specialise(t, x), kernel.reflexivity(x)))
+        )
     split = partial(take_apart, call, pattern=pattern and pattern[0], name=call.name(node), inductive=inductive)
     return outcome.then(split).then(partial(introduce_named, names=names))
 
@@ -404,7 +436,9 @@ def destruct(call: Call) -> Outcome:
 
         def split(goal: Goal) -> Outcome:
             rest = refined(goal, [goal.without([name])], lambda proof: proof)
-            return rest.then(partial(push, theorem=theorem)).then(partial(take_apart, call, pattern=pattern and pattern[0]))
+            return rest.then(partial(push, theorem=theorem)).then(
+                partial(take_apart, call, pattern=pattern and pattern[0])
+            )
 
         return with_premises(goal, premises, split)
 

@@ -37,6 +37,7 @@ class Diagrams(Rewriter):
     def __init__(self, entries: bool = False) -> None:
         super().__init__()
         self._entries = entries
+        self._sorts: set[Term] = set()
         self._inverses: dict[Term, Term | None] = {}
         self._opened: dict[tuple[Term, Op], Theorem] = {}
         self._products: dict[Term, Theorem | None] = {}
@@ -46,13 +47,17 @@ class Diagrams(Rewriter):
 
     def forget(self) -> None:
         super().forget()
-        for table in (self._inverses, self._opened, self._products, self._outer, self._uses):
+        for table in (self._sorts, self._inverses, self._opened, self._products, self._outer, self._uses):
             table.clear()
 
     # The order of work. A circuit is applied to its input layer by layer, and never multiplied out first.
 
     def before(self, term: Term) -> Theorem | None:
         operator = term.op
+        if term.sort not in self._sorts:
+            if term.sort.op is matrix and not all(map(is_qubits, term.sort.args)):
+                raise NotQubits
+            self._sorts.add(term.sort)
         if operator is op.mult:
             return self._reordered(term)
         if operator is op.kron:
@@ -75,8 +80,17 @@ class Diagrams(Rewriter):
             step = None
             if term.op is op.adjoint and (inner := self._product(term.args[0])):
                 step = chain(congruence(op.adjoint, [inner]), laws.Mmult_adjoint(op.adjoint(inner.args[1])))
-            elif isinstance(term.op, Constant) and term.op not in BLOCKS and term.op not in HALVES and (body := kernel.unfold(term)):
-                step = body if body.args[1].op is op.mult else (rest := self._as_product(body.args[1])) and chain(body, rest)
+            elif (
+                isinstance(term.op, Constant)
+                and term.op not in BLOCKS
+                and term.op not in HALVES
+                and (body := kernel.unfold(term))
+            ):
+                step = (
+                    body
+                    if body.args[1].op is op.mult
+                    else (rest := self._as_product(body.args[1])) and chain(body, rest)
+                )
             self._products[term] = step
         return self._products[term]
 
@@ -86,18 +100,20 @@ class Diagrams(Rewriter):
             return None
         found = kernel.reflexivity(term) if term.op is op.mult else self._as_product(term)
         self._uses[term] += found is not None
-        return found if self._uses[term] <= (term.sort.args[0].data or 0) else None
+        return found if self._uses[term] <= term.sort.args[0].data else None
 
-    def _as_outer(self, term: Term) -> Theorem | None:
+    def as_outer(self, term: Term) -> Theorem | None:
         """`term = ket × bra`, for a product with a pure state somewhere inside."""
         if term not in self._outer:
             found = kernel.reflexivity(term) if term.op is op.mult else self._as_product(term)
             if found is not None:
                 a, b = found.args[1].args
                 if a.sort.args[1] is not ONE:
-                    if inner := self._as_outer(a):
-                        found = chain(found, congruence(op.mult, [inner, b]), laws.Mmult_assoc(op.mult(inner.args[1], b)))
-                    elif inner := self._as_outer(b):
+                    if inner := self.as_outer(a):
+                        found = chain(
+                            found, congruence(op.mult, [inner, b]), laws.Mmult_assoc(op.mult(inner.args[1], b))
+                        )
+                    elif inner := self.as_outer(b):
                         ket, bra = inner.args[1].args
                         regrouped = symmetry(laws.Mmult_assoc(op.mult(op.mult(a, ket), bra)))
                         found = chain(found, congruence(op.mult, [a, inner]), regrouped)
@@ -110,12 +126,12 @@ class Diagrams(Rewriter):
         a, b = term.args
         if a in self.memo and b in self.memo:
             return None
-        height, middle, width = a.sort.args[0].data, a.sort.args[1].data, b.sort.args[1].data
-        if height is None or middle is None or width is None:
+        if not is_qubits(a.sort.args[1]):
             raise NotQubits
+        height, middle, width = a.sort.args[0].data, a.sort.args[1].data, b.sort.args[1].data
         if middle == 1:
             return None
-        if height > 1 and width > 1 and (outer := self._as_outer(term)):
+        if height > 1 and width > 1 and (outer := self.as_outer(term)):
             return outer
         if width <= height and a is not b and (product := self._product(a)):
             step = congruence(op.mult, [product, self.reduce(b) or b])
@@ -129,11 +145,7 @@ class Diagrams(Rewriter):
     # Leaves
 
     def other(self, term: Term) -> Theorem | None:
-        if term.sort.op is not matrix:
-            return None
-        if not all(map(is_qubits, term.sort.args)):
-            raise NotQubits
-        return None if term.op in (op.identity, op.zero) else self._unknown(term)
+        return None if term.sort.op is not matrix or term.op in (op.identity, op.zero) else self._unknown(term)
 
     def _unknown(self, term: Term) -> Theorem | None:
         if not self._entries:
@@ -251,7 +263,9 @@ class Diagrams(Rewriter):
             return laws.trace_kron(term)
         by_rows = self.opened(a, ROWS)
         stacked = by_rows.args[1]
-        quartered = then(by_rows, congruence(ROWS, [*stacked.args[:2], *(self.opened(h, COLS) for h in stacked.args[2:])]))
+        quartered = then(
+            by_rows, congruence(ROWS, [*stacked.args[:2], *(self.opened(h, COLS) for h in stacked.args[2:])])
+        )
         step = congruence(op.trace, [quartered or a])
         return chain(step, lemmas.trace(op.trace(result(quartered, a))))
 

@@ -14,7 +14,10 @@ from qprove.tactics.redexes import is_up_to_phase
 
 
 def _is_whole_number(term: Term) -> bool:
-    return all(part.sort is NAT or part.op in (LITERAL, op.add, op.mul, op.power) for part in subterms(term)) and not term.free
+    return (
+        all(part.sort is NAT or part.op in (LITERAL, op.add, op.mul, op.power) for part in subterms(term))
+        and not term.free
+    )
 
 
 def by_reflexivity(call: Call, p: Term) -> Theorem | None:
@@ -22,7 +25,13 @@ def by_reflexivity(call: Call, p: Term) -> Theorem | None:
         return None
     a, b = p.args[-2:]
     same = convertible(a, b)
-    if same is None and _is_whole_number(a) and _is_whole_number(b) and a.sort is not NAT and evaluate(a) == evaluate(b):
+    if (
+        same is None
+        and _is_whole_number(a)
+        and _is_whole_number(b)
+        and a.sort is not NAT
+        and evaluate(a) == evaluate(b)
+    ):
         return kernel.arithmetic(a, b)
     if same is None or p.op is op.equal:
         return same
@@ -31,7 +40,9 @@ def by_reflexivity(call: Call, p: Term) -> Theorem | None:
 
 def _as_relation(call: Call) -> Outcome:
     """Introduces what it must, and unfolds a definition other than `≈`."""
-    outcome = introduce_all(call.goal).then(lambda goal: Outcome([goal], []) if is_up_to_phase(goal.target) else in_head_form(goal))
+    outcome = introduce_all(call.goal).then(
+        lambda goal: Outcome([goal], []) if is_up_to_phase(goal.target) else in_head_form(goal)
+    )
     (goal,) = outcome.goals
     if goal.target.op is not op.equal and not is_up_to_phase(goal.target):
         raise ProverError("tactic", lambda: f"The goal is not an equation:\n  {call.on(goal).show(goal.target)}")
@@ -54,8 +65,16 @@ def reflexivity(call: Call) -> Outcome:
     def close(goal: Goal) -> Outcome:
         if (theorem := by_reflexivity(call, goal.target)) is None:
             printer, (a, b) = goal.printer(call.scope), goal.target.args[-2:]
-            hint = "lca proves equations between numbers." if fits(a.sort, kernel.COMPLEX) else "operate_reduce computes both sides."
-            raise ProverError("tactic", lambda: f"The two sides are not the same:\n  {printer.show(a)}\nand\n  {printer.show(b)}", hint=hint)
+            hint = (
+                "lca proves equations between numbers."
+                if fits(a.sort, kernel.COMPLEX)
+                else "operate_reduce computes both sides."
+            )
+            raise ProverError(
+                "tactic",
+                lambda: f"The two sides are not the same:\n  {printer.show(a)}\nand\n  {printer.show(b)}",
+                hint=hint,
+            )
         return solved(goal, theorem)
 
     return _as_relation(call).then(close)
@@ -125,14 +144,18 @@ def by_congruence(call: Call) -> Outcome:
     comparable = all(fits(x.sort, y.sort) or fits(y.sort, x.sort) for x, y in pairs)
     if a.op is not b.op or not a.args or a.op.binds or len(a.args) != len(b.args) or not comparable:
         why = "their arguments differ in shape" if a.op is b.op and a.args else "they have different operators on top"
-        raise ProverError("tactic", lambda: f"The two sides cannot be compared part by part, since {why}:\n  {call.show(goal.target)}")
+        raise ProverError(
+            "tactic", lambda: f"The two sides cannot be compared part by part, since {why}:\n  {call.show(goal.target)}"
+        )
     known = [convertible(x, y) for x, y in pairs]
 
     def justify(*proofs: Theorem) -> Theorem:
         remaining = iter(proofs)
         return kernel.congruence(a.op, [same or next(remaining) for same in known])
 
-    return refined(goal, [goal.proving(op.equal(*pair)) for pair, same in zip(pairs, known, strict=True) if not same], justify)
+    return refined(
+        goal, [goal.proving(op.equal(*pair)) for pair, same in zip(pairs, known, strict=True) if not same], justify
+    )
 
 
 @primitive("f_equal")

@@ -97,7 +97,12 @@ class Ideal:
     def _rank(self, monomial: Monomial) -> tuple[object, ...]:
         powers, phase = monomial
         unknowns = [(atom.serial, k) for atom, k in reversed(powers) if atom.term is not op.PI]
-        return sum(k for _, k in unknowns), unknowns, self._phases.setdefault(phase, len(self._phases)), sum(k for _, k in powers)
+        return (
+            sum(k for _, k in unknowns),
+            unknowns,
+            self._phases.setdefault(phase, len(self._phases)),
+            sum(k for _, k in powers),
+        )
 
     def _add(self, value: Scalar, proof: Callable[[], Theorem]) -> None:
         rest, used = self._divided(value)
@@ -125,7 +130,11 @@ class Ideal:
             powers, phase = Counter(dict(monomial[0])), monomial[1]
             divisor = next((g for g in self._basis if g.powers <= powers and g.phase in (None, phase)), None)
             if divisor is not None:
-                cofactor = _monomial(powers - divisor.powers, None if divisor.phase else phase, value.terms[monomial] * divisor.reciprocal)
+                cofactor = _monomial(
+                    powers - divisor.powers,
+                    None if divisor.phase else phase,
+                    value.terms[monomial] * divisor.reciprocal,
+                )
                 value -= cofactor * divisor.value
                 used.append((cofactor, divisor))
             if divisor is None or monomial in value.terms:
@@ -151,7 +160,10 @@ class Ideal:
             self._pairs = [other for other in self._pairs if other is not pair]
             (f, g), common = pair, pair[0].powers | pair[1].powers
             if f.phase == g.phase:
-                used = [(_monomial(common - f.powers, None, f.reciprocal), f), (_monomial(common - g.powers, None, -g.reciprocal), g)]
+                used = [
+                    (_monomial(common - f.powers, None, f.reciprocal), f),
+                    (_monomial(common - g.powers, None, -g.reciprocal), g),
+                ]
                 self._add(used[0][0] * f.value + used[1][0] * g.value, partial(self._vanishing, used))
         self._pairs = []
 
@@ -194,10 +206,20 @@ class Simplifier:
     def _equations(self) -> list[Theorem]:
         found = [fact for fact in self.facts if is_scalar_equation(fact.conclusion)]
         for fact in self.facts:
-            if is_negation(fact.conclusion) and is_scalar_equation(fact.args[0]) and fact.args[0].args[0].sort is not NAT:
+            if (
+                is_negation(fact.conclusion)
+                and is_scalar_equation(fact.args[0])
+                and fact.args[0].args[0].sort is not NAT
+            ):
                 a, b = fact.args[0].args
                 vanishing = op.equal(op.sub(a, b), ZERO)
-                found.append(law("Cinv_r", discharge(vanishing, applied(fact, _from_difference(a, b, assume(vanishing)))), x=op.sub(a, b)))
+                found.append(
+                    law(
+                        "Cinv_r",
+                        discharge(vanishing, applied(fact, _from_difference(a, b, assume(vanishing)))),
+                        x=op.sub(a, b),
+                    )
+                )
         return found
 
     @cached_property
@@ -239,7 +261,9 @@ class Simplifier:
         return self._known[term]
 
     def _side_conditions(self, term: Term) -> Iterator[Theorem]:
-        parts = (part for part in subterms(term) if part.op in (op.inv, op.div, op.sqrt) and evaluate(part).number() is None)
+        parts = (
+            part for part in subterms(term) if part.op in (op.inv, op.div, op.sqrt) and evaluate(part).number() is None
+        )
         return (fact for part in parts for fact in self._about(part))
 
     def _inner(self, term: Term) -> Theorem | None:
@@ -248,7 +272,9 @@ class Simplifier:
             value = evaluate(square.args[1])
             if value.sign() is not None:
                 root = op.sqrt(Quoter().real(value))
-                return self._by_squares(term, root, chain(square, kernel.arithmetic(square.args[1], op.mul(root, root))))
+                return self._by_squares(
+                    term, root, chain(square, kernel.arithmetic(square.args[1], op.mul(root, root)))
+                )
         if term.op not in (op.inv, op.div, op.sqrt, op.cexp) or not (step := self._hypotheses.remainder(term.args[-1])):
             return None
         rest = step.args[1]
@@ -265,7 +291,9 @@ class Simplifier:
         if signs[0] is None or signs[1] is None:
             return None
         denial = assume(op.negation(goal))
-        inverse = law("Cinv_r", discharge(apart, applied(denial, _from_difference(a, b, assume(apart)))), x=op.sub(a, b))
+        inverse = law(
+            "Cinv_r", discharge(apart, applied(denial, _from_difference(a, b, assume(apart)))), x=op.sub(a, b)
+        )
         total, through = op.add(a, b), congruence(op.mul, [op.add(a, b), kernel.symmetry(inverse)])
         cancelled = congruence(op.mul, [difference(squares), op.inv(op.sub(a, b))])
         vanishing = chain(

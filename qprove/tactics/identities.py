@@ -94,7 +94,9 @@ def _bra_transposed(ket: Term, name: str) -> Theorem:
 def _outer_product(column_first: bool) -> Theorem:
     """u × w = (u ⊗ I 1) × (I 1 ⊗ w) = u ⊗ w, and with the units on the other side, w ⊗ u."""
     right, left = (lambda a: laws.kron_1_r(op.kron(a, I(ONE)))), (lambda a: laws.kron_1_l(op.kron(I(ONE), a)))
-    padded = under(op.mult, [reverse(right(u) if column_first else left(u)), reverse(left(w) if column_first else right(w))])
+    padded = under(
+        op.mult, [reverse(right(u) if column_first else left(u)), reverse(left(w) if column_first else right(w))]
+    )
     split = laws.kron_mixed_product(padded.args[1])
     units = [laws.Mmult_1_r(op.mult(u, I(ONE))), laws.Mmult_1_l(op.mult(I(ONE), w))]
     return chain(padded, split, under(op.kron, units if column_first else units[::-1]))

@@ -66,7 +66,9 @@ def _weakened(denial: Theorem) -> Theorem:
     """From `~ b <= a` to `a <= b`."""
     b, a = denial.args[0].args
     goal = op.at_most(a, b)
-    return by_cases(law("Rle_total", s=a, t=b), assume(goal), by_contradiction(goal, applied(denial, assume(denial.args[0]))))
+    return by_cases(
+        law("Rle_total", s=a, t=b), assume(goal), by_contradiction(goal, applied(denial, assume(denial.args[0])))
+    )
 
 
 def _not_negative(c: Term) -> Theorem:
@@ -89,7 +91,9 @@ class Bound(NamedTuple):
 
     def gap(self) -> Theorem:
         """0 <= high - low"""
-        return along(law("Rle_minus", s=self.low, t=self.high), _weakened(self.proof()) if self.strict else self.proof())
+        return along(
+            law("Rle_minus", s=self.low, t=self.high), _weakened(self.proof()) if self.strict else self.proof()
+        )
 
 
 class _Row(NamedTuple):
@@ -111,7 +115,10 @@ class _Row(NamedTuple):
 
     def plus(self, other: _Row) -> _Row:
         bounds = self.multipliers | other.multipliers
-        return _Row(self.value + other.value, {b: self.multipliers.get(b, Fraction(0)) + other.multipliers.get(b, 0) for b in bounds})
+        return _Row(
+            self.value + other.value,
+            {b: self.multipliers.get(b, Fraction(0)) + other.multipliers.get(b, 0) for b in bounds},
+        )
 
     def coordinates(self) -> dict[Hashable, Fraction]:
         return {
@@ -125,7 +132,9 @@ class _Row(NamedTuple):
 def is_constant(monomial: Monomial) -> bool:
     powers, phase = monomial
     parts = [phase, *(atom.base for atom, _ in powers)]
-    return all(atom.term in (None, op.PI) for atom, _ in powers) and all(is_constant(m) for p in parts if p for m in p.terms)
+    return all(atom.term in (None, op.PI) for atom, _ in powers) and all(
+        is_constant(m) for p in parts if p for m in p.terms
+    )
 
 
 def _total(multipliers: dict[Bound, Fraction]) -> Theorem:
@@ -170,7 +179,9 @@ def _tightened(row: _Row) -> _Row:
         return row
     coefficients = {m: z.rational_part() for m, z in row.value.terms.items()}
     offset = coefficients.pop(UNIT, Fraction(0))
-    unit = Fraction(gcd(*(c.numerator for c in coefficients.values())), lcm(*(c.denominator for c in coefficients.values())))
+    unit = Fraction(
+        gcd(*(c.numerator for c in coefficients.values())), lcm(*(c.denominator for c in coefficients.values()))
+    )
     offset /= unit
     if offset.denominator == 1 and not row.strict:
         return row
@@ -216,7 +227,9 @@ def _powers_are_positive() -> Theorem:
     extra = law("pos_INR", n=nat_mul(b, power))
     base = restated(law("pos_INR", n=numeral(0)), ZERO, op.sub(literal(1), literal(1)))
     gap = _total({Bound.of(assume(hypothesis)): Fraction(1), Bound.of(extra): Fraction(1)})
-    step = back(law("Rle_minus", s=literal(1), t=following.args[1]), restated(gap, ZERO, op.sub(following.args[1], literal(1))))
+    step = back(
+        law("Rle_minus", s=literal(1), t=following.args[1]), restated(gap, ZERO, op.sub(following.args[1], literal(1)))
+    )
     start = back(law("Rle_minus", s=literal(1), t=literal(1)), base)
     return kernel.generalise(b, applied(principle, start, kernel.generalise(n, discharge(hypothesis, step))))
 
@@ -236,7 +249,14 @@ def _evident(bounds: Sequence[Bound]) -> Iterator[Bound]:
         if part.op in (op.sqrt, op.modulus):
             sign = law("sqrt_pos", s=part.args[0]) if part.op is op.sqrt else law("Cmod_ge_0", x=part.args[0])
             yield from (Bound.of(sign), _product(Bound.of(sign), Bound.of(sign)))
-        elif part.sort is REAL and part.free and ((part.op is op.mul and part.args[0] is part.args[1]) or (part.op is op.power and part.args[1] is numeral(2))):
+        elif (
+            part.sort is REAL
+            and part.free
+            and (
+                (part.op is op.mul and part.args[0] is part.args[1])
+                or (part.op is op.power and part.args[1] is numeral(2))
+            )
+        ):
             size = Bound.of(law("Cmod_ge_0", x=part.args[0]))
             yield _product(size, size)
 
@@ -282,7 +302,9 @@ def _consequences(fact: Theorem) -> Sequence[Theorem | Bound | _Split]:
     if is_negation(p):
         return _consequences_of_denial(fact, p.args[0])
     if p.op is op.implies:
-        return [_Split(p.args[0], [assume(p.args[0]), applied(fact, assume(p.args[0]))], [assume(op.negation(p.args[0]))])]
+        return [
+            _Split(p.args[0], [assume(p.args[0]), applied(fact, assume(p.args[0]))], [assume(op.negation(p.args[0]))])
+        ]
     return []
 
 
@@ -304,7 +326,11 @@ def _consequences_of_denial(fact: Theorem, p: Term) -> Sequence[Theorem | Bound 
         s, t = (op.real_of_nat(side) if side.sort is NAT else side for side in p.args)
         up, down = op.at_most(s, t), op.at_most(t, s)
         same = law("Rle_antisym", assume(up), assume(down), s=s, t=t)
-        return [_Split(up, [denying(down, law("INR_eq", same, m=a, n=b) if a.sort is NAT else same)], [assume(op.negation(up))])]
+        return [
+            _Split(
+                up, [denying(down, law("INR_eq", same, m=a, n=b) if a.sort is NAT else same)], [assume(op.negation(up))]
+            )
+        ]
     if p.op is op.either:
         return [denying(a, law("or_introl", assume(a), P=a, Q=b)), denying(b, law("or_intror", assume(b), P=a, Q=b))]
     if p.op is op.implies:
@@ -323,7 +349,11 @@ def _meanings(term: Term) -> Iterator[Theorem | _Split]:
         m, n = term.args
         exact = op.at_most(op.real_of_nat(n), op.real_of_nat(m))
         cut_off = assume(op.negation(exact))
-        yield _Split(exact, [assume(exact), law("sub_add", assume(exact), m=m, n=n)], [cut_off, law("sub_zero", _weakened(cut_off), m=m, n=n)])
+        yield _Split(
+            exact,
+            [assume(exact), law("sub_add", assume(exact), m=m, n=n)],
+            [cut_off, law("sub_zero", _weakened(cut_off), m=m, n=n)],
+        )
     elif term.op in (nat_div, nat_mod):
         yield from (law(name, m=term.args[0], n=term.args[1]) for name in ("div_mod", "mod_upper_bound"))
 
@@ -332,7 +362,9 @@ class _Search:
     def __init__(self) -> None:
         self.branches = 0
 
-    def refute(self, pending: list[Theorem | Bound | _Split], bounds: list[Bound], splits: list[_Split], known: list[Theorem]) -> Theorem | None:
+    def refute(
+        self, pending: list[Theorem | Bound | _Split], bounds: list[Bound], splits: list[_Split], known: list[Theorem]
+    ) -> Theorem | None:
         while pending:
             item = pending.pop()
             if isinstance(item, Bound):
@@ -368,7 +400,9 @@ def _is_nonlinear(bound: Bound) -> bool:
 
 def refute(facts: Sequence[Theorem]) -> Theorem | None:
     """False, if the facts contradict each other by linear arithmetic and propositional logic."""
-    parts = dict.fromkeys(part for fact in facts for part in subterms(fact.conclusion) if part.free <= fact.conclusion.free)
+    parts = dict.fromkeys(
+        part for fact in facts for part in subterms(fact.conclusion) if part.free <= fact.conclusion.free
+    )
     return _Search().refute([*(meaning for part in parts for meaning in _meanings(part)), *facts], [], [], [])
 
 

@@ -37,7 +37,9 @@ def _fitting(schemas: Sequence[Schema], term: Term) -> Iterator[tuple[Schema, Ma
 
 
 def _mismatch(call: Call, fact: Fact, schema: Schema, term: Term) -> str:
-    printer = Printer(call.scope, {**call.goal.variables, **{f"?{x.data}": x for x in schema.order}}).expect([schema.conclusion, term])
+    printer = Printer(call.scope, {**call.goal.variables, **{f"?{x.data}": x for x in schema.order}}).expect(
+        [schema.conclusion, term]
+    )
     match = Match(schema.unknowns, Unfold.ALIASES)
     match.add(schema.conclusion, term)
     return f"{fact.name} proves\n  {printer.show(schema.conclusion)}\nbut the goal is\n  {printer.show(term)}\n{explain_clash(match, printer)}"
@@ -49,7 +51,10 @@ def apply_fact(call: Call, fact: Fact, values: Sequence[Node] = (), exactly: boo
     readings = [schema for schema in fact.whole.readings() if not (exactly and schema.premises)]
     for schema, match in _fitting(readings, goal.target):
         open_ones = [x for x in schema.missing(match.solution()) if not any(x in y.sort.free for y in schema.order)]
-        if not all(match.add(x, call.term(node, None if x.sort.free else x.sort)) for x, node in zip(open_ones, values, strict=False)):
+        if not all(
+            match.add(x, call.term(node, None if x.sort.free else x.sort))
+            for x, node in zip(open_ones, values, strict=False)
+        ):
             continue
         if (completed := complete(match, schema, goal.hypotheses.values())) is None:
             undetermined = schema.missing(match.solution())
@@ -59,8 +64,14 @@ def apply_fact(call: Call, fact: Fact, values: Sequence[Node] = (), exactly: boo
             return with_premises(goal, premises, partial(solved, theorem=along(same, theorem)))
     if undetermined:
         x = undetermined[-1].data
-        raise ProverError("tactic", f"The goal does not determine the {x} of {fact.name}.", hint=f"Give it: apply {fact.name} with ({x} := …).")
-    raise ProverError("tactic", partial(_mismatch, call, fact, fact.whole if exactly else fact.whole.deepest, goal.target))
+        raise ProverError(
+            "tactic",
+            f"The goal does not determine the {x} of {fact.name}.",
+            hint=f"Give it: apply {fact.name} with ({x} := …).",
+        )
+    raise ProverError(
+        "tactic", partial(_mismatch, call, fact, fact.whole if exactly else fact.whole.deepest, goal.target)
+    )
 
 
 def _apply_in(call: Call, fact: Fact, name: str) -> Outcome:
@@ -69,7 +80,9 @@ def _apply_in(call: Call, fact: Fact, name: str) -> Outcome:
         for schema in (s for s in fact.whole.readings() if s.conclusion is not op.FALSE or len(s.premises) == 1):
             for index in reversed(range(len(schema.premises))):
                 match = Match(schema.unknowns, unfold)
-                if match.add(schema.premises[index], p) and (done := complete(match, schema, call.goal.hypotheses.values())):
+                if match.add(schema.premises[index], p) and (
+                    done := complete(match, schema, call.goal.hypotheses.values())
+                ):
                     theorem, premises = schema.instance(done.solution())
                     theorem = cut(along(convertible(p, premises.pop(index)), assume(p)), theorem)
                     return with_premises(call.goal, premises, partial(knowing, name=name, theorem=theorem))
@@ -96,7 +109,11 @@ def apply(call: Call) -> Outcome:
     def one(node: Node, goal: Goal) -> Outcome:
         here, is_last = call.on(goal), node is call.arguments[-1]
         fact = here.fact(node, named if is_last else ())
-        return _apply_in(here, fact, here.hypothesis(where[0])) if where else apply_fact(here, fact, values if is_last else ())
+        return (
+            _apply_in(here, fact, here.hypothesis(where[0]))
+            if where
+            else apply_fact(here, fact, values if is_last else ())
+        )
 
     outcome = unchanged(call.goal)
     for node in call.arguments:
@@ -250,7 +267,9 @@ def exists(call: Call) -> Outcome:
         if goal.target.op is not op.exists:
             raise _not(call, goal, "an exists")
         value = call.on(goal).term(node, goal.target.args[0].sort)
-        return refined(goal, [goal.proving(kernel.instance(goal.target, value))], partial(kernel.witness, goal.target, value))
+        return refined(
+            goal, [goal.proving(kernel.instance(goal.target, value))], partial(kernel.witness, goal.target, value)
+        )
 
     outcome = introduce_all(call.goal)
     for node in call.arguments:
@@ -329,7 +348,9 @@ def assert_(call: Call) -> Outcome:
         return push(goal, call.fact(node[1]).theorem.get()).then(partial(introduce_by, call, node[0]))
     name, node = (node[0], node[1]) if node.kind == "ascription" else (None, node)
     claim = call.term(node, PROP)
-    outcome = refined(goal, [goal.proving(claim), goal.proving(op.implies(claim, goal.target))], lambda p, q: applied(q, p))
+    outcome = refined(
+        goal, [goal.proving(claim), goal.proving(op.implies(claim, goal.target))], lambda p, q: applied(q, p)
+    )
     proving = partial(call.interpreter.completely, by[0], call.frame) if by else unchanged
     return outcome.each([proving, partial(introduce_by, call, _pattern(call, name))])
 

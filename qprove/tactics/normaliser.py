@@ -51,7 +51,17 @@ from qprove.tactics.ideals import Simplifier
 from qprove.tactics.identities import A, B, Rule, laws, rule
 from qprove.tactics.quoting import Quoter
 from qprove.tactics.rewriter import UNIT, OutOfSteps, Rewriter, weighted
-from qprove.tactics.short_forms import ShortForms, TooLong, basis_bra, basis_ket, difference, entries, entry, quotients
+from qprove.tactics.short_forms import (
+    ShortForms,
+    TooLong,
+    basis_bra,
+    basis_ket,
+    difference,
+    entries,
+    entry,
+    library_constant,
+    quotients,
+)
 
 ZERO = literal(0)
 NUMBERS = (REAL, COMPLEX)
@@ -282,7 +292,11 @@ class Normaliser:
         def attempt(comparison: _Comparison) -> Theorem | None:
             first, second = comparison.first_coefficients(a, b)
             x, y = evaluate(first), evaluate(second)
-            candidates: list[Scalar] = [*quotients(y, x), *(q.conjugate() for q in quotients(x, y)), evaluate(literal(1))]
+            candidates: list[Scalar] = [
+                *quotients(y, x),
+                *(q.conjugate() for q in quotients(x, y)),
+                evaluate(literal(1)),
+            ]
             for c in map(Quoter([first, second]), dict.fromkeys(candidates)):
                 unit = comparison.simplifier.equal_at_last(op.modulus(c), literal(1))
                 if unit and (equation := comparison.equal(op.scale(c, a), b)):
@@ -300,7 +314,8 @@ class Normaliser:
         try:
             normal = rewriter.normal(term)
             quote = Quoter([normal])
-            short = self._tidied(normal, comparison, quote, densities)
+            pure = self._as_density(term, comparison, quote) if densities else None
+            short = pure or self._tidied(normal, comparison, quote, densities)
             return None if short is term else comparison.equal(term, short)
         except (NotQubits, OutOfSteps, TooLong):
             return None
@@ -308,6 +323,22 @@ class Normaliser:
             if isinstance(error, TooLarge):
                 raise
             return None
+
+    def _as_density(self, term: Term, comparison: _Comparison, quote: Quoter) -> Term | None:
+        """`c .* density v`, for a term that is visibly made from a pure state."""
+        (weight, body), diagrams, density = (
+            weighted(term),
+            comparison.rewriter,
+            library_constant(self._scope, "density"),
+        )
+        outer = diagrams.as_outer(body) if isinstance(diagrams, Diagrams) and body.sort.op is matrix else None
+        if outer is None or density is None:
+            return None
+        ket, bra = outer.args[1].args
+        if ket.sort is not op.adjoint(bra).sort or not comparison.equal(ket, op.adjoint(bra)):
+            return None
+        c, v = (self._tidied(diagrams.normal(part), comparison, quote, False) for part in (weight, ket))
+        return density(v.sort.args[0], v) if c is literal(1) else op.scale(c, density(v.sort.args[0], v))
 
     def _tidied(self, term: Term, comparison: _Comparison, quote: Quoter, densities: bool) -> Term:
         tidied = cache(partial(self._tidied, comparison=comparison, quote=quote, densities=densities))

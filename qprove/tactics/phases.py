@@ -37,7 +37,9 @@ class Phases:
     def _by(self, name: str, a: Term, b: Term, *proofs: Theorem) -> Theorem:
         schema = self._call.library(f"Equival.{name}").whole.deepest
         match = Match(schema.unknowns)
-        pairs = zip((schema.conclusion, *schema.premises), (self.statement(a, b), *(p.conclusion for p in proofs)), strict=True)
+        pairs = zip(
+            (schema.conclusion, *schema.premises), (self.statement(a, b), *(p.conclusion for p in proofs)), strict=True
+        )
         if not all(match.add(pattern, term) for pattern, term in pairs):
             raise ProverError("tactic", f"Equival.{name} does not fit.")
         theorem, _ = schema.instance(match.solution())

@@ -30,7 +30,9 @@ def _turn(turns: Fraction) -> tuple[Term, ...]:
 def _products(z: Number) -> list[_Product]:
     def plainly(z: Number, root: int = 1) -> list[_Product]:
         parts = sorted(z.parts.items())
-        return [_Product(Fraction(c, z.denominator * root), r * root, _turn(Fraction(k, z.order))) for (k, r), c in parts]
+        return [
+            _Product(Fraction(c, z.denominator * root), r * root, _turn(Fraction(k, z.order))) for (k, r), c in parts
+        ]
 
     forms = [plainly(z), plainly(z * ROOT_TWO, 2)]
     if z.order == 8:  # The odd powers of the eighth root of unity, in terms of √2 and Ci.
@@ -68,7 +70,9 @@ def _sum(products: Sequence[_Product]) -> Term:
 
 def _order(monomial: Monomial) -> tuple[object, ...]:
     powers, phase = monomial
-    return [(atom.term.serial if atom.term else 1 << 62, atom.kind != "term", -k) for atom, k in powers], phase is not None
+    return [
+        (atom.term.serial if atom.term else 1 << 62, atom.kind != "term", -k) for atom, k in powers
+    ], phase is not None
 
 
 class Quoter:

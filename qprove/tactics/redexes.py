@@ -81,7 +81,9 @@ class Equation:
         schema = fact.whole.deepest
         while schema.conclusion.op is not op.equal and not is_up_to_phase(schema.conclusion):
             if schema.unfolded is None:
-                raise ProverError("tactic", f"{fact.name} is not an equation, so it cannot rewrite.", hint="Use it with apply.")
+                raise ProverError(
+                    "tactic", f"{fact.name} is not an equation, so it cannot rewrite.", hint="Use it with apply."
+                )
             schema = schema.unfolded.deepest
         self.name, self.schema, self.backward = fact.name, schema, backward
         self.up_to_phase = is_up_to_phase(schema.conclusion)
@@ -111,7 +113,11 @@ class Equation:
         if not heads or not self._regroups:
             return
         if pattern.op not in ASSOCIATIVE:
-            yield from ((m, term, None, None) for term in heads for m in Match(unknowns, Unfold.ALIASES).regrouped(pattern, term))
+            yield from (
+                (m, term, None, None)
+                for term in heads
+                for m in Match(unknowns, Unfold.ALIASES).regrouped(pattern, term)
+            )
             return
         inner, parts = {arg for term in heads for arg in term.args}, factors(pattern, pattern.op)
         for term in (term for term in heads if term not in inner):
@@ -120,7 +126,9 @@ class Equation:
             for length in range(len(parts), len(links) + 1 if stretches else len(parts) + 1):
                 for start in range(len(links) - length + 1):
                     for match in Match(unknowns, Unfold.ALIASES).along(term.op, parts, links[start : start + length]):
-                        before, after = (reduce(term.op, side) if side else None for side in (links[:start], links[start + length :]))
+                        before, after = (
+                            reduce(term.op, side) if side else None for side in (links[:start], links[start + length :])
+                        )
                         yield match, term, before, after
 
     def redexes(self, candidates: Sequence[Term], goal: Goal) -> Iterator[Redex]:
@@ -139,18 +147,28 @@ class Equation:
     def failure(self, candidates: Sequence[Term], goal: Goal, scope: Scope, where: str) -> str:
         """The pattern, the subterm that is nearest to it, and what differs."""
         unknowns = self.schema.unknowns
-        printer = Printer(scope, {**goal.variables, **{f"?{x.data}": x for x in self.schema.order}}).expect([self.left, *candidates[:1]])
+        printer = Printer(scope, {**goal.variables, **{f"?{x.data}": x for x in self.schema.order}}).expect(
+            [self.left, *candidates[:1]]
+        )
         pattern = printer.show(self.left)
         if self.undetermined:
             x = self.undetermined[-1].data
             return f"The pattern\n  {pattern}\nis found, but it does not determine ?{x}. Give it, as in ({self.name} ({x} := …))."
         lines = [f"Nothing in {where} matches the pattern of {self.name}:", f"  {pattern}"]
-        nearest = max((t for t in candidates if t.sort.op is self.left.sort.op), key=lambda t: _likeness(self.left, t, unknowns), default=None)
+        nearest = max(
+            (t for t in candidates if t.sort.op is self.left.sort.op),
+            key=lambda t: _likeness(self.left, t, unknowns),
+            default=None,
+        )
         if nearest is None:
             return "\n".join(lines)
         match = Match(unknowns, Unfold.ALIASES)
         if match.add(self.left, nearest) or match.clash is None:
-            return f"Rewriting with {self.name} would change nothing in {where}: its pattern\n  {pattern}\nstays as it is."
+            if self.up_to_phase:
+                return f"The pattern of {self.name},\n  {pattern}\noccurs in {where}, but not where a phase may be dropped."
+            return (
+                f"Rewriting with {self.name} would change nothing in {where}: its pattern\n  {pattern}\nstays as it is."
+            )
         lines += ["The nearest subterm is", f"  {printer.show(nearest)}"]
         return "\n".join([*lines, explain_clash(match, printer)])
 
@@ -165,7 +183,11 @@ def explain_clash(match: Match, printer: Printer) -> str:
     sort = match.dimensions.resolved(wanted.sort)
     if wanted in match.unknowns:
         return f"There {name} must be {printer.describe(sort)}, but {actual} is {printer.describe(found.sort)}."
-    shapes = f" ({printer.describe(found.sort)}, not {printer.describe(sort)})" if sort is not found.sort and not match.dimensions.is_open(sort) else ""
+    shapes = (
+        f" ({printer.describe(found.sort)}, not {printer.describe(sort)})"
+        if sort is not found.sort and not match.dimensions.is_open(sort)
+        else ""
+    )
     return f"It has {actual} where the pattern has {name}{shapes}."
 
 
@@ -175,4 +197,8 @@ def _likeness(pattern: Term, term: Term, unknowns: frozenset[Term]) -> float:
     pattern, term = unaliased(pattern), unaliased(term)
     if pattern.op is not term.op or (not pattern.args and pattern is not term):
         return 0.1 * (pattern.sort is term.sort)
-    return 1 + 0.1 * (pattern.sort is term.sort) + sum(_likeness(p, t, unknowns) for p, t in zip(pattern.args, term.args, strict=False))
+    return (
+        1
+        + 0.1 * (pattern.sort is term.sort)
+        + sum(_likeness(p, t, unknowns) for p, t in zip(pattern.args, term.args, strict=False))
+    )

@@ -63,6 +63,8 @@ class Rewriter:
                 reduced = None if arg.sort is NAT else memo[arg] if arg in memo else self.reduce(arg)
                 arguments.append(reduced or arg)
                 changed = changed or reduced is not None
+            if changed and term in memo:  # The trace of a 1×1 unknown, which reducing that unknown has made an atom.
+                return memo[term]
             equation = congruence(term.op, arguments) if changed else self.steps.get(term.op, self.other)(term)
         if equation is not None and (rest := self.reduce(equation.args[1])):
             equation = transitivity(equation, rest)
@@ -101,7 +103,11 @@ class Rewriter:
         if body is not other:
             return None
         gathered = kernel.symmetry(laws.Mscale_plus_distr_l(op.scale(op.add(x, y), body)))
-        return gathered if gathered.args[0] is term else chain(congruence(op.plus, [with_weight(a), with_weight(b)]), gathered)
+        return (
+            gathered
+            if gathered.args[0] is term
+            else chain(congruence(op.plus, [with_weight(a), with_weight(b)]), gathered)
+        )
 
     def mult(self, term: Term) -> Theorem | None:
         a, b = term.args[0].op, term.args[1].op
@@ -188,4 +194,9 @@ _TRANSPOSE_LAWS = {
     op.KET0.op: "ket0_transpose",
     op.KET1.op: "ket1_transpose",
 }
-_TRACE_LAWS = {op.zero: "trace_zero", op.identity: "trace_identity", op.scale: "trace_mult_dist", op.plus: "trace_plus_dist"}
+_TRACE_LAWS = {
+    op.zero: "trace_zero",
+    op.identity: "trace_identity",
+    op.scale: "trace_mult_dist",
+    op.plus: "trace_plus_dist",
+}

@@ -44,7 +44,9 @@ def occurrences(call: Call) -> list[int]:
     return [call.number(node) for node in call.clause("at") or ()]
 
 
-def at_occurrences(term: Term, wanted: Sequence[int], is_one: Callable[[Term], bool], step: Callable[[Term], Theorem | None]) -> Theorem | None:
+def at_occurrences(
+    term: Term, wanted: Sequence[int], is_one: Callable[[Term], bool], step: Callable[[Term], Theorem | None]
+) -> Theorem | None:
     """Counts from 1, left to right and outermost first."""
     counter = count(1)
 
@@ -52,14 +54,21 @@ def at_occurrences(term: Term, wanted: Sequence[int], is_one: Callable[[Term], b
         return step(part) if is_one(part) and next(counter) in wanted else inside(part, visit)
 
     equation = visit(term)
-    if not all(0 < n for n in wanted) or max(wanted) > (found := next(counter) - 1):
-        raise ProverError("tactic", f"There is no such occurrence: the term occurs {plural(found if min(wanted) else next(counter) - 1, 'time')}.")
+    if not all(n > 0 for n in wanted) or max(wanted) > (found := next(counter) - 1):
+        raise ProverError(
+            "tactic",
+            f"There is no such occurrence: the term occurs {plural(found if min(wanted) else next(counter) - 1, 'time')}.",
+        )
     return equation
 
 
 def _candidates(p: Term, equation: Equation) -> list[Term]:
     if equation.up_to_phase:
-        return list(dict.fromkeys(part for side in p.args[2:] for part in phase_positions(side))) if is_up_to_phase(p) else []
+        return (
+            list(dict.fromkeys(part for side in p.args[2:] for part in phase_positions(side)))
+            if is_up_to_phase(p)
+            else []
+        )
     return [part for part in subterms(p) if not part.free or part.free <= p.free]
 
 
@@ -96,7 +105,9 @@ def _up_to_phase(call: Call, p: Term, redex: Redex, instance: Theorem) -> Theore
 def _instance(call: Call, equation: Equation, redex: Redex) -> tuple[Theorem, list[Term]]:
     theorem, premises = equation.schema.instance(redex.values)
     if equation.backward:
-        theorem = Phases(call, theorem.conclusion).symmetry(theorem) if equation.up_to_phase else kernel.symmetry(theorem)
+        theorem = (
+            Phases(call, theorem.conclusion).symmetry(theorem) if equation.up_to_phase else kernel.symmetry(theorem)
+        )
     return theorem, premises
 
 
@@ -111,7 +122,13 @@ def _under_binders(call: Call, p: Term, equation: Equation) -> Theorem | None:
     return outermost(step)(p) if has_binder and not equation.schema.premises and not equation.up_to_phase else None
 
 
-def rewrite_once(call: Call, equation: Equation, place: Place = None, at: Sequence[int] = (), by: Callable[[Goal], Outcome] = unchanged) -> Outcome:
+def rewrite_once(
+    call: Call,
+    equation: Equation,
+    place: Place = None,
+    at: Sequence[int] = (),
+    by: Callable[[Goal], Outcome] = unchanged,
+) -> Outcome:
     """Rewrites every occurrence of the first instance. Its premises become the last goals, or go to `by`."""
     goal = call.goal
     p = statement_at(goal, place)
@@ -121,9 +138,13 @@ def rewrite_once(call: Call, equation: Equation, place: Place = None, at: Sequen
     if redex is None:
         if step := _under_binders(call, p, equation):
             return convert_at(goal, place, step)
-        hint = "≈ rewrites only in a statement _ ≈ _, and never under .+ or a definition." if equation.up_to_phase else ""
-        everything = candidates or list(subterms(p))
-        raise ProverError("tactic", partial(equation.failure, everything, goal, call.scope, place or "the goal"), hint=hint)
+        hint = (
+            "≈ rewrites only in a statement _ ≈ _, and never under .+ or a definition." if equation.up_to_phase else ""
+        )
+        everything = list(subterms(p))
+        raise ProverError(
+            "tactic", partial(equation.failure, everything, goal, call.scope, place or "the goal"), hint=hint
+        )
     if len(at) == 1 and _count(p, redex.subterm) < at[0]:  # Too few alike: count the different instances too.
         redex, at = _nth(p, [redex, *islice(redexes, 10_000)], at[0])
     instance, premises = _instance(call, equation, redex)
@@ -133,7 +154,11 @@ def rewrite_once(call: Call, equation: Equation, place: Place = None, at: Sequen
         step = _through_sorts(p, instance)
     else:
         whole, is_one = redex.rewritten(instance), partial(alike, redex.subterm)
-        step = at_occurrences(p, at, is_one, lambda _: whole) if at else outermost(lambda t: whole if is_one(t) else None)(p)
+        step = (
+            at_occurrences(p, at, is_one, lambda _: whole)
+            if at
+            else outermost(lambda t: whole if is_one(t) else None)(p)
+        )
     if not premises:
         return convert_at(goal, place, step)
     outcome = with_premises(goal, premises, lambda main: convert_at(main, place, step))
@@ -253,14 +278,21 @@ def replace(call: Call) -> Outcome:
     rule = Equation(Fact.of("replace", kernel.discharge(claim, assume(claim))), backward=True)
 
     def side(goal: Goal) -> Outcome:
-        for known in (fact for p in goal.hypotheses.values() if p.op is op.equal for fact in (assume(p), kernel.symmetry(assume(p)))):
+        for known in (
+            fact
+            for p in goal.hypotheses.values()
+            if p.op is op.equal
+            for fact in (assume(p), kernel.symmetry(assume(p)))
+        ):
             if known.conclusion is goal.target:
                 return solved(goal, known)
         return _by(call)(goal)
 
     outcome = unchanged(call.goal)
     for place in places(call):
-        outcome = outcome.first(lambda goal, place=place: rewrite_once(call.on(goal), rule, place, occurrences(call), side))  # type: ignore[misc]
+        outcome = outcome.first(
+            lambda goal, place=place: rewrite_once(call.on(goal), rule, place, occurrences(call), side)
+        )  # type: ignore[misc]
     return outcome
 
 
@@ -278,7 +310,11 @@ def autorewrite(call: Call) -> Outcome:
     """
     if (clause := call.clause("with")) is None:
         raise ProverError("syntax", "autorewrite needs a hint set.", hint="Write autorewrite with G_db.")
-    rules = [(Equation(hint.fact, hint.backward), hint.by) for hint in hints(call, call.words(clause[0])) if isinstance(hint, Rewrite)]
+    rules = [
+        (Equation(hint.fact, hint.backward), hint.by)
+        for hint in hints(call, call.words(clause[0]))
+        if isinstance(hint, Rewrite)
+    ]
 
     def once(place: Place, goal: Goal) -> Outcome:
         present = {unaliased(part).op for part in subterms(statement_at(goal, place))}

@@ -104,7 +104,14 @@ class ShortForms:
             return next(quotients(evaluate(weighted(whole)[0]), evaluate(weighted(part)[0])), None)
         row, column, value = next(entries(self._diagrams, part))
         found = quotients(evaluate(entry(self._diagrams, whole, row, column)), evaluate(value))
-        return next((q for q in found if self._diagrams.normal(difference(whole, op.scale(self._quote(q), part))).op is op.zero), None)
+        return next(
+            (
+                q
+                for q in found
+                if self._diagrams.normal(difference(whole, op.scale(self._quote(q), part))).op is op.zero
+            ),
+            None,
+        )
 
     def _pure_state(self, diagram: Term) -> Term | None:
         height, width = diagram.sort.args
@@ -155,7 +162,11 @@ class ShortForms:
         if self._summands > MAX_SUMMANDS:
             raise TooLong
         summands = [(label, *self._factors(block)) for label, block in blocks]
-        return ONE, self._flat(node) or _total([self._scaled(c, _tensor([label, *parts])) for label, c, parts in summands]), UNIT
+        return (
+            ONE,
+            self._flat(node) or _total([self._scaled(c, _tensor([label, *parts])) for label, c, parts in summands]),
+            UNIT,
+        )
 
     def _blocks(self, node: Term) -> list[tuple[Term, Term]]:
         height, width = (d.data for d in node.sort.args)
@@ -163,7 +174,9 @@ class ShortForms:
         if height != width:
             labels = KETS if height > width else [op.adjoint(ket) for ket in KETS]
             return list(zip(labels, halves(node, ROWS if height > width else COLS), strict=True))
-        units = [(library_constant(self._scope, f"B{i}"), op.kron(KETS[i // 2], op.adjoint(KETS[i % 2]))) for i in range(4)]
+        units = [
+            (library_constant(self._scope, f"B{i}"), op.kron(KETS[i // 2], op.adjoint(KETS[i % 2]))) for i in range(4)
+        ]
         quarters = [quarter for half in halves(node, ROWS) for quarter in halves(half, COLS)]
         return [(name() if name else plain, quarter) for (name, plain), quarter in zip(units, quarters, strict=True)]
 
@@ -173,7 +186,9 @@ class ShortForms:
             return None
         vectors = [*KETS, *self.named()]
         known = [op.identity(height), *vectors] if height.data > 1 else [op.adjoint(v) for v in vectors]
-        found = ((self._ratio(diagram, self._diagrams.normal(term)), term) for term in known if term.sort is diagram.sort)
+        found = (
+            (self._ratio(diagram, self._diagrams.normal(term)), term) for term in known if term.sort is diagram.sort
+        )
         return next(((q, term) for q, term in found if q), None)
 
     def _flat(self, diagram: Term) -> Term | None:
@@ -182,7 +197,12 @@ class ShortForms:
         found = list(islice(entries(self._diagrams, diagram), MAX_FLAT + 1)) if 1 in (height, width) else []
         if not 0 < len(found) <= MAX_FLAT:
             return None
-        return _total([self._scaled(evaluate(v), basis_ket(i, height) if width == 1 else basis_bra(j, width)) for i, j, v in found])
+        return _total(
+            [
+                self._scaled(evaluate(v), basis_ket(i, height) if width == 1 else basis_bra(j, width))
+                for i, j, v in found
+            ]
+        )
 
 
 def _total(summands: Sequence[Term]) -> Term:

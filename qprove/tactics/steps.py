@@ -65,6 +65,8 @@ def on_inner_layer(call: Call) -> Outcome:
             raise ProverError("tactic", "The tactic does more than rewrite the layer.")
         theorem = rebuild(goal, reversed(outcome.then(lambda rest: solved(rest, kernel.assume(rest.target))).steps))
         general = kernel.instantiate(kernel.discharge(left[0], theorem), {unknown: left[0].args[0]})
-        return kernel.modus_ponens(general, kernel.reflexivity(left[0].args[0])) if left[0].args[0] is not layer else None
+        return (
+            kernel.modus_ponens(general, kernel.reflexivity(left[0].args[0])) if left[0].args[0] is not layer else None
+        )
 
     return converted(call.goal, outermost(step)(call.goal.target))

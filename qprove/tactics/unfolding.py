@@ -163,7 +163,9 @@ def change(call: Call) -> Outcome:
 
     def conversion(p: Term) -> Theorem:
         if (equation := convertible(p, wanted)) is None:
-            raise ProverError("tactic", f"Unfolding definitions does not turn\n  {call.show(p)}\ninto this.", call.arguments[0])
+            raise ProverError(
+                "tactic", f"Unfolding definitions does not turn\n  {call.show(p)}\ninto this.", call.arguments[0]
+            )
         return equation
 
     return convert(call, conversion)
