@@ -51,7 +51,8 @@ def summary(reports: Sequence[FileReport], seconds: float) -> str:
         f"{plural(counts['proved'], 'lemma')} proved",
         *(f"{counts[s]} {s}" for s in ("assumed", "failed") if counts[s]),
     ]
-    return f"{', '.join([*parts, *([plural(errors, 'error')] if errors else [])])} in {plural(len(reports), 'file')} ({seconds:.2f} s)"
+    parts += [plural(errors, "error")] if errors else []
+    return f"{', '.join(parts)} in {plural(len(reports), 'file')} ({seconds:.2f} s)"
 
 
 def check(options: Namespace) -> int:

@@ -55,7 +55,9 @@ def _hints(state: State, node: Node) -> list[Hint]:
     facts = [call.fact(name) for name in named]
     for fact in facts:
         Equation(fact)
-    return [Rewrite(fact, backward, by and Closure(by[0], Frame(state.scope, {}, frozenset()))) for fact in facts]
+    return [
+        Rewrite(fact, backward, Closure(by[0], Frame(state.scope, {}, frozenset())) if by else None) for fact in facts
+    ]
 
 
 def hint(state: State, node: Node, lazily: bool = False) -> Reply:

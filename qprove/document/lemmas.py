@@ -116,7 +116,7 @@ def _finished(state: State, theorem: Theorem, failed: bool = False) -> Reply:
 
 
 def qed(state: State, _: Node) -> Reply:
-    """The one check that every proof passes: the theorem is the statement, and assumes only the section's hypotheses."""
+    """The check that every proof passes: the theorem is the statement, and assumes only a section's hypotheses."""
     attempt = current(state)
     if left := attempt.proof.open_goals():
         count = "A goal is" if len(left) == 1 else f"{plural(len(left), 'goal')} are"

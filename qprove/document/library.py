@@ -31,9 +31,7 @@ PRELUDE = ("Dirac", "Equival", "MMix")
 #: The prelude and what it is built from. Each of these starts from the laws alone.
 FOUNDATIONS = frozenset({"Laws", "Gates", "Steps", "Strategies", *PRELUDE})
 #: Parts of Coq's own library whose counterparts are built in.
-COQ_LIBRARIES = frozenset(
-    ["Arith", "NArith", "ZArith", "Reals", "Psatz", "Lia", "Lra", "Omega", "List", "Setoid", "Morphisms", "Program", "Complex", "Bool"]
-)
+COQ_LIBRARIES = {"Arith", "NArith", "ZArith", "Reals", "Complex", "Psatz", "Lia", "Lra", "Omega", "List", "Setoid"}
 _IMPLICIT_DIMENSIONS = ("Mmult_assoc", "kron_assoc", "kron_mixed_product", "Mmult_adjoint", "MatrixEquiv_spec")
 _LAZY_SPACES: dict[str, Space] = {"Definition": "term", "Fixpoint": "term", "Ltac": "tactic"}
 _EAGER_WORDS = {"Section", "Variable", "Variables", "Hypothesis", "Goal"}

@@ -11,7 +11,7 @@ from qprove.kernel import PROP, Term, subterms
 from qprove.syntax.builtins import BUILTINS
 from qprove.syntax.errors import ProverError, plural, suggestion
 from qprove.syntax.printer import Printer
-from qprove.syntax.scope import Symbol
+from qprove.syntax.scope import Space, Symbol
 from qprove.syntax.tree import Node
 from qprove.tactics.automation import decide, reduced_sides, shows_densities
 from qprove.tactics.normaliser import Normaliser
@@ -22,6 +22,7 @@ _MARKS = {
     "admitted": "{}, which is admitted",
     "failed": "{}, whose proof failed",
 }
+_SPACES: dict[Space, str] = {"term": "A definition", "fact": "A lemma", "tactic": "A tactic"}
 _OPTIONS = {
     "Printing Parentheses": "parentheses",
     "Printing Dimensions": "dimensions",
@@ -112,13 +113,13 @@ def assumptions(state: State, node: Node) -> Reply:
 
 def about(state: State, node: Node) -> Reply:
     name, lines = node[0].text, [_description(state, node[0])]
-    for space, what in (("term", "A definition"), ("fact", "A lemma"), ("tactic", "A tactic")):
-        entry = state.scope.entry(space, name)  # type: ignore[arg-type]
+    for space, what in _SPACES.items():
+        entry = state.scope.entry(space, name)
         homes = [
             m
             for m in (*state.scope.names("module"), state.module)
             if entry and state.scope.entry(space, f"{m}.{name}") is entry
-        ]  # type: ignore[arg-type]
+        ]
         if homes and not any(a.name == name for a in state.assumptions):
             lines.append(
                 "A law of the kernel, or an identity derived from them."

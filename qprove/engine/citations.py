@@ -72,7 +72,8 @@ def _give(reader: Reader, match: Match, x: Term, node: Node, name: str) -> None:
     term = reader.term(node, None if match.dimensions.is_open(sort) else sort)
     if not match.add(x, term):
         printer = reader.printer()
-        message = f"{printer.brief(term)} is {printer.describe(term.sort)}, but the {x.data} of {name} is {printer.describe(sort)}."
+        given, wanted = printer.describe(term.sort), printer.describe(sort)
+        message = f"{printer.brief(term)} is {given}, but the {x.data} of {name} is {wanted}."
         raise ProverError("dimension" if term.sort.op is sort.op else "sort", message, node)
 
 

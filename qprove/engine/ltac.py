@@ -315,12 +315,13 @@ class Interpreter:
         self, tactics: Iterator[Callable[[], Outcome]] | Sequence[Callable[[], Outcome]], node: Node
     ) -> Outcome:
         """The last error stands for them all, since a list usually ends with its most general tactic."""
-        outcome: Outcome | ProverError = ProverError("tactic", "No case of this match fits.", node)
+        error = ProverError("tactic", "No case of this match fits.", node)
         for tactic in tactics:
             outcome = attempt(tactic)
             if not isinstance(outcome, ProverError):
                 return outcome
-        raise outcome
+            error = outcome
+        raise error
 
     def _words(self, nodes: Sequence[Node], frame: Frame, goal: Goal) -> str:
         def word(node: Node) -> str:

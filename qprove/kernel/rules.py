@@ -211,7 +211,7 @@ def transport(equation: Theorem, x: Term, p: Term, theorem: Theorem) -> Theorem:
 def unfold(t: Term) -> Theorem | None:
     """⊢ t = its body  where t is a defined constant with arguments that a clause covers"""
     body = t.op.expansion(t.args) if isinstance(t.op, Constant) else None
-    return body and _equation(NOTHING, t, body)
+    return _equation(NOTHING, t, body) if body else None
 
 
 # Arithmetic

@@ -114,7 +114,7 @@ class Scalar:
         known = self.sign()
         if known is not None and known <= 0:
             return ZERO
-        (powers, t), c = self.leading()
+        (powers, _), c = self.leading()
         size = abs(c.rational_part())
         outside = square_root(size) if c.is_rational() else None
         inside = self if outside is None else self * constant(rational(1 / size))

@@ -56,7 +56,8 @@ def _placed(e: Elaborator, item: Node, width: int) -> tuple[Term, Wires]:
         wires.append(wire)
     gate, side = e.matrix(item[0]), numeral(1 << len(wires))
     if not e.inference.dimensions.equate_sorts(gate.sort, matrix(side, side)):
-        message = f"{e.show(gate)} is {e.describe(gate.sort)}, but a gate on {plural(len(wires), 'wire')} is {e.describe(matrix(side, side))}."
+        wanted = f"a gate on {plural(len(wires), 'wire')} is {e.describe(matrix(side, side))}"
+        message = f"{e.show(gate)} is {e.describe(gate.sort)}, but {wanted}."
         raise ProverError("dimension", message, item)
     return gate if gate.sort is matrix(side, side) else op.zero(side, side), tuple(wires)
 

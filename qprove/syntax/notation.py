@@ -39,7 +39,8 @@ def _dirac(e: Elaborator, node: Node) -> Term:
 def product(e: Elaborator, a: Term, b: Term, at: Node) -> Term:
     (m, n), (o, p) = a.sort.args, b.sort.args
     if n is not o and not e.inference.dimensions.equate(n, o):
-        message = f"Cannot multiply {e.show(a)}, which is {e.describe(a.sort)}, by {e.show(b)}, which is {e.describe(b.sort)}."
+        left, right = (f"{e.show(factor)}, which is {e.describe(factor.sort)}" for factor in (a, b))
+        message = f"Cannot multiply {left}, by {right}."
         raise ProverError("dimension", message, at, _product_hint(a, b))
     return e.inference.make(op.mult, a, b, sort=matrix(m, p))
 
@@ -176,7 +177,7 @@ def _pattern_variable(e: Elaborator, node: Node) -> Term:
     return found
 
 
-def _unary(operator: Op, operand: Callable[[Elaborator, Node], Term]) -> Notation:
+def _unary(operator: Callable[[Term], Term], operand: Callable[[Elaborator, Node], Term]) -> Notation:
     return lambda e, node: operator(operand(e, node[0]))
 
 

@@ -126,7 +126,7 @@ class Dimensions:
             base = atoms[0].args[0] if atoms[0].op is nat_pow else None
             if base and base.op is NUMERAL and base.data and all(a.op is nat_pow and a.args[0] is base for a in atoms):
                 exponent = logarithm(value, base)
-                return exponent and [(nat_add(*(atom.args[1] for atom in atoms)), exponent)]
+                return [(nat_add(*(atom.args[1] for atom in atoms)), exponent)] if exponent else None
             if value is numeral(1) and all(atom in self.unknowns for atom in atoms):
                 return [(atom, value) for atom in atoms]
         return self._guessed(pattern, value)

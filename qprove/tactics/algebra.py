@@ -200,4 +200,4 @@ def _through_identity(parts: list[Term], i: int, size: Term | None) -> Cut | Non
     if i == len(parts) or parts[i].op is not op.identity or size is None or size in (ONE, parts[i].args[0]):
         return None
     rest = quotient(parts[i].args[0], size)
-    return rest and ([*parts[:i], op.identity(size)], [op.identity(rest), *parts[i + 1 :]])
+    return ([*parts[:i], op.identity(size)], [op.identity(rest), *parts[i + 1 :]]) if rest else None

@@ -152,6 +152,10 @@ def lca(call: Call) -> Outcome:
         Proof. intros. lca. Qed.
     """
 
+    def failure(goal: Goal) -> str:
+        reduced = result(reduced_sides(_normaliser(call, goal), goal.target), goal.target)
+        return f"Arithmetic does not prove this. In normal form it is\n  {call.on(goal).show(reduced)}"
+
     def close(goal: Goal) -> Outcome:
         p, normaliser = goal.target, _normaliser(call, goal)
         if p.op is op.both:
@@ -164,12 +168,7 @@ def lca(call: Call) -> Outcome:
             )
         if theorem := decide(normaliser, p, goal.assumptions()):
             return solved(goal, theorem)
-        raise ProverError(
-            "tactic",
-            lambda: (
-                f"Arithmetic does not prove this. In normal form it is\n  {call.on(goal).show(result(reduced_sides(normaliser, p), p))}"
-            ),
-        )
+        raise ProverError("tactic", partial(failure, goal))
 
     return introduce_all(call.goal).then(lambda goal: converted(goal, head_normal(goal.target))).then(close)
 
@@ -230,7 +229,10 @@ def contradiction(call: Call) -> Outcome:
 
 
 def _search(call: Call, lemmas: list[Fact], depth: int, goal: Goal) -> Outcome:
-    p, again = goal.target, partial(_search, call, lemmas, depth - 1)
+    def through(fact: Fact) -> Outcome:
+        return apply_fact(call.on(goal), fact).then(partial(_search, call, lemmas, depth - 1))
+
+    p = goal.target
     if theorem := by_assumption(goal) or by_reflexivity(call, p):
         return solved(goal, theorem)
     if can_introduce(p):
@@ -246,7 +248,7 @@ def _search(call: Call, lemmas: list[Fact], depth: int, goal: Goal) -> Outcome:
     if p.op is op.equal and (theorem := by_assumption(goal.proving(op.equal(*p.args[::-1])))):
         return solved(goal, kernel.symmetry(theorem))
     for fact in [*(Fact.of(name, kernel.assume(q)) for name, q in goal.hypotheses.items()), *lemmas] if depth else ():
-        outcome = attempt(lambda fact=fact: apply_fact(call.on(goal), fact).then(again))  # type: ignore[misc]
+        outcome = attempt(partial(through, fact))
         if not isinstance(outcome, ProverError):
             return outcome
     raise ProverError("tactic", "auto finds no proof.")

@@ -125,9 +125,9 @@ lemmas = Rules(prove)
 
 
 def halved(term: Term, half: Callable[[Term], Term | None]) -> Theorem | None:
-    """An unknown as the block matrix of its halves, by rows and columns in turn. `half` halves a dimension if it can."""
+    """An unknown as a block matrix of its halves, by rows and columns in turn. `half` halves a dimension if it can."""
     height, width = term.sort.args
     by_rows, by_columns = half(height), half(width)
     if by_columns and (term.op in (TOP, BOTTOM) or not by_rows):
         return lemmas.idle_wide(term, by_columns)
-    return by_rows and lemmas.idle_tall(term, by_rows)
+    return lemmas.idle_tall(term, by_rows) if by_rows else None

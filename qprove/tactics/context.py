@@ -148,7 +148,7 @@ def _binder_cases(call: Call, goal: Goal, name: str, inductive: bool) -> Cases:
             [],
             [*names, "IH"],
         ]
-    binders, body = [], step
+    binders, body = list[Term](), step
     while len(binders) < len(names):
         binders.append(body.args[0])
         body = body.args[1]
@@ -198,10 +198,13 @@ def _introduce_parts(call: Call, given: Sequence[Node], defaults: Sequence[str],
         if index < len(given) and given[index].kind != "anonymous":
             outcome = outcome.then(partial(introduce_by, call, given[index]))
         else:
-            outcome = outcome.then(
-                lambda g, name=default: introduce(g, name + (next(reversed(g.variables)) if name == "IH" else ""))
-            )  # type: ignore[misc]
+            outcome = outcome.then(partial(_introduce_default, default))
     return outcome
+
+
+def _introduce_default(name: str, goal: Goal) -> Outcome:
+    """An induction hypothesis is named after its variable."""
+    return introduce(goal, f"IH{list(goal.variables)[-1]}" if name == "IH" else name)
 
 
 def introduce_by(call: Call, pattern: Node | None, goal: Goal) -> Outcome:
@@ -317,8 +320,8 @@ def revert(call: Call) -> Outcome:
     Fails when a name is not in the context.
 
     Example:
-        Lemma example : forall (n : nat) (a : C), kron_n n (I 1) = I 1 /\\ a = a.
-        Proof. intros n a. revert a. induction n; intros; split; try reflexivity. simpl. rewrite kron_1_l. apply (IHn a). Qed.
+        Lemma example : forall A : Square 2, A†† = A.
+        Proof. intros A. revert A. apply adjoint_involutive. Qed.
     """
 
     def one(node: Node, goal: Goal) -> Outcome:
@@ -360,15 +363,15 @@ def clear(call: Call) -> Outcome:
     return refined(call.goal, [rest], lambda proof: proof)
 
 
-def _introduce_until(call: Call, node: Node) -> Outcome:
+def _introduce_until(call: Call, node: Node, goal: Goal) -> Outcome:
     """`induction n` may come before `intros`."""
-    name, target, count = call.name(node), call.goal.target, 0
-    while name not in call.goal.variables and name not in call.goal.hypotheses and can_introduce(target):
+    name, target, count = call.name(node) if node.kind == "NAME" else "", goal.target, 0
+    while name not in goal.variables and name not in goal.hypotheses and can_introduce(target):
         count += 1
         if target.op is op.forall and target.args[0].data == name:
-            return _introduce_times(call.goal, count)
+            return _introduce_times(goal, count)
         target = target.args[1]
-    return unchanged(call.goal)
+    return unchanged(goal)
 
 
 def _introduce_times(goal: Goal, count: int) -> Outcome:
@@ -408,7 +411,7 @@ def induction(call: Call) -> Outcome:
         Proof. induction n as [| k IH]; simpl. - reflexivity. - rewrite IH. apply id_kron. Qed.
     """
     (node,) = call.arguments
-    return _introduce_until(call, node).then(partial(_split_variable, call, node, True))
+    return _introduce_until(call, node, call.goal).then(partial(_split_variable, call, node, True))
 
 
 @primitive("destruct case", 1, MANY, clauses="as eqn")
@@ -444,7 +447,7 @@ def destruct(call: Call) -> Outcome:
 
     outcome = unchanged(call.goal)
     for node in call.arguments:
-        outcome = outcome.then(lambda g, n=node: _introduce_until(call.on(g), n) if n.kind == "NAME" else unchanged(g))  # type: ignore[misc]
+        outcome = outcome.then(partial(_introduce_until, call, node))
         outcome = outcome.then(partial(one, node))
     return outcome
 

@@ -93,10 +93,11 @@ def _bra_transposed(ket: Term, name: str) -> Theorem:
 
 def _outer_product(column_first: bool) -> Theorem:
     """u × w = (u ⊗ I 1) × (I 1 ⊗ w) = u ⊗ w, and with the units on the other side, w ⊗ u."""
-    right, left = (lambda a: laws.kron_1_r(op.kron(a, I(ONE)))), (lambda a: laws.kron_1_l(op.kron(I(ONE), a)))
-    padded = under(
-        op.mult, [reverse(right(u) if column_first else left(u)), reverse(left(w) if column_first else right(w))]
-    )
+
+    def pad(a: Term, behind: bool) -> Theorem:
+        return reverse(laws.kron_1_r(op.kron(a, I(ONE))) if behind else laws.kron_1_l(op.kron(I(ONE), a)))
+
+    padded = under(op.mult, [pad(u, column_first), pad(w, not column_first)])
     split = laws.kron_mixed_product(padded.args[1])
     units = [laws.Mmult_1_r(op.mult(u, I(ONE))), laws.Mmult_1_l(op.mult(I(ONE), w))]
     return chain(padded, split, under(op.kron, units if column_first else units[::-1]))
@@ -128,7 +129,7 @@ DERIVED: dict[str, Callable[[], Theorem]] = {
     "bra0_transpose": lambda: _bra_transposed(op.KET0, "ket0_transpose"),
     "bra1_transpose": lambda: _bra_transposed(op.KET1, "ket1_transpose"),
     "outer_product": lambda: _outer_product(column_first=True),
-    "row_kron_column": lambda: chain(reverse(_outer_product(column_first=False)), theorem("outer_product")),
+    "row_kron_column": lambda: chain(reverse(_outer_product(column_first=False)), _outer_product(column_first=True)),
     "Mplus_swap": _plus_swap,
     "scalar_transpose": _scalar_transposed,
     "MatrixEquiv_spec": _equal_on_vectors,
@@ -141,4 +142,4 @@ def theorem(name: str) -> Theorem:
     return LAWS[name] if name in LAWS else DERIVED[name]()
 
 
-laws = Rules(theorem)
+laws: Rules = Rules(theorem)

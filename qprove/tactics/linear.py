@@ -294,7 +294,8 @@ def _consequences(fact: Theorem) -> Sequence[Theorem | Bound | _Split]:
         equation = _as_real(fact)
         a, b = equation.args
         same = back(law("Rle_minus", s=a, t=a), restated(law("pos_INR", n=numeral(0)), ZERO, op.sub(a, a)))
-        return [along(kernel.congruence(op.at_most, sides), same) for sides in ([a, equation], [equation, a])]
+        up, down = kernel.congruence(op.at_most, [a, equation]), kernel.congruence(op.at_most, [equation, a])
+        return [along(up, same), along(down, same)]
     if p.op is op.either:
         a, b = p.args
         no = assume(op.negation(a))

@@ -42,7 +42,8 @@ def _mismatch(call: Call, fact: Fact, schema: Schema, term: Term) -> str:
     )
     match = Match(schema.unknowns, Unfold.ALIASES)
     match.add(schema.conclusion, term)
-    return f"{fact.name} proves\n  {printer.show(schema.conclusion)}\nbut the goal is\n  {printer.show(term)}\n{explain_clash(match, printer)}"
+    proved, wanted = printer.show(schema.conclusion), printer.show(term)
+    return f"{fact.name} proves\n  {proved}\nbut the goal is\n  {wanted}\n{explain_clash(match, printer)}"
 
 
 def apply_fact(call: Call, fact: Fact, values: Sequence[Node] = (), exactly: bool = False) -> Outcome:
@@ -137,7 +138,7 @@ def exact(call: Call) -> Outcome:
 
 
 def by_assumption(goal: Goal) -> Theorem | None:
-    hypotheses = list(reversed(goal.hypotheses.values()))
+    hypotheses = list(goal.hypotheses.values())[::-1]
     same = next((p for p in hypotheses if alike(p, goal.target)), None)
     found = (along(equation, assume(p)) for p in hypotheses if (equation := convertible(p, goal.target)))
     return assume(same) if same else next(found, None)

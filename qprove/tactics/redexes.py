@@ -46,9 +46,10 @@ def complete(match: Match, schema: Schema, hypotheses: Iterable[Term]) -> Match 
         return match
     for premise in (p for p in schema.premises if not p.free.isdisjoint(missing)):
         for hypothesis in reversed(list(hypotheses)):
-            if (attempt := match.copy()).add(premise, hypothesis) and set(schema.missing(attempt.solution())) < missing:
-                if found := complete(attempt, schema, hypotheses):
-                    return found
+            attempt = match.copy()
+            helps = attempt.add(premise, hypothesis) and set(schema.missing(attempt.solution())) < missing
+            if helps and (found := complete(attempt, schema, hypotheses)):
+                return found
     return None
 
 
@@ -153,7 +154,8 @@ class Equation:
         pattern = printer.show(self.left)
         if self.undetermined:
             x = self.undetermined[-1].data
-            return f"The pattern\n  {pattern}\nis found, but it does not determine ?{x}. Give it, as in ({self.name} ({x} := …))."
+            mend = f"Give it, as in ({self.name} ({x} := …))."
+            return f"The pattern\n  {pattern}\nis found, but it does not determine ?{x}. {mend}"
         lines = [f"Nothing in {where} matches the pattern of {self.name}:", f"  {pattern}"]
         nearest = max(
             (t for t in candidates if t.sort.op is self.left.sort.op),
@@ -165,7 +167,7 @@ class Equation:
         match = Match(unknowns, Unfold.ALIASES)
         if match.add(self.left, nearest) or match.clash is None:
             if self.up_to_phase:
-                return f"The pattern of {self.name},\n  {pattern}\noccurs in {where}, but not where a phase may be dropped."
+                return f"The pattern of {self.name},\n  {pattern}\noccurs in {where}, but a phase matters there."
             return (
                 f"Rewriting with {self.name} would change nothing in {where}: its pattern\n  {pattern}\nstays as it is."
             )
@@ -177,7 +179,8 @@ def explain_clash(match: Match, printer: Printer) -> str:
     wanted, found = match.clash or (op.TRUE, op.TRUE)
     name, actual = printer.brief(wanted), printer.brief(found)
     if wanted.sort is NAT:
-        return f"It has the dimension or number {actual} where the pattern has {printer.brief(match.dimensions.resolved(wanted))}."
+        expected = printer.brief(match.dimensions.resolved(wanted))
+        return f"It has the dimension or number {actual} where the pattern has {expected}."
     if wanted in match.values:
         return f"There {name} would be both {printer.brief(match.values[wanted])} and {actual}."
     sort = match.dimensions.resolved(wanted.sort)

@@ -54,11 +54,9 @@ def at_occurrences(
         return step(part) if is_one(part) and next(counter) in wanted else inside(part, visit)
 
     equation = visit(term)
-    if not all(n > 0 for n in wanted) or max(wanted) > (found := next(counter) - 1):
-        raise ProverError(
-            "tactic",
-            f"There is no such occurrence: the term occurs {plural(found if min(wanted) else next(counter) - 1, 'time')}.",
-        )
+    found = next(counter) - 1
+    if not all(0 < n <= found for n in wanted):
+        raise ProverError("tactic", f"There is no such occurrence: the term occurs {plural(found, 'time')}.")
     return equation
 
 
@@ -288,11 +286,12 @@ def replace(call: Call) -> Outcome:
                 return solved(goal, known)
         return _by(call)(goal)
 
+    def once(place: Place, goal: Goal) -> Outcome:
+        return rewrite_once(call.on(goal), rule, place, occurrences(call), side)
+
     outcome = unchanged(call.goal)
     for place in places(call):
-        outcome = outcome.first(
-            lambda goal, place=place: rewrite_once(call.on(goal), rule, place, occurrences(call), side)
-        )  # type: ignore[misc]
+        outcome = outcome.first(partial(once, place))
     return outcome
 
 

@@ -181,7 +181,7 @@ class ShortForms:
         return [(name() if name else plain, quarter) for (name, plain), quarter in zip(units, quarters, strict=True)]
 
     def _recognised(self, diagram: Term) -> tuple[Scalar, Term] | None:
-        height, width = diagram.sort.args
+        height = diagram.sort.args[0]
         if height.data > 8:
             return None
         vectors = [*KETS, *self.named()]

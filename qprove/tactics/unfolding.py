@@ -56,10 +56,13 @@ def unfold(call: Call) -> Outcome:
         Proof. unfold density. reflexivity. Qed.
     """
     outcome, at = unchanged(call.goal), occurrences(call)
-    for constant in [named_constant(call, node) for node in call.arguments]:
-        chosen = partial(at_occurrences, wanted=at, is_one=lambda term, c=constant: term.op is c, step=unfolding)
-        conversion = chosen if at else _opening([constant])
-        outcome = outcome.then(lambda goal, conversion=conversion: convert(call.on(goal), conversion))  # type: ignore[misc]
+
+    def one(constant: Constant, goal: Goal) -> Outcome:
+        chosen = partial(at_occurrences, wanted=at, is_one=lambda term: term.op is constant, step=unfolding)
+        return convert(call.on(goal), chosen if at else _opening([constant]))
+
+    for node in call.arguments:
+        outcome = outcome.then(partial(one, named_constant(call, node)))
     return outcome
 
 
