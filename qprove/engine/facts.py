@@ -106,10 +106,25 @@ class Schema:
         return kernel.instantiate(self.theorem.get(), values), premises
 
 
+def _age(x: Term) -> int:
+    return x.serial
+
+
 def law_as_fact(name: str, theorem: Theorem, implicit: bool = False) -> Fact:
-    """Binds the free variables: the dimensions, then the scalars, then the rest, each in the order written."""
-    rank = {kernel.NAT: 0, kernel.COMPLEX: 1, kernel.REAL: 1}
-    variables = sorted(theorem.conclusion.free, key=lambda x: (rank.get(x.sort, 2), x.serial))
+    """Binds the free variables: the dimensions, the scalars, and then the matrices, named A, B, … as they appear."""
+    written = [x for x in kernel.subterms(theorem.conclusion) if x in theorem.conclusion.free]
+    matrices = [x for x in written if x.sort.op is kernel.matrix]
+    sizes = [d for x in matrices for d in x.sort.args if d in theorem.conclusion.free]
+    sizes = list(
+        dict.fromkeys([*sizes, *sorted((x for x in theorem.conclusion.free if x.sort is kernel.NAT), key=_age)])
+    )
+    values = {
+        n: kernel.variable(name, n.sort) for n, name in zip(sizes, "mnopqr" if len(sizes) > 1 else "n", strict=False)
+    }
+    others = sorted(theorem.conclusion.free - {*sizes, *matrices}, key=_age)
+    for x, name in [*((x, x.data) for x in others), *zip(matrices, "ABCDEFGH", strict=False)]:
+        values[x] = kernel.variable(name, kernel.substitute(x.sort, values))
+    theorem, variables = kernel.instantiate(theorem, values), list(values.values())
     for x in reversed(variables):
         theorem = kernel.generalise(x, theorem)
     hidden = frozenset(x.data for x in variables if implicit and x.sort is kernel.NAT)

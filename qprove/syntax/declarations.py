@@ -39,6 +39,7 @@ class _Definition:
         self.qualified = f"{module}.{self.name}"
         annotation = node.find("annotation")
         self.result, self.body = annotation and annotation[0], node[-1]
+        self.smaller = Node("NAME", (), node.start, node.end, "k")
         self.groups = [node.find("binders")]
         while self.body.bare().kind == "fun":  # `: A -> B := fun x => …` is one more parameter.
             binders, self.body = self.body.bare().children
@@ -139,7 +140,7 @@ class _Definition:
             if subject is None or (subject.sort is not NAT and subject.sort.op is not mix):
                 raise ProverError("definition", "A definition can split only on a nat or a Mix.", self.body)
             if subject.sort is NAT:
-                step = nat_add(e.inference.bound(self.node, NAT), numeral(base_cases))
+                step = nat_add(e.inference.bound(self.smaller, NAT), numeral(base_cases))
                 patterns = [*map(numeral, range(base_cases)), step]
             else:
                 size = subject.sort.args

@@ -258,7 +258,7 @@ class Printer:
     # Natural numbers
 
     def _nat_sum(self, term: Term) -> Text:
-        parts = sorted((arg.op is NUMERAL, self._at(arg, PRODUCT)) for arg in term.args)
+        parts = sorted(((arg.op is nat_sub, arg.op is NUMERAL), self._at(arg, PRODUCT)) for arg in term.args)
         return " + ".join(text for _, text in parts), SUM
 
     def _nat_product(self, term: Term) -> Text:

@@ -32,6 +32,11 @@ class Algebra(Rewriter):
         if wires:
             self.steps[op.identity] = self.spelt_out
 
+    def before(self, term: Term) -> Theorem | None:
+        if term.op in (op.adjoint, op.transpose) and term.args[0].op is op.mult:
+            return self.steps[term.op](term)  # First, or a 1×1 product would become a number again.
+        return super().before(term)
+
     def spelt_out(self, term: Term) -> Theorem | None:
         rest = quotient(term.args[0], TWO)
         if rest is None or rest is numeral(0):
@@ -111,7 +116,7 @@ class Algebra(Rewriter):
     def conjugate(self, term: Term) -> Theorem | None:
         """Conjugation moves inward, since the conjugate of a trace is a trace."""
         (z,) = term.args
-        if z.op is op.trace:
+        if z.op is op.trace and (z.args[0].op is op.mult or z.args[0].sort is not UNIT.sort):
             return symmetry(laws.trace_adjoint(op.trace(op.adjoint(z.args[0]))))
         if z.op in (op.add, op.sub, op.mul, op.div, op.neg, op.inv, op.conj) and any(
             t.op is op.trace for t in subterms(z)

@@ -227,8 +227,8 @@ class Diagrams(Rewriter):
         if equation := super().mult(term):
             return equation
         a, b = term.args
-        if b.op is COLS:
-            return lemmas.mult_cols(term)
+        if b.op is COLS and (a.op is not ROWS or a.sort.args[0].data < b.sort.args[1].data):
+            return lemmas.mult_cols(term)  # The longer side first, so that rows and columns alternate.
         if a.op is ROWS:
             return lemmas.rows_mult(term)
         if a.op is COLS:

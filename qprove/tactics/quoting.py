@@ -3,10 +3,12 @@
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import reduce
+from itertools import combinations
+from math import gcd, prod
 from typing import NamedTuple
 
 from qprove.kernel import REAL, Scalar, Term, evaluate, literal, numeral, op, subterms
-from qprove.kernel.numbers import ROOT_TWO, Number
+from qprove.kernel.numbers import IMAGINARY, ROOT_TWO, Number, factorise, rational, square_root
 from qprove.kernel.scalars import Atom, Monomial
 
 LONG_SUM = 32
@@ -27,6 +29,31 @@ def _turn(turns: Fraction) -> tuple[Term, ...]:
     return (op.cexp(_sum([_Product(multiple, 1, (op.PI,))])),)
 
 
+def _mean(z: Number) -> Fraction:
+    """The mean of the Galois conjugates. For a primitive n-th root of unity that is μ(n) / φ(n)."""
+    total = Fraction(0)
+    for (k, r), c in z.parts.items():
+        primes = factorise(z.order // gcd(k, z.order))[0]
+        if r == 1 and all(e == 1 for e in primes.values()):
+            total += Fraction(c * (-1) ** len(primes), z.denominator * prod(p - 1 for p in primes))
+    return total
+
+
+def _in_radicals(z: Number) -> list[_Product] | None:
+    """In terms of Ci and square roots, if it can be: the mean of `z * √d` picks out the coefficient of `√d`."""
+    primes = {*factorise(z.order)[0], *(p for _, r in z.parts for p in factorise(r)[0])}
+    if z.order < 3 or len(primes) > 3 or max(primes) > 13:
+        return None
+    found, rest = [], z
+    for unit, factors in ((rational(1), ()), (IMAGINARY, (op.CI,))):
+        for d in sorted(prod(some) for count in range(4) for some in combinations(primes, count)):
+            basis = unit * (square_root(Fraction(d)) or unit)
+            if size := _mean(z * basis.conjugate()) / d:
+                found.append(_Product(size, d, factors))
+                rest += basis * rational(-size)
+    return None if rest else found
+
+
 def _products(z: Number) -> list[_Product]:
     def plainly(z: Number, root: int = 1) -> list[_Product]:
         parts = sorted(z.parts.items())
@@ -34,10 +61,7 @@ def _products(z: Number) -> list[_Product]:
             _Product(Fraction(c, z.denominator * root), r * root, _turn(Fraction(k, z.order))) for (k, r), c in parts
         ]
 
-    forms = [plainly(z), plainly(z * ROOT_TWO, 2)]
-    if z.order == 8:  # The odd powers of the eighth root of unity, in terms of √2 and Ci.
-        even = Number({(k, r): c for (k, r), c in z.parts.items() if k % 2 == 0}, 8, z.denominator)
-        forms.append(plainly(even) + plainly((z + -even) * ROOT_TWO, 2))
+    forms = [plainly(z), plainly(z * ROOT_TWO, 2), *filter(None, [_in_radicals(z)])]
     return min(forms, key=lambda form: (len(form), sum(f.op is op.cexp for part in form for f in part.factors)))
 
 

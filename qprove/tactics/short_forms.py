@@ -133,6 +133,9 @@ class ShortForms:
         factor, parts = self._factors(diagram)
         if len(parts) == 1 and parts[0].op is op.plus and (flat := self._flat(diagram)):
             return flat
+        if parts and parts[0].op is op.plus and diagram.sort is op.identity(numeral(2)).sort:
+            blocks = [(evaluate(weighted(b)[0]), label) for label, b in self._blocks(diagram) if b.op is not op.zero]
+            return _total([self._scaled(*block) for block in blocks])
         return self._scaled(factor, _tensor(parts))
 
     def _factors(self, diagram: Term) -> tuple[Scalar, list[Term]]:

@@ -6,7 +6,7 @@ from functools import partial
 from qprove import kernel
 from qprove.engine.calls import MANY, Call, primitive
 from qprove.engine.derived import convertible, everywhere, unfolding
-from qprove.engine.facts import Fact, law_as_fact
+from qprove.engine.facts import Fact
 from qprove.engine.goals import Goal, Outcome, unchanged
 from qprove.engine.hints import hints
 from qprove.engine.ltac import repeat
@@ -122,6 +122,12 @@ def simpl(call: Call) -> Outcome:
     return convert(call, everywhere(lambda term: _computing(term) if not only or term.op in only else None))
 
 
+def _for_all(theorem: Theorem) -> Theorem:
+    for x in sorted(theorem.conclusion.free, key=lambda x: x.sort is kernel.NAT):
+        theorem = kernel.generalise(x, theorem)
+    return theorem
+
+
 @primitive("fold", 1, MANY, clauses="in")
 def fold(call: Call) -> Outcome:
     """`fold a`, `fold (f x)`
@@ -138,7 +144,7 @@ def fold(call: Call) -> Outcome:
     for node in call.words(*call.arguments):
         if node.kind == "NAME":
             steps = [kernel.unfold(left) for left, _ in named_constant(call, node).clauses[-1:]]
-            facts = [law_as_fact(node.text, step) for step in steps if step]
+            facts = [Fact.of(node.text, _for_all(step)) for step in steps if step]
         else:
             facts = [Fact.of("fold", step) for step in [unfolding(call.term(node))] if step]
         for equation, place in ((Equation(fact, backward=True), place) for fact in facts for place in places(call)):
