@@ -1,0 +1,129 @@
+"""A definition must not let anything new be proved."""
+
+import pytest
+
+from qprove.kernel import (
+    COMPLEX,
+    NAT,
+    PROP,
+    REAL,
+    Constant,
+    KernelError,
+    arithmetic,
+    define,
+    literal,
+    matrix,
+    mix,
+    nat_add,
+    nat_mul,
+    nat_sub,
+    numeral,
+    op,
+    pure,
+    unfold,
+    variable,
+)
+from qprove.kernel.terms import KIND
+
+m, n, x, z = variable("m", NAT), variable("n", NAT), variable("x", REAL), variable("z", COMPLEX)
+N0, N1, N2, ONE, A = numeral(0), numeral(1), numeral(2), literal(1), variable("A", matrix(n, n))
+a, l, nil, NEXT = variable("a", pure(N2)), variable("l", mix(N2)), op.nil(N2), nat_add(n, N1)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "sort"),
+    [([n, n], REAL), ([N0], REAL), ([A], REAL), ([A, n], REAL), ([], matrix(n, n)), ([], N0), ([], KIND)],
+    ids=repr,
+)
+def test_a_bad_declaration_is_refused(parameters, sort):
+    with pytest.raises(KernelError):
+        Constant("f", parameters, sort)
+
+
+def hidden_in_a_sort(f):
+    size = define("size", [variable("t", REAL)], N1)
+    pending = Constant("pending", [x], NAT)
+    unknown = variable("B", matrix(pending(x), size(x)))
+    return [(f(x), op.forall(unknown, op.TRUE))]
+
+
+#: The parameters, the sort, the position of the pattern, and the clauses.
+REFUSED = {
+    "no clause": ([n], REAL, None, lambda f: []),
+    "two clauses and no pattern": ([n], REAL, None, lambda f: [(f(n), ONE), (f(n), op.PI)]),
+    "one clause and a pattern": ([n], REAL, 0, lambda f: [(f(n), ONE)]),
+    "a position below 0": ([n], REAL, -1, lambda f: [(f(N0), ONE), (f(NEXT), ONE)]),
+    "a position past the end": ([n], REAL, 1, lambda f: [(f(N0), ONE), (f(NEXT), ONE)]),
+    "another operator": ([x], REAL, None, lambda f: [(op.neg(x), x)]),
+    "a complex body for a real": ([], REAL, None, lambda f: [(f(), op.CI)]),
+    "an argument that is no variable": ([x], REAL, None, lambda f: [(f(ONE), ONE)]),
+    "a repeated argument": ([m, n], REAL, None, lambda f: [(f(n, n), ONE)]),
+    "a pattern that repeats an argument": ([m, n], REAL, 0, lambda f: [(f(N0, n), ONE), (f(NEXT, n), ONE)]),
+    "a free variable": ([], REAL, None, lambda f: [(f(), x)]),
+    "a free dimension": ([], COMPLEX, None, lambda f: [(f(), op.trace(op.identity(n)))]),
+    "a free dimension of a bound variable": ([], PROP, None, lambda f: [(f(), op.forall(A, op.TRUE))]),
+    "recursion with no pattern": ([], PROP, None, lambda f: [(f(), op.negation(f()))]),
+    "recursion at 0": ([n], REAL, 0, lambda f: [(f(N0), op.add(f(N0), ONE)), (f(NEXT), ONE)]),
+    "recursion on the same number": ([n], REAL, 0, lambda f: [(f(N0), ONE), (f(NEXT), op.neg(f(NEXT)))]),
+    "recursion on another argument": ([n, m], REAL, 0, lambda f: [(f(N0, m), ONE), (f(NEXT, m), f(m, m))]),
+    "recursion under a binder of the same variable": (
+        [n],
+        PROP,
+        0,
+        lambda f: [(f(N0), op.TRUE), (f(NEXT), op.forall(n, op.negation(f(n))))],
+    ),
+    "recursion on the same list": ([l], REAL, 0, lambda f: [(f(nil), ONE), (f(op.cons(a, l)), f(op.cons(a, l)))]),
+    "a constant not yet defined": ([], REAL, None, lambda f: [(f(), Constant("g", [], REAL)())]),
+    "a constant not yet defined, in a sort": ([x], PROP, None, hidden_in_a_sort),
+    "numbers out of order": ([n], REAL, 0, lambda f: [(f(N1), ONE), (f(NEXT), ONE)]),
+    "numbers that overlap": ([n], REAL, 0, lambda f: [(f(N0), ONE), (f(n), op.PI)]),
+    "numbers with a gap": ([n], REAL, 0, lambda f: [(f(N0), ONE), (f(nat_add(n, N2)), ONE)]),
+    "only the odd numbers": ([n], REAL, 0, lambda f: [(f(N0), ONE), (f(nat_add(nat_mul(N2, n), N1)), ONE)]),
+    "lists out of order": ([l], REAL, 0, lambda f: [(f(op.cons(a, l)), ONE), (f(nil), ONE)]),
+    "three cases of a list": ([l], REAL, 0, lambda f: [(f(nil), ONE), *2 * [(f(op.cons(a, l)), ONE)]]),
+    "a nested pattern": ([l], REAL, 0, lambda f: [(f(nil), ONE), (f(op.cons(a, nil)), ONE)]),
+    "a pattern on a real": ([x], REAL, 0, lambda f: [(f(literal(0)), ONE), (f(op.add(x, ONE)), ONE)]),
+}
+
+
+@pytest.mark.parametrize("case", REFUSED)
+def test_a_bad_definition_is_refused(case):
+    parameters, sort, position, write = REFUSED[case]
+    f = Constant("f", parameters, sort)
+    clauses = write(f)
+    with pytest.raises(KernelError):
+        f.define(clauses, position)
+    assert not f.clauses
+
+
+def test_a_constant_is_defined_once():
+    c = define("c", [], ONE)
+    with pytest.raises(KernelError):
+        c.define([(c(), op.PI)])
+
+
+def test_two_constants_with_one_name_differ():
+    with pytest.raises(KernelError):
+        arithmetic(define("c", [], ONE)(), define("c", [], op.PI)())
+
+
+@pytest.mark.parametrize("args", [(n, A), (m, A, x), (n, A, z), (n, A, x, x)], ids=repr)
+def test_arguments_are_checked_even_after_a_good_call(args):
+    f = define("f", [n, A, x], op.scale(x, A))
+    assert unfold(f(n, A, op.PI)).args[1] is op.scale(op.PI, A)
+    with pytest.raises(KernelError):
+        f(*args)
+
+
+def test_recursion_on_nat_unfolds_only_where_a_clause_applies():
+    f = Constant("f", [n], REAL)
+    f.define([(f(N0), ONE), (f(N1), op.PI), (f(nat_add(n, N2)), op.add(f(n), f(NEXT)))], 0)
+    assert [unfold(f(i)).args[1] for i in (N0, N1, N2)] == [ONE, op.PI, op.add(f(N0), f(N1))]
+    assert [unfold(t) for t in (f(m), f(NEXT), f(nat_sub(nat_add(m, N2), n)), op.PI)] == 4 * [None]
+
+
+def test_a_constant_among_the_naturals_computes():
+    length = Constant("length", [l], NAT)
+    length.define([(length(nil), N0), (length(op.cons(a, l)), nat_add(length(l), N1))], 0)
+    assert length(op.cons(a, op.cons(a, nil))) is N2
+    assert length(op.cons(a, l)) is nat_add(length(l), N1)

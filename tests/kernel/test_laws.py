@@ -1,0 +1,73 @@
+"""Theorem 1 of the paper: every law is true of explicit matrices. So is every identity derived from the laws."""
+
+import random
+
+import pytest
+import sympy
+from generators import random_values
+
+from qprove.document.explicit import holds, meaning, same
+from qprove.kernel import LAWS, NAT, op
+from qprove.tactics import blocks, identities
+
+QUANTIFIED = {"equal_on_vectors", "phase_of_densities", "phase_on_vectors", "MatrixEquiv_spec"}
+SIZES = [(0,), (1,), (2,), (0, 1, 2), (0, 1, 2), (1, 2, 3), (1, 2, 3), (1, 2)]
+PHASE = (3 + 4 * sympy.I) / 5
+
+
+def assert_true(name, theorem):
+    assert not theorem.context
+    chance, claim = random.Random(name), theorem.conclusion
+    has_matrices = any(x.sort.args for x in claim.free)
+    for sizes in SIZES if has_matrices else 12 * [(0, 1, 2, 3, 7)] + 12 * [(0, 1, 2)]:
+        values = random_values(chance, claim.free, sizes)
+        assert holds(claim, values) is True, values
+
+
+@pytest.mark.parametrize("name", sorted(LAWS.keys() - QUANTIFIED))
+def test_law(name):
+    assert_true(name, LAWS[name])
+
+
+@pytest.mark.parametrize("name", sorted(identities.DERIVED.keys() - QUANTIFIED))
+def test_derived_identity(name):
+    assert_true(name, identities.theorem(name))
+
+
+@pytest.mark.parametrize("name", sorted(blocks.STATEMENTS))
+def test_block_lemma(name):
+    assert_true(name, blocks.prove(name))
+
+
+def test_the_laws_cannot_be_added_to():
+    with pytest.raises(TypeError):
+        LAWS["mine"] = LAWS["True_intro"]
+
+
+def truth(p, values):
+    """Decides the two kinds of quantifier in the laws: over vectors by a separating set, over phases by solving."""
+    if p.op is op.forall:
+        v, body = p.args
+        size = meaning(v.sort.args[0], values)
+        basis = [sympy.eye(size)[:, i] for i in range(size)]
+        vectors = [sympy.zeros(size, 1), *(a + c * b for a in basis for b in basis for c in (1, sympy.I))]
+        return all(truth(body, values | {v: vector}) for vector in vectors)
+    if p.op is op.exists:
+        c, body = p.args
+        scaled, right = body.args[1].args
+        pairs = zip(meaning(scaled, values | {c: 1}), meaning(right, values), strict=True)
+        return truth(body, values | {c: next((b / a for a, b in pairs if not same(a, 0)), 1)})
+    return holds(p, values)
+
+
+@pytest.mark.parametrize("name", sorted(QUANTIFIED))
+def test_quantified_law(name):
+    claim, chance, seen = identities.theorem(name).conclusion, random.Random(name), set()
+    first, second = sorted((x for x in claim.free if x.sort is not NAT), key=lambda x: x.serial)
+    for sizes in [(0,), (1,), (0, 1, 2), (2,)]:
+        values = random_values(chance, claim.free, sizes)
+        for other in (values[second], values[first], PHASE * values[first], 2 * values[first]):
+            premise, conclusion = (truth(p, values | {second: other}) for p in claim.args)
+            assert premise == conclusion
+            seen.add(premise)
+    assert seen == {True, False}

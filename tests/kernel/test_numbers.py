@@ -1,0 +1,125 @@
+"""Exact constants and the balls round them, against mpmath."""
+
+from fractions import Fraction
+from functools import reduce
+from operator import add
+
+import mpmath
+import pytest
+from generators import seeded
+
+from qprove.kernel.intervals import Ball, Undecided, enclose_number, pi, whole
+from qprove.kernel.numbers import factorise, rational, root_of_unity, square_root
+
+mp = mpmath.mp.clone()
+mp.prec = 600
+
+
+def value(z):
+    parts = (c * mp.expjpi(mp.mpf(2 * k) / z.order) * mp.sqrt(r) for (k, r), c in z.parts.items())
+    return mp.fsum(parts) / z.denominator
+
+
+def close(a, b):
+    return abs(a - b) < mp.mpf(2) ** -400
+
+
+def random_number(chance):
+    """A number, and its value worked out apart from it."""
+    number, expected = rational(0), mp.mpf(0)
+    for _ in range(chance.randint(1, 2)):
+        order, radicand = chance.choice([1, 2, 3, 4, 5, 8, 9, 12]), chance.choice([1, 1, 2, 3, 5, 7, 12, 15])
+        k, c, d = chance.randint(-12, 12), chance.randint(-3, 3), chance.randint(1, 3)
+        number += rational(c) * root_of_unity(Fraction(k, order)) * square_root(Fraction(radicand, d))
+        expected += c * mp.expjpi(mp.mpf(2 * k) / order) * mp.sqrt(mp.mpf(radicand) / d)
+    return number, expected
+
+
+@seeded(100)
+def test_arithmetic(chance):
+    (a, x), (b, y) = random_number(chance), random_number(chance)
+    for number, expected in [(a, x), (a + b, x + y), (a * b, x * y), (-a, -x), (a.conjugate(), mp.conj(x))]:
+        assert close(value(number), expected)
+        assert bool(number) != close(expected, 0)
+
+
+@seeded(60)
+def test_zero_has_one_form(chance):
+    a, b, c = (random_number(chance)[0] for _ in range(3))
+    assert not a * (b + c) + -(c * a) + -(b * a)
+
+
+@seeded(40)
+def test_inverse(chance):
+    a, x = random_number(chance)
+    assert close(value(a.inverse()) * x, 1) if a else a.inverse() is None
+
+
+@pytest.mark.parametrize("order", [2, 3, 4, 6, 7, 9, 15, 25, 36])
+def test_the_roots_of_unity_sum_to_zero(order):
+    assert not reduce(add, (root_of_unity(Fraction(k, order)) for k in range(order)))
+
+
+@pytest.mark.parametrize("p", [3, 5, 7, 11, 13])
+def test_a_root_meets_its_gauss_sum(p):
+    gauss = reduce(add, (root_of_unity(Fraction(k * k, p)) for k in range(p)))
+    assert not gauss + -(square_root(Fraction(p)) * root_of_unity(Fraction(p % 4 == 3, 4)))
+
+
+def test_a_fine_root_of_unity_is_sparse():
+    assert len(root_of_unity(Fraction(1, 2**70)).parts) == 1
+    assert root_of_unity(Fraction(1, 1009)) is None
+
+
+def test_a_root_with_unknown_square_factors_is_left_alone():
+    p, q = 1_000_003, 1_000_033
+    assert factorise(12 * p * q) == ({2: 2, 3: 1}, p * q)
+    assert square_root(Fraction(p * p * q)) is None
+    assert square_root(Fraction(p * p)) == rational(p)
+
+
+def contains(ball, z):
+    return abs(mp.mpc(ball.re, ball.im) - z * 2**ball.bits) <= ball.radius
+
+
+def random_ball(chance, bits, real=False):
+    """A ball, and a point at its very edge."""
+    re, im = (chance.randint(-8 << bits, 8 << bits) >> chance.choice([0, 0, bits // 2, bits]) for _ in range(2))
+    radius, direction = chance.choice([0, 1, 5, 1 << bits // 2]), chance.choice([1, -1] if real else [1, -1, 1j, -1j])
+    ball = Ball(re, 0 if real else im, radius, bits)
+    return ball, (mp.mpc(ball.re, ball.im) + radius * mp.mpc(direction)) / 2**bits
+
+
+@seeded(250)
+def test_a_ball_contains_the_true_value(chance):
+    bits = chance.choice([24, 64])
+    (a, x), (b, y), (c, t) = random_ball(chance, bits), random_ball(chance, bits), random_ball(chance, bits, real=True)
+    numerator, denominator = chance.randint(-9, 9), chance.randint(1, 9)
+    assert contains(a.plus(b), x + y)
+    assert contains(a.times(b), x * y)
+    assert contains(a.scaled(numerator, denominator), x * numerator / denominator)
+    assert contains(c.root(), mp.sqrt(max(t.real, 0)))
+    assert contains(c.phase(), mp.expj(t))
+    assert a.excludes_zero() != contains(a, 0)
+    if abs(mp.mpc(a.re, a.im)) >= a.radius + 1:
+        assert contains(a.inverse(), 1 / x)
+
+
+@pytest.mark.parametrize("bits", [8, 64, 256])
+def test_pi(bits):
+    assert contains(pi(bits), mp.pi)
+    assert pi(bits).radius < 8 * bits
+
+
+@seeded(40)
+def test_a_number_is_in_its_ball(chance):
+    number, expected = random_number(chance)
+    ball = enclose_number(number, 64)
+    assert contains(ball, expected)
+    assert ball.radius < 2**32
+
+
+@pytest.mark.parametrize("work", [Ball(3, 4, 5, 64).inverse, whole(0, 64).inverse, whole(2**80, 64).phase])
+def test_a_ball_that_would_say_nothing_is_undecided(work):
+    with pytest.raises(Undecided):
+        work()

@@ -1,0 +1,150 @@
+"""What each rule gives, and each side condition that it holds to."""
+
+import copy
+import pickle
+
+import pytest
+
+from qprove import kernel as k
+from qprove.kernel import COMPLEX, NAT, PROP, REAL, KernelError, Mark, alike, assume, literal, numeral, op, variable
+
+m, n, x, y = variable("m", NAT), variable("n", NAT), variable("x", REAL), variable("y", REAL)
+z, p, q, A = variable("z", COMPLEX), variable("p", PROP), variable("q", PROP), variable("A", k.matrix(n, n))
+ZERO, ONE, TRUTH, MARK = literal(0), literal(1), k.LAWS["True_intro"], Mark("admitted", "gap")
+some, every = op.exists(x, op.less(ZERO, x)), op.forall(x, op.less(ZERO, x))
+
+
+def above(t):
+    return op.less(ZERO, t)
+
+
+def equation(a, b):
+    return assume(op.equal(a, b))
+
+
+REFUSED = {
+    "a theorem made by hand": k.Theorem,
+    "a theorem copied": lambda: copy.copy(TRUTH),
+    "a theorem stored": lambda: pickle.dumps(TRUTH),
+    "assume: no proposition": lambda: assume(x),
+    "discharge: no proposition": lambda: k.discharge(x, TRUTH),
+    "modus ponens: no implication": lambda: k.modus_ponens(assume(op.either(p, q)), assume(p)),
+    "modus ponens: another premise": lambda: k.modus_ponens(assume(op.implies(p, q)), assume(q)),
+    "generalise: free in a hypothesis": lambda: k.generalise(x, assume(above(x))),
+    "generalise: free in a hypothesis's sort": lambda: k.generalise(n, assume(op.forall(A, p))),
+    "generalise: the dimension of a free matrix": lambda: k.generalise(n, k.reflexivity(A)),
+    "generalise: no variable": lambda: k.generalise(op.PI, TRUTH),
+    "specialise: an exists": lambda: k.specialise(assume(some), ONE),
+    "specialise: a complex for a real": lambda: k.specialise(assume(op.forall(x, op.equal(op.conj(x), x))), op.CI),
+    "witness: a forall": lambda: k.witness(every, ONE, k.positive(ONE)),
+    "witness: another instance": lambda: k.witness(some, ZERO, k.positive(ONE)),
+    "witness: a complex for a real": lambda: k.witness(op.exists(x, op.equal(x, z)), z, k.reflexivity(z)),
+    "choose: a forall": lambda: k.choose(assume(every), y, TRUTH),
+    "choose: no variable": lambda: k.choose(assume(some), ZERO, assume(above(ZERO))),
+    "choose: a real for a complex": lambda: k.choose(assume(op.exists(z, op.equal(z, op.CI))), y, TRUTH),
+    "choose: free in the conclusion": lambda: k.choose(assume(some), y, assume(above(y))),
+    "choose: free in the claim": lambda: k.choose(assume(op.exists(x, op.less(y, x))), y, TRUTH),
+    "choose: free in another hypothesis": lambda: k.choose(
+        assume(some), y, k.modus_ponens(k.discharge(op.less(y, ZERO), TRUTH), assume(op.less(y, ZERO)))
+    ),
+    "choose: free in a sort": lambda: k.choose(assume(op.exists(m, op.equal(m, m))), n, k.reflexivity(A)),
+    "instantiate: another sort": lambda: k.instantiate(k.reflexivity(x), {x: z}),
+    "instantiate: a dimension without its matrix": lambda: k.instantiate(k.reflexivity(A), {n: m}),
+    "induction: an exists": lambda: k.induction(op.exists(n, p)),
+    "induction: on the reals": lambda: k.induction(every),
+    "induction: on a weighted state": lambda: k.induction(op.forall(variable("a", k.pure(n)), p)),
+    "reflexivity: a sort": lambda: k.reflexivity(NAT),
+    "symmetry: no equation": lambda: k.symmetry(assume(op.less(x, y))),
+    "transitivity: no first equation": lambda: k.transitivity(assume(op.less(x, y)), equation(y, x)),
+    "transitivity: no second equation": lambda: k.transitivity(equation(y, x), assume(op.less(x, y))),
+    "transitivity: a gap": lambda: k.transitivity(equation(x, y), equation(x, y)),
+    "congruence: a quantifier": lambda: k.congruence(op.forall, [x, equation(above(x), op.TRUE)]),
+    "congruence: no equation": lambda: k.congruence(op.neg, [assume(op.less(x, y))]),
+    "congruence: sorts": lambda: k.congruence(k.mix, [equation(m, n)]),
+    "congruence: sides of two shapes": lambda: k.congruence(op.identity, [equation(m, n)]),
+    "congruence: an ill-sorted right side": lambda: k.congruence(op.sqrt, [equation(x, z)]),
+    "transport: no equation": lambda: k.transport(assume(op.less(ONE, y)), x, above(x), k.positive(ONE)),
+    "transport: another instance": lambda: k.transport(equation(ZERO, y), x, above(x), k.positive(ONE)),
+    "transport: a complex for a real": lambda: k.transport(equation(ONE, z), x, above(x), k.positive(ONE)),
+    "arithmetic: different numbers": lambda: k.arithmetic(op.neg(ONE), op.neg(literal(2))),
+    "arithmetic: no numbers": lambda: k.arithmetic(A, A),
+    "nonzero: zero": lambda: k.nonzero(op.add(op.cexp(op.PI), ONE)),
+    "nonzero: the inverse of zero": lambda: k.nonzero(op.inv(ZERO)),
+    "nonzero: a variable": lambda: k.nonzero(x),
+    "nonzero: a hidden zero": lambda: k.nonzero(op.sub(op.mul(op.PI, op.inv(op.PI)), ONE)),
+    "positive: zero": lambda: k.positive(ZERO),
+    "positive: a negative": lambda: k.positive(op.sub(literal(3), op.PI)),
+    "positive: a square": lambda: k.positive(op.mul(x, x)),
+    "positive: a complex": lambda: k.positive(op.add(ONE, op.CI)),
+    "trust: no mark": lambda: k.trust(op.FALSE, op.TRUE),
+    "trust: no proposition": lambda: k.trust(x, MARK),
+}
+
+
+@pytest.mark.parametrize("case", REFUSED)
+def test_refused(case):
+    with pytest.raises(KernelError):
+        REFUSED[case]()
+
+
+#: The premises, the rule, and the conclusion.
+SEQUENTS = {
+    "discharge": ([q], lambda a: k.discharge(p, a), op.implies(p, q)),
+    "modus ponens": ([op.implies(p, q), p], k.modus_ponens, q),
+    "generalise": ([p], lambda a: k.generalise(x, a), op.forall(x, p)),
+    "specialise": ([every], lambda a: k.specialise(a, y), above(y)),
+    "witness": ([above(y)], lambda a: k.witness(some, y, a), some),
+    "choose": ([some, q], lambda a, b: k.choose(a, y, b), q),
+    "instantiate": ([p], lambda a: k.instantiate(a, {x: y}), p),
+    "instantiate an equation": ([op.equal(y, z)], lambda a: k.instantiate(a, {x: y}), op.equal(y, z)),
+    "symmetry": ([op.equal(x, y)], k.symmetry, op.equal(y, x)),
+    "transitivity": ([op.equal(x, y), op.equal(y, z)], k.transitivity, op.equal(x, z)),
+    "congruence": (
+        [op.equal(x, y), op.equal(y, z)],
+        lambda a, b: k.congruence(op.add, [a, b]),
+        op.equal(op.add(x, y), op.add(y, z)),
+    ),
+    "transport": ([op.equal(ONE, y), above(ONE)], lambda a, b: k.transport(a, x, above(x), b), above(y)),
+}
+
+
+@pytest.mark.parametrize("name", SEQUENTS)
+def test_a_rule_keeps_every_hypothesis_and_every_mark(name):
+    premises, rule, conclusion = SEQUENTS[name]
+    marks = [Mark("axiom", str(i)) for i in range(len(premises))]
+    assumed, trusted = rule(*map(assume, premises)), rule(*map(k.trust, premises, marks))
+    assert assumed.conclusion is trusted.conclusion is conclusion
+    assert set(assumed.hypotheses) == set(premises)
+    assert trusted.marks == marks
+
+
+def test_discharge_removes_a_hypothesis_up_to_bound_names_and_never_a_mark():
+    assert not k.discharge(op.forall(y, above(y)), assume(every)).context
+    assert k.discharge(p, k.trust(p, MARK)).marks == [MARK]
+
+
+def test_choose_removes_the_witness_s_hypothesis():
+    assert k.choose(assume(some), y, k.witness(some, y, assume(above(y)))).hypotheses == [some]
+
+
+def test_instantiate_changes_the_hypotheses_too():
+    assert k.instantiate(equation(x, ONE), {x: ZERO}).hypotheses == [op.equal(ZERO, ONE)]
+
+
+def test_transport_reaches_into_sorts():
+    moved = k.transport(equation(n, m), n, op.equal(op.identity(n), op.identity(n)), k.reflexivity(op.identity(n)))
+    assert moved.args == (op.identity(m), op.identity(m))
+
+
+def test_induction_on_nat():
+    P = k.Constant("P", [n], PROP)
+    step = op.forall(m, op.implies(P(m), P(k.nat_add(m, numeral(1)))))
+    claim = op.forall(n, P(n))
+    assert alike(k.induction(claim).conclusion, op.implies(P(numeral(0)), op.implies(step, claim)))
+
+
+def test_induction_on_mix():
+    a, l = variable("a", k.pure(n)), variable("l", k.mix(n))
+    P = k.Constant("P", [n, l], PROP)
+    claim, step = op.forall(l, P(n, l)), op.forall(a, op.forall(l, op.implies(P(n, l), P(n, op.cons(a, l)))))
+    assert alike(k.induction(claim).conclusion, op.implies(P(n, op.nil(n)), op.implies(step, claim)))

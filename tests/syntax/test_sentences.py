@@ -1,0 +1,52 @@
+import pytest
+from generators import seeded
+
+from qprove.syntax.sentences import split
+
+
+@pytest.mark.parametrize(
+    ("source", "texts"),
+    [
+        (" \n(* only. a comment. *) ", []),
+        ("Check H. Check X.", ["Check H.", "Check X."]),
+        ("Check H.\r\nCheck\tX.\n", ["Check H.", "Check\tX."]),
+        ("Check 0.5 .* H .+ X .= Gates.Z.", ["Check 0.5 .* H .+ X .= Gates.Z."]),
+        ("(* a (* b. *) c. *) Check (* d. *) H.", ["Check (* d. *) H."]),
+        ('idtac "a. (* b". auto.', ['idtac "a. (* b".', "auto."]),
+        ("- split. ++ auto. * { auto. }", ["-", "split.", "++", "auto.", "*", "{", "auto.", "}"]),
+        ("2: { auto. } 2: auto.", ["2: {", "auto.", "}", "2: auto."]),
+        ("Time Lemma a : True.", ["Time Lemma a : True."]),
+    ],
+)
+def test_split(source, texts):
+    assert [(s.text, s.fault) for s in split(source)] == [(text, "") for text in texts]
+
+
+@pytest.mark.parametrize(
+    ("source", "sentences"),
+    [
+        ("Check H", [("Check H", "end")]),
+        ("auto\nQed.", [("auto", "stop"), ("Qed.", "")]),
+        ("auto. (* open. Qed.", [("auto.", ""), ("(*", "comment")]),
+    ],
+)
+def test_a_sentence_that_does_not_end_says_why(source, sentences):
+    assert [(s.text, s.fault) for s in split(source)] == sentences
+
+
+@pytest.mark.parametrize(
+    ("source", "heading"),
+    [("Time Lemma (* c *) ψ' : P.", ("Lemma", "ψ'")), ("Fail Lemma a : P.", ("Fail", "")), ("Qed.", ("Qed", ""))],
+)
+def test_heading(source, heading):
+    assert next(split(source)).heading() == heading
+
+
+@seeded(200)
+def test_any_text_splits_into_ordered_pieces(chance):
+    pieces = ["(*", "*)", ".", ". ", " ", "\n", '"', "Qed", "Lemma ", "x", "-", "{", "}", "2:", ".."]
+    source, position = "".join(chance.choices(pieces, k=15)), 0
+    for sentence in split(source):
+        assert position <= sentence.start < sentence.end <= len(source)
+        position = sentence.end
+    assert "(*" in source or not source[position:].strip()
