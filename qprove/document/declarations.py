@@ -44,12 +44,12 @@ def reader(state: State, node: Node) -> Call:
 
 def _hints(state: State, node: Node) -> list[Hint]:
     call = reader(state._replace(attempt=None), node)
-    named = [child for child in node if child.kind not in ("backward", "by", "databases")]
+    named = [child for child in node if child.kind not in ("backward", "forward", "by", "solver", "databases")]
     if node.kind == "hint_unfold":
         return [named_constant(call, name) for name in named]
     if node.kind == "hint_resolve":
         return [call.fact(name) for name in named]
-    by, backward = node.find("by"), node.find("backward") is not None
+    by, backward = node.find("by") or node.find("solver"), node.find("backward") is not None
     if by:
         check_names(by[0], state.scope, set())
     facts = [call.fact(name) for name in named]

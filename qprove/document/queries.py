@@ -3,11 +3,11 @@
 from qprove.document.declarations import reader
 from qprove.document.states import Reply, State
 from qprove.engine.calls import Primitive
-from qprove.engine.derived import result
+from qprove.engine.derived import is_negation, result
 from qprove.engine.facts import Fact
 from qprove.engine.ltac import Ltac
 from qprove.engine.patterns import Patterns
-from qprove.kernel import PROP, Term, subterms
+from qprove.kernel import PROP, Term, op, subterms
 from qprove.syntax.builtins import BUILTINS
 from qprove.syntax.errors import ProverError, plural, suggestion
 from qprove.syntax.printer import Printer
@@ -61,6 +61,8 @@ def check(state: State, node: Node) -> Reply:
     if not arguments and (signature := _signature(state, name)):
         return _say(state, signature)
     call, show = reader(state, node), printer(state)
+    if not arguments and name in BUILTINS and (arity := BUILTINS[name].arity):
+        return _say(state, f"{name} is a built-in operator with {plural(arity, 'argument')}.")
     if state.scope.entry("fact", name) and not state.scope.entry("term", name) and name not in BUILTINS:
         return _say(state, show.show(call.fact(node[0]).statement))
     term = call.term(node[0])
@@ -120,7 +122,7 @@ def about(state: State, node: Node) -> Reply:
             for m in (*state.scope.names("module"), state.module)
             if entry and state.scope.entry(space, f"{m}.{name}") is entry
         ]
-        if homes and not any(a.name == name for a in state.assumptions):
+        if homes and (space, homes[0]) != ("tactic", "Laws") and not any(a.name == name for a in state.assumptions):
             lines.append(
                 "A law of the kernel, or an identity derived from them."
                 if (space, homes[0]) == ("fact", "Laws")
@@ -164,6 +166,8 @@ def compute(state: State, node: Node) -> Reply:
         return _say(state, printer(state).show(result(normaliser.reduced(term, shows_densities(term)), term)))
     if decide(normaliser, term, facts):
         return _say(state, "True")
+    if not term.free and decide(normaliser, term.args[0] if is_negation(term) else op.negation(term), facts):
+        return _say(state, "False")
     return _say(state, printer(state).show(result(reduced_sides(normaliser, term), term)))
 
 

@@ -113,15 +113,16 @@ class Call:
     def _variable(self, name: str) -> Term | None:
         value = self.frame.values.get(name)
         if isinstance(value, Closure):
-            return self._within(value.frame)._argument(value.node)
+            return self._within(value.frame).argument(value.node)
         if value is not None:
             return self.goal.variables.get(value) if isinstance(value, str) else value
         if self.frame.prefers_goal(name) or not self.frame.scope.entry("term", name):
             return self.goal.variables.get(name)
         return None
 
-    def _argument(self, node: Node) -> Term:
-        return self.term(node, NAT if node.bare().text.isdigit() else None)
+    def argument(self, node: Node) -> Term:
+        """A term whose use is not known yet. A bare numeral is a nat, which coerces to any number."""
+        return self.term(node, NAT if self.frame.resolved(node).node.bare().text.isdigit() else None)
 
     def term(self, node: Node, sort: Term | None = None) -> Term:
         node, frame = self.frame.resolved(node)

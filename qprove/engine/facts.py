@@ -119,13 +119,14 @@ def law_as_fact(name: str, theorem: Theorem, implicit: bool = False) -> Fact:
         dict.fromkeys([*sizes, *sorted((x for x in theorem.conclusion.free if x.sort is kernel.NAT), key=_age)])
     )
     values = {
-        n: kernel.variable(name, n.sort) for n, name in zip(sizes, "mnopqr" if len(sizes) > 1 else "n", strict=False)
+        n: kernel.variable(letter, n.sort)
+        for n, letter in zip(sizes, "mnopqr" if len(sizes) > 1 else "n", strict=False)
     }
     others = sorted(theorem.conclusion.free - {*sizes, *matrices}, key=_age)
-    for x, name in [*((x, x.data) for x in others), *zip(matrices, "ABCDEFGH", strict=False)]:
-        values[x] = kernel.variable(name, kernel.substitute(x.sort, values))
+    for x, letter in [*((x, x.data) for x in others), *zip(matrices, "ABCDEFGH", strict=False)]:
+        values[x] = kernel.variable(letter, kernel.substitute(x.sort, values))
     theorem, variables = kernel.instantiate(theorem, values), list(values.values())
     for x in reversed(variables):
         theorem = kernel.generalise(x, theorem)
-    hidden = frozenset(x.data for x in variables if implicit and x.sort is kernel.NAT)
+    hidden = frozenset(x.data for x in variables if x.sort is kernel.PROP or (implicit and x.sort is kernel.NAT))
     return Fact(name, theorem.conclusion, Lazy.of(theorem), hidden)

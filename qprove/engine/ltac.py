@@ -17,7 +17,7 @@ from qprove.syntax.tree import Node
 
 MAX_DEPTH = 2_000
 ROUNDS, ROUNDS_PER_NODE = 1_000, 20
-_CLAUSES = ("as", "in", "at", "by", "with", "using", "eqn", "backward")
+_CLAUSES = ("as", "in", "at", "by", "with", "using", "eqn", "backward", "forward")
 _KEYWORD_TACTICS = {"intros": "intros", "rewrite": "rewrite", "exhibit": "exists", "pose_proof": "pose_proof"}
 _INTRODUCERS = ("intros", "as", "ascription", "assignment")
 
@@ -362,7 +362,8 @@ class Interpreter:
 
     def _match_term(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
         call = Call(self, node, frame, goal)
-        subject, patterns = call.term(node[1]), Patterns(call.elaborator)
+        subject = call.fact(node[1][0]).statement if node[1].kind == "type_of" else call.argument(node[1])
+        patterns = Patterns(call.elaborator)
         found = (
             (case[1], values) for case in node.all("term_case") for values in patterns.matches(case[0], subject, {})
         )

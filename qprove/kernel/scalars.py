@@ -144,14 +144,12 @@ class Scalar:
     def is_plainly_nonnegative(self) -> bool:
         """Whether this is a sum of positive constants times squared moduli and atoms that are never negative."""
         for (powers, t), c in self.terms.items():
-            paired = {atom: k for atom, k in powers if not _is_nonnegative(atom)}
             if t is not None or constant(c).sign() != 1:
                 return False
-            for atom, k in paired.items():
-                mirror = _conjugate(atom)
-                if not any(
-                    mirror == _of(other) and j == k and (other is not atom or k % 2 == 0) for other, j in powers
-                ):
+            # Conjugation is not an involution on forms, so a pair must mirror each other both ways.
+            mirrors = {_of(atom): (_conjugate(atom), k) for atom, k in powers if not _is_nonnegative(atom)}
+            for atom, (mirror, k) in mirrors.items():
+                if mirrors.get(mirror) != (atom, k) or (mirror == atom and k % 2):
                     return False
         return True
 

@@ -30,6 +30,7 @@ from qprove.kernel import (
     pure,
     substitute,
 )
+from qprove.syntax.cases import select_case
 from qprove.syntax.errors import ProverError, plural, suggestion
 from qprove.syntax.inference import Inference
 from qprove.syntax.printer import Printer
@@ -149,6 +150,7 @@ class Elaborator:
         if len(args) != needed:
             name = head.text or head[0].text
             hint = "A product is written with × or *." if not needed else "Put brackets round each argument."
+            hint = hint if len(args) > needed else ""
             wanted = plural(needed, "argument") if needed else "no argument"
             raise ProverError("sort", f"{name} takes {wanted}, but has {len(args) or 'none'} here.", node, hint)
 
@@ -243,6 +245,10 @@ class Elaborator:
             return numeral(int(digits(inner)))
         if inner.kind == "hole":
             return self.inference.hole(inner, "this number")
+        if inner.kind == "match":
+            values, body = select_case(self.anything(inner[0]), inner)
+            with self.binding(values):
+                return self.natural(body)
         if inner.kind in _ON_NATURALS:
             try:
                 return _ON_NATURALS[inner.kind](self.natural(inner[0]), self.natural(inner[1]))

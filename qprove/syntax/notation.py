@@ -5,7 +5,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
 
-from qprove.kernel import COMPLEX, PROP, REAL, Op, Term, literal, matrix, mix, numeral, op, pure
+from qprove.kernel import COMPLEX, NUMERAL, PROP, REAL, Op, Term, literal, matrix, mix, numeral, op, pure
 from qprove.syntax.cases import select_case
 from qprove.syntax.elaborator import Elaborator, Notation, digits
 from qprove.syntax.errors import ProverError
@@ -49,8 +49,17 @@ def _product_hint(a: Term, b: Term) -> str:
     (m, n), (o, p) = a.sort.args, b.sort.args
     if n is numeral(1):
         return "For two states side by side, use ⊗." if p is n else "An operator stands to the left of its ket."
-    if m is n and n.data and o.data and o.data % n.data == 0 and o.data > n.data and a.op is not op.kron:
+    if (
+        m is n
+        and n.op is o.op is NUMERAL
+        and n.data
+        and o.data % n.data == 0
+        and o.data > n.data
+        and a.op is not op.kron
+    ):
         return f"Give the gate its idle wires, as in G ⊗ I {o.data // n.data}."
+    if a.op is not op.kron and (m.free or o.free):
+        return "The columns of the left factor must be the rows of the right one."
     return "×, ⊗ and .* share one level and group to the left, so a tensor inside a product needs brackets."
 
 
@@ -95,9 +104,10 @@ def _negative(e: Elaborator, node: Node) -> Term:
 
 def _relation(e: Elaborator, node: Node) -> Term:
     sides, signs = node.children[::2], node.children[1::2]
-    if len(signs) > 1:
-        raise ProverError("syntax", "Two comparisons in a row need /\\ between them.", signs[1])
-    return _compared(e, signs[0].kind, sides[0], sides[1], node)
+    if len(signs) > 1 and len({sign.kind[0] for sign in signs} | {"l" if signs[0].kind[0] == "l" else "g"}) > 1:
+        raise ProverError("syntax", "These two comparisons need /\\ between them.", signs[1])
+    links = [_compared(e, sign.kind, sides[i], sides[i + 1], node) for i, sign in enumerate(signs)]
+    return reduce(lambda rest, link: op.both(link, rest), reversed(links))
 
 
 def _compared(e: Elaborator, sign: str, left: Node, right: Node, at: Node) -> Term:
@@ -167,7 +177,7 @@ def _juxtaposition(e: Elaborator, node: Node) -> Term:
 def _match(e: Elaborator, node: Node) -> Term:
     values, body = select_case(e.anything(node[0]), node)
     with e.binding(values):
-        return e.anything(body)
+        return e.infer(body)
 
 
 def _pattern_variable(e: Elaborator, node: Node) -> Term:

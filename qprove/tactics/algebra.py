@@ -140,7 +140,8 @@ class Algebra(Rewriter):
                 regrouped = congruence(op.trace, [self.equality(a, op.kron(before, after))])
                 return chain(regrouped, laws.trace_kron(regrouped.args[1]))
             if before.sort.args[1] is ONE and after.sort.args[0] is ONE:
-                regrouped = congruence(op.trace, [self.equality(a, op.mult(before, after))])
+                outer = symmetry(laws.outer_product(op.mult(before, after)))
+                regrouped = congruence(op.trace, [chain(self.equality(a, op.kron(before, after)), outer)])
                 return chain(regrouped, laws.trace_cyclic(regrouped.args[1]))
         return None
 

@@ -195,7 +195,10 @@ def lia(call: Call) -> Outcome:
     """
 
     def close(goal: Goal) -> Outcome:
-        if (theorem := _by_linear_arithmetic(goal.target, goal.assumptions())) is None:
+        theorem = _by_linear_arithmetic(goal.target, goal.assumptions())
+        if theorem is None and _is_about_numbers(goal.target):
+            theorem = decide(_normaliser(call, goal), goal.target, goal.assumptions())
+        if theorem is None:
             raise ProverError(
                 "tactic", lambda: f"Linear arithmetic does not prove\n  {call.on(goal).show(goal.target)}"
             )

@@ -12,7 +12,7 @@ from qprove.kernel import NAT, VARIABLE, Term, Theorem, assume, discharge, fits,
 from qprove.syntax.errors import ProverError, plural, suggestion
 from qprove.syntax.tree import Node
 from qprove.tactics.redexes import Equation
-from qprove.tactics.rewriting import rewrite_once
+from qprove.tactics.rewriting import abstracted, rewrite_once
 
 
 def in_head_form(goal: Goal) -> Outcome:
@@ -339,9 +339,9 @@ def revert(call: Call) -> Outcome:
 
 @primitive("clear", 1)
 def clear(call: Call) -> Outcome:
-    """`clear names`
+    """`clear names`, `clear - names`
 
-    Drops hypotheses, and variables that nothing mentions.
+    Drops hypotheses, and variables that nothing mentions. With `-`, it drops every hypothesis but those named.
 
     Fails when a name is not in the context, or a variable is still in use.
 
@@ -350,6 +350,9 @@ def clear(call: Call) -> Outcome:
         Proof. intros wrong. clear wrong. reflexivity. Qed.
     """
     nodes = call.words(*call.arguments)
+    if negated := next((node for node in call.arguments if node.kind == "neg"), None):
+        kept = {call.hypothesis(node) for node in call.words(negated[0])}
+        return refined(call.goal, [call.goal.without(call.goal.hypotheses.keys() - kept)], lambda proof: proof)
     variables = {
         _variable(call, node, call.goal): node for node in nodes if call.name(node) not in call.goal.hypotheses
     }
@@ -398,6 +401,17 @@ def _split_variable(call: Call, node: Node, inductive: bool, goal: Goal) -> Outc
     return outcome.then(split).then(partial(introduce_named, names=names))
 
 
+def _split_term(call: Call, term: Term, goal: Goal) -> Outcome:
+    """The cases of a term that is no variable. Each case knows which one it is, as a hypothesis."""
+    y, pattern, eqn = variable("n" if term.sort is NAT else "l", term.sort), call.clause("as"), call.clause("eqn")
+    claim = op.forall(y, op.implies(op.equal(term, y), abstracted(goal.target, term, y) or goal.target))
+    outcome = refined(
+        goal, [goal.proving(claim)], lambda t: applied(kernel.specialise(t, term), kernel.reflexivity(term))
+    )
+    outcome = outcome.then(partial(take_apart, call, pattern=pattern and pattern[0]))
+    return outcome.then(partial(introduce, name=call.name(eqn[0]) if eqn else "E"))
+
+
 @primitive("induction", 1, clauses="as")
 def induction(call: Call) -> Outcome:
     """`induction n`, `induction n as [| k IH]`, `induction l as [| [p ρ] l IH]`
@@ -432,6 +446,12 @@ def destruct(call: Call) -> Outcome:
         name, pattern = call.name(node) if node.bare().kind == "NAME" else "", call.clause("as")
         if name in goal.variables and name not in goal.hypotheses:
             return _split_variable(call, node, False, goal)
+        if (
+            node.spine()[0].text not in goal.hypotheses
+            and not call.frame.scope.entry("fact", node.spine()[0].text)
+            and not name
+        ):
+            return _split_term(call, call.on(goal).argument(node), goal)
         theorem, premises = call.on(goal).fact(node).theorem.get(), []
         while theorem.op is op.implies:
             premises.append(theorem.args[0])

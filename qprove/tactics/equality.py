@@ -8,6 +8,7 @@ from qprove.engine.derived import along, convertible
 from qprove.engine.goals import Goal, Outcome, knowing, refined, solved
 from qprove.kernel import LITERAL, NAT, Term, Theorem, assume, evaluate, fits, op, subterms
 from qprove.syntax.errors import ProverError
+from qprove.tactics import linear
 from qprove.tactics.context import in_head_form, introduce_all
 from qprove.tactics.phases import Phases
 from qprove.tactics.redexes import is_up_to_phase
@@ -117,7 +118,7 @@ def symmetry(call: Call) -> Outcome:
 def transitivity(call: Call) -> Outcome:
     """`transitivity b`
 
-    Turns `a = c` into `a = b` and `b = c`, and likewise for `<->` and `≈`.
+    Turns `a = c` into `a = b` and `b = c`, and likewise for `<->`, `≈`, `<` and `<=`.
 
     Fails on another goal, or when b has the wrong sort.
 
@@ -133,6 +134,11 @@ def transitivity(call: Call) -> Outcome:
         join = kernel.transitivity if p.op is op.equal else Phases(call, p).transitivity
         return refined(goal, [goal.proving(p.op(*sizes, a, b)), goal.proving(p.op(*sizes, b, c))], join)
 
+    p = call.goal.target
+    if p.op in (op.less, op.at_most):
+        b = call.term(call.arguments[0], kernel.REAL)
+        halves = [call.goal.proving(p.op(p.args[0], b)), call.goal.proving(p.op(b, p.args[1]))]
+        return refined(call.goal, halves, partial(linear.chained, p))
     return _as_relation(call).then(through)
 
 

@@ -282,8 +282,26 @@ def _is_real_equation(p: Term) -> bool:
     return p.op is op.equal and all(side.sort in (NAT, REAL) for side in p.args)
 
 
+@cache
+def _emptiness() -> kernel.Constant:
+    n = kernel.variable("n", NAT)
+    head, tail = kernel.variable("a", kernel.pure(n)), kernel.variable("l", kernel.mix(n))
+    empty = kernel.Constant("empty", [n, tail], kernel.PROP)
+    empty.define([(empty(n, op.nil(n)), op.TRUE), (empty(n, op.cons(head, tail)), op.FALSE)], position=1)
+    return empty
+
+
+def _empty_or_not(equation: Theorem) -> Theorem:
+    """False, from `[] = a :: l`."""
+    both = kernel.congruence(_emptiness(), [*equation.args[0].args, equation])
+    is_empty = back(kernel.unfold(both.args[0]), kernel.LAWS["True_intro"])
+    return along(kernel.unfold(both.args[1]), along(both, is_empty))
+
+
 def _consequences(fact: Theorem) -> Sequence[Theorem | Bound | _Split]:
     p = fact.conclusion
+    if p.op is op.equal and {side.op for side in p.args} == {op.nil, op.cons}:
+        return [_empty_or_not(fact if p.args[0].op is op.nil else kernel.symmetry(fact))]
     if p.op is op.both or is_iff(p):
         return halves(fact)
     if p.op is op.at_most:
@@ -412,3 +430,10 @@ def prove(p: Term, facts: Sequence[Theorem]) -> Theorem | None:
     denial = assume(op.negation(p))
     absurdity = refute([denial]) or (refute([*facts, denial]) if facts else None)
     return absurdity and by_contradiction(p, absurdity)
+
+
+def chained(p: Term, *facts: Theorem) -> Theorem:
+    """p, where it is known to follow."""
+    if (theorem := prove(p, facts)) is None:
+        raise kernel.KernelError("the comparisons do not chain")
+    return theorem

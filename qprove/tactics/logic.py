@@ -23,7 +23,7 @@ from qprove.kernel import PROP, Mark, Term, Theorem, alike, assume, op
 from qprove.syntax.errors import ProverError
 from qprove.syntax.printer import Printer
 from qprove.syntax.tree import Node
-from qprove.tactics.context import in_head_form, introduce_all, introduce_by, push
+from qprove.tactics.context import generalised, in_head_form, introduce_all, introduce_by, push
 from qprove.tactics.equality import by_congruence, by_reflexivity
 from qprove.tactics.redexes import complete, explain_clash
 
@@ -42,8 +42,9 @@ def _mismatch(call: Call, fact: Fact, schema: Schema, term: Term) -> str:
     )
     match = Match(schema.unknowns, Unfold.ALIASES)
     match.add(schema.conclusion, term)
+    why = "" if match.clash == (schema.conclusion, term) else explain_clash(match, printer)
     proved, wanted = printer.show(schema.conclusion), printer.show(term)
-    return f"{fact.name} proves\n  {proved}\nbut the goal is\n  {wanted}\n{explain_clash(match, printer)}"
+    return f"{fact.name} proves\n  {proved}\nbut the goal is\n  {wanted}\n{why}".rstrip()
 
 
 def apply_fact(call: Call, fact: Fact, values: Sequence[Node] = (), exactly: bool = False) -> Outcome:
@@ -75,6 +76,19 @@ def apply_fact(call: Call, fact: Fact, values: Sequence[Node] = (), exactly: boo
     )
 
 
+def _directed(call: Call, fact: Fact) -> Fact:
+    """One direction of an equivalence, for `apply ->` and `apply <-`."""
+    schema = fact.whole.deepest
+    if not call.node.all("forward", "backward") or not is_iff(schema.conclusion):
+        return fact
+    theorem = schema.parts[call.clause("backward") is not None].theorem.get()
+    for premise in reversed(schema.premises):
+        theorem = kernel.discharge(premise, theorem)
+    for x in reversed(schema.order):
+        theorem = kernel.generalise(x, theorem)
+    return Fact.of(fact.name, theorem)
+
+
 def _apply_in(call: Call, fact: Fact, name: str) -> Outcome:
     p = call.goal.hypotheses[name]
     for unfold in (Unfold.NOTHING, Unfold.ALL):
@@ -90,9 +104,9 @@ def _apply_in(call: Call, fact: Fact, name: str) -> Outcome:
     raise ProverError("tactic", lambda: f"No premise of {fact.name} fits {name}:\n  {call.show(p)}")
 
 
-@primitive("apply eapply", 1, MANY, clauses="with in")
+@primitive("apply eapply", 1, MANY, clauses="with in as backward forward")
 def apply(call: Call) -> Outcome:
-    """`apply L`, `apply L with (B := X)`, `apply L in H`
+    """`apply L`, `apply L with (B := X)`, `apply L in H as pattern`, `apply -> L`, `apply <- L`
 
     Matches the conclusion of a lemma or a hypothesis with the goal, and leaves its premises. It looks through
     definitions, into a conjunction, and both ways along `<->`. With `in`, it reasons forward from a hypothesis.
@@ -109,7 +123,7 @@ def apply(call: Call) -> Outcome:
 
     def one(node: Node, goal: Goal) -> Outcome:
         here, is_last = call.on(goal), node is call.arguments[-1]
-        fact = here.fact(node, named if is_last else ())
+        fact = _directed(call, here.fact(node, named if is_last else ()))
         return (
             _apply_in(here, fact, here.hypothesis(where[0]))
             if where
@@ -119,6 +133,9 @@ def apply(call: Call) -> Outcome:
     outcome = unchanged(call.goal)
     for node in call.arguments:
         outcome = outcome.first(partial(one, node))
+    if where and (pattern := _pattern(call)):
+        outcome = outcome.first(partial(generalised, variables=[], hypotheses=[call.hypothesis(where[0])]))
+        return outcome.first(partial(introduce_by, call, pattern))
     return outcome
 
 

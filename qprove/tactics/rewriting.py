@@ -70,22 +70,28 @@ def _candidates(p: Term, equation: Equation) -> list[Term]:
     return [part for part in subterms(p) if not part.free or part.free <= p.free]
 
 
+def abstracted(p: Term, term: Term, x: Term) -> Term | None:
+    """p with x for each occurrence of the term, in dimensions too. None if that is ill-sorted."""
+    done = {term: x}
+
+    def visit(part: Term) -> Term:
+        if part not in done:
+            done[part] = part.op(*map(visit, part.args)) if part.args else part
+        return done[part]
+
+    try:
+        return kernel.substitute(p, done) if term in p.free else visit(p)
+    except KernelError:
+        return None
+
+
 def _through_sorts(p: Term, equation: Theorem) -> Theorem:
     """Replaces a natural number, dimensions included."""
     x = variable("n", NAT)
-    done = {equation.args[0]: x}
-
-    def abstracted(term: Term) -> Term:
-        if term not in done:
-            done[term] = term.op(*map(abstracted, term.args)) if term.args else term
-        return done[term]
-
-    try:
-        template = kernel.substitute(p, {equation.args[0]: x}) if equation.args[0] in p.free else abstracted(p)
-        return kernel.transport(equation, x, op.equal(p, template), kernel.reflexivity(p))
-    except KernelError:
+    if (template := abstracted(p, equation.args[0], x)) is None:
         hint = "Use subst, which replaces a variable everywhere, or revert the matrices first."
-        raise ProverError("tactic", "The shape of a matrix depends on this number.", hint=hint) from None
+        raise ProverError("tactic", "The shape of a matrix depends on this number.", hint=hint)
+    return kernel.transport(equation, x, op.equal(p, template), kernel.reflexivity(p))
 
 
 def _up_to_phase(call: Call, p: Term, redex: Redex, instance: Theorem) -> Theorem:
@@ -208,7 +214,8 @@ def _run_rule(call: Call, rule: Node, goal: Goal) -> Outcome:
         name = Node("NAME", (), cited[0].start + 1, cited[0].end, cited[0].text[1:])
         cited = Node("application", (name, *cited.children[1:]), cited.start, cited.end)
     try:
-        fact = call.on(goal).fact(cited)
+        given = call.clause("with")
+        fact = call.on(goal).fact(cited, call.words(given[0]) if given else ())
         equation = Equation(fact, rule.find("backward") is not None)
         targets = [place for place in places(call) if place != fact.name or len(places(call)) == 1]
         outcome = unchanged(goal)
@@ -231,7 +238,7 @@ def _run_rule(call: Call, rule: Node, goal: Goal) -> Outcome:
         raise
 
 
-@primitive("rewrite", 0, 1, clauses="in at by")
+@primitive("rewrite", 0, 1, clauses="in at by with")
 def rewrite(call: Call) -> Outcome:
     """`rewrite E`, `rewrite <- E, !F, ?G, 2 L in H at 1 by tactic`, `rewrite (Mmult_assoc A B)`
 

@@ -61,7 +61,7 @@ def unfold(call: Call) -> Outcome:
         chosen = partial(at_occurrences, wanted=at, is_one=lambda term: term.op is constant, step=unfolding)
         return convert(call.on(goal), chosen if at else _opening([constant]))
 
-    for node in call.arguments:
+    for node in (node for node in call.arguments if node.text not in ("not", "iff")):  # These are notation here.
         outcome = outcome.then(partial(one, named_constant(call, node)))
     return outcome
 
