@@ -31,11 +31,11 @@ class Circuit(Constant):
         super().__init__("circuit", [variable("G", _square(len(wires))) for wires in wiring], _square(width))
         self.width, self.wiring = width, wiring
 
-    def expansion(self, args: tuple[Term, ...]) -> Term | None:
+    def is_defined(self) -> bool:
         if not self.clauses:  # Defined at first need: the evaluator reads the wiring instead.
             layers = [_layer(self.width, wires, gate) for wires, gate in zip(self.wiring, self.parameters, strict=True)]
             self.define([(self(*self.parameters), _product(layers) if layers else _idle(self.width))])
-        return super().expansion(args)
+        return True
 
 
 _circuits: WeakValueDictionary[tuple[int, tuple[Wires, ...]], Circuit] = WeakValueDictionary()

@@ -59,14 +59,17 @@ class Constant(Op):
                 if part.op is self:
                     require(position is not None and part.args[position] in smaller, "the recursion may not end")
                 elif isinstance(part.op, Constant):
-                    require(part.op.clauses, f"{part.op.name} is not defined yet")
+                    require(part.op.is_defined(), f"{part.op.name} is not defined yet")
         self.position, self.clauses = position, tuple(clauses)
         for left, _ in clauses if self.sort is NAT else ():
             forget(left)  # From now on it computes.
 
+    def is_defined(self) -> bool:
+        return bool(self.clauses)
+
     def expansion(self, args: tuple[Term, ...]) -> Term | None:
         """The body for these arguments, if a clause applies."""
-        if not self.clauses:
+        if not self.is_defined():
             return None
         index, last = 0, len(self.clauses) - 1
         values: dict[Term, Term] = {}
