@@ -337,6 +337,8 @@ class Normaliser:
         ket, bra = outer.args[1].args
         if ket.sort is not op.adjoint(bra).sort or not comparison.equal(ket, op.adjoint(bra)):
             return None
+        if evaluate(diagrams.normal(weight)).sign() == 1:  # A positive factor goes inside, as its root.
+            weight, ket = literal(1), op.scale(quote(evaluate(diagrams.normal(weight)).root()), ket)
         c, v = (self._tidied(diagrams.normal(part), comparison, quote, False) for part in (weight, ket))
         return density(v.sort.args[0], v) if c is literal(1) else op.scale(c, density(v.sort.args[0], v))
 
