@@ -16,6 +16,7 @@ from qprove.document.checker import check_file
 from qprove.document.library import Library
 from qprove.document.reports import FileReport
 from qprove.document.states import Settings
+from qprove.engine.limits import on_deep_stack
 from qprove.syntax.errors import plural
 
 if TYPE_CHECKING:
@@ -55,7 +56,11 @@ def summary(reports: Sequence[FileReport], seconds: float) -> str:
     return f"{', '.join(parts)} in {plural(len(reports), 'file')} ({seconds:.2f} s)"
 
 
-def check(options: Namespace) -> int:
+def main(options: Namespace) -> int:
+    return on_deep_stack(lambda: _check(options))
+
+
+def _check(options: Namespace) -> int:
     started, reports = time.perf_counter(), []
     library = Library(Settings(options.laws_only, tuple(options.include), options.timeout))
     try:

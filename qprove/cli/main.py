@@ -6,6 +6,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 
 from qprove import __version__
@@ -48,7 +49,7 @@ def _parser() -> argparse.ArgumentParser:
         prog="qprove", description="A proof assistant for quantum circuits in Dirac notation."
     )
     parser.add_argument("--version", action="version", version=f"qprove {__version__}")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
 
     check = commands.add_parser(
         "check", help="check files and folders", description="Check files, and the .qv files in folders."
@@ -58,6 +59,12 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("--allow-assumed", action="store_true", help="let assumed lemmas pass")
     check.add_argument("--no-cache", action="store_true", help="replay every proof that the result rests on")
     _add_settings(check)
+
+    repl = commands.add_parser("repl", help="prove interactively (the default)", description="Prove interactively.")
+    repl.add_argument("file", metavar="FILE", nargs="?", type=Path, help="run this up to its first unfinished proof")
+    repl.add_argument("--ascii", action="store_true", help="print as one would type")
+    repl.add_argument("--recover", action="store_true", help="start from the latest work that was never saved")
+    _add_settings(repl)
     return parser
 
 
@@ -65,13 +72,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    options = _parser().parse_args(arguments)
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
+        words.insert(0, "repl")
+    options = _parser().parse_args(words)
     gc.set_threshold(200_000, 20, 100)  # Terms and theorems form no cycles, and there are millions of them.
     try:
-        from qprove.cli.check import check
-        from qprove.engine.limits import on_deep_stack
-
-        code = on_deep_stack(lambda: check(options))
+        code: int = import_module(f"qprove.cli.{options.command}").main(options)
         sys.stdout.flush()
     except KeyboardInterrupt:
         return INTERRUPTED

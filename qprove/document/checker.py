@@ -13,7 +13,7 @@ from qprove.document.reports import FileReport, LemmaReport, Place, Problem
 from qprove.document.sources import Lines, Undecodable, read_text
 from qprove.document.states import Reply, State, Verdict
 from qprove.syntax.errors import ProverError
-from qprove.syntax.sentences import ENDING_WORDS, LEMMA_WORDS, Sentence, split
+from qprove.syntax.sentences import ENDING_WORDS, LEMMA_WORDS, QUERY_WORDS, Sentence, split
 from qprove.tactics.memory import Sweeper
 
 if TYPE_CHECKING:
@@ -31,7 +31,6 @@ _ENDS_A_PROOF = LEMMA_WORDS | {
     "Axiom",
 }
 _DECLARATIONS = {"Definition", "Fixpoint", "Ltac", "Hint", "Require"}
-_QUERIES = {"Check", "Print", "About", "Search", "Compute", "Show"}
 
 
 def check_file(library: Library, path: Path, progress: Progress | None = None) -> FileReport:
@@ -75,7 +74,7 @@ class _Checker:
                 self._accept(sentence, run(self.state, sentence))
             except ProverError as error:
                 self._refuse(sentence, error)
-                self._failed |= self._heading is not None and word not in _QUERIES | _DECLARATIONS
+                self._failed |= self._heading is not None and word not in QUERY_WORDS | _DECLARATIONS
         if self._heading and word in ENDING_WORDS:
             self._close(keep=word != "Abort")
 

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-from qprove.document import declarations, lemmas, queries, sections
+from qprove.document import declarations, drawing, explanations, guide, lemmas, queries, sections, suggestions
 from qprove.document.states import Reply, State
 from qprove.engine.limits import OverLimit, within
 from qprove.kernel import KernelError, TooLarge
@@ -56,6 +56,11 @@ _COMMANDS: dict[str, Callable[[State, Node], Reply]] = {
     "search": queries.search,
     "compute": queries.compute,
     "show": queries.show,
+    "probabilities": explanations.probabilities,
+    "explain": explanations.explain,
+    "draw": drawing.draw,
+    "suggest": suggestions.suggest,
+    "help": guide.help_,
     "set": queries.set_option,
     "unset": queries.set_option,
     "ignored": lambda state, _: Reply(state),
@@ -124,4 +129,6 @@ def _command(state: State, node: Node, sentence: Sentence) -> Reply:
         raise ProverError(
             "tactic", f"The proof of {state.attempt.name} is still open.", hint="End it with Qed, Admitted or Abort."
         )
+    if node.kind not in _COMMANDS:
+        raise ProverError("syntax", "This command works only as a whole sentence in the REPL.", node)
     return _COMMANDS[node.kind](state, node)

@@ -46,7 +46,7 @@ def heading(state: State, name: str, symbol: Symbol, show: Printer | None = None
     return f"{' '.join(words)} : {show.show(symbol.constant.sort)}"
 
 
-def _signature(state: State, name: str) -> str | None:
+def signature(state: State, name: str) -> str | None:
     goal = state.context()
     meaning, fact = goal.variables.get(name) or state.scope.get("term", name), state.scope.get("fact", name)
     if isinstance(meaning, Symbol):
@@ -58,8 +58,8 @@ def _signature(state: State, name: str) -> str | None:
 def check(state: State, node: Node) -> Reply:
     head, arguments = node[0].spine()
     name = head[0].text if head.kind == "explicit" else head.text
-    if not arguments and (signature := _signature(state, name)):
-        return _say(state, signature)
+    if not arguments and (found := signature(state, name)):
+        return _say(state, found)
     call, show = reader(state, node), printer(state)
     if not arguments and name in BUILTINS and (arity := BUILTINS[name].arity):
         return _say(state, f"{name} is a built-in operator with {plural(arity, 'argument')}.")
@@ -76,7 +76,7 @@ def _unknown(state: State, name: Node) -> ProverError:
 
 def _description(state: State, name: Node) -> str:
     tactic = state.scope.get("tactic", name.text)
-    if found := _signature(state, name.text):
+    if found := signature(state, name.text):
         return found
     if isinstance(tactic, Ltac):
         return tactic.source
@@ -154,7 +154,7 @@ def search(state: State, node: Node) -> Reply:
         names = [name for name, statement in facts.items() if any(map(mentions, subterms(statement)))]
     return _say(
         state,
-        "\n".join(filter(None, (_signature(state, name) for name in dict.fromkeys(names)))) or "Nothing was found.",
+        "\n".join(filter(None, (signature(state, name) for name in dict.fromkeys(names)))) or "Nothing was found.",
     )
 
 

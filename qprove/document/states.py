@@ -132,6 +132,10 @@ class Verdict(NamedTuple):
     marks: tuple[Mark, ...] = ()
 
 
+class Picture(str):
+    """A message whose lines must not be wrapped."""
+
+
 class Reply(NamedTuple):
     state: State
     messages: tuple[str, ...] = ()

@@ -79,6 +79,8 @@ _NAMES = {op.weight: "fst", op.state: "snd", nat_div: "Nat.div", nat_mod: "Nat.m
 class Style(NamedTuple):
     parentheses: bool = False
     dimensions: bool = False
+    ascii: bool = False  # These two are for pictures, which must be laid out before they are shown.
+    width: int = 100
 
 
 class Printer:

@@ -15,6 +15,22 @@ _HEADING = re.compile(rf"({_PREFIXES})(\w*)\s*([^\W\d][\w']*)?")
 
 
 LEMMA_WORDS = frozenset({"Lemma", "Theorem", "Example", "Corollary", "Remark", "Fact", "Proposition", "Goal"})
+QUERY_WORDS = frozenset(
+    {
+        "Check",
+        "Print",
+        "About",
+        "Search",
+        "Compute",
+        "Eval",
+        "Show",
+        "Probabilities",
+        "Draw",
+        "Explain",
+        "Suggest",
+        "Help",
+    }
+)
 ENDING_WORDS = frozenset({"Qed", "Defined", "Admitted", "Abort"})
 
 
@@ -76,6 +92,11 @@ def split(source: str) -> Iterator[Sentence]:
         sentence = Sentence(source, position, bullet.end()) if bullet else _up_to_full_stop(source, position)
         yield sentence
         position = len(source) if sentence.fault == "comment" else sentence.end
+
+
+def is_complete(text: str) -> bool:
+    """Whether the text stops at the end of a sentence, so that there is no need to wait for more."""
+    return all(sentence.fault not in ("end", "comment") for sentence in split(text))
 
 
 def _up_to_full_stop(source: str, start: int) -> Sentence:

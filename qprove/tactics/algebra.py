@@ -13,20 +13,20 @@ from qprove.engine.derived import chain
 from qprove.engine.matching import factors
 from qprove.kernel import LAWS, Term, Theorem, congruence, matrix, nat_mul, numeral, op, subterms, symmetry
 from qprove.syntax.unify import quotient
-from qprove.tactics.identities import laws, theorem
-from qprove.tactics.rewriter import UNIT, Rewriter, on_first_two, weighted
+from qprove.tactics.identities import Rules, laws, theorem
+from qprove.tactics.rewriter import UNIT, Rewriter, weighted
 
 ONE, TWO = numeral(1), numeral(2)
 KETS = (op.KET0, op.KET1)
-_INNER_PRODUCTS = {LAWS[f"Mmult_bra{i}_ket{j}"].args[0]: LAWS[f"Mmult_bra{i}_ket{j}"] for i in "01" for j in "01"}
+_INNER_PRODUCTS = {LAWS[f"Mmult_bra{i}_ket{j}"].args[0]: f"Mmult_bra{i}_ket{j}" for i in "01" for j in "01"}
 Cut = tuple[Sequence[Term], Sequence[Term]]
 
 
 class Algebra(Rewriter):
     """With `wires` set, each identity on a qubit is spelt out as `∣0⟩⟨0∣ .+ ∣1⟩⟨1∣`."""
 
-    def __init__(self, wires: bool = False) -> None:
-        super().__init__()
+    def __init__(self, wires: bool = False, laws: Rules = laws) -> None:
+        super().__init__(laws)
         self._ranks: dict[Term, int] = {}
         self.steps[op.conj] = self.conjugate
         if wires:
@@ -41,25 +41,25 @@ class Algebra(Rewriter):
         rest = quotient(term.args[0], TWO)
         if rest is None or rest is numeral(0):
             return None
-        split = symmetry(laws.id_kron(op.kron(op.identity(TWO), op.identity(rest))))
+        split = symmetry(self.laws.id_kron(op.kron(op.identity(TWO), op.identity(rest))))
         return chain(split, congruence(op.kron, [symmetry(LAWS["Mplus01"]), op.identity(rest)]))
 
     def scale(self, term: Term) -> Theorem | None:
-        return super().scale(term) or (laws.Mscale_plus_distr_r(term) if term.args[1].op is op.plus else None)
+        return super().scale(term) or (self.laws.Mscale_plus_distr_r(term) if term.args[1].op is op.plus else None)
 
     def plus(self, term: Term) -> Theorem | None:
         a, b = term.args
         if a.op is op.plus:
-            return laws.Mplus_assoc(term)
+            return self.laws.Mplus_assoc(term)
         if op.zero in (a.op, b.op):
             return super().plus(term)
         first, second = (
             self._ranks.setdefault(weighted(t)[1], len(self._ranks)) for t in (a, b.args[0] if b.op is op.plus else b)
         )
         if first == second:
-            return on_first_two(term, super().plus)
+            return self.on_first_two(term, super().plus)
         if first > second:
-            return laws.Mplus_swap(term) if b.op is op.plus else laws.Mplus_comm(term)
+            return self.laws.Mplus_swap(term) if b.op is op.plus else self.laws.Mplus_comm(term)
         return None
 
     def kron(self, term: Term) -> Theorem | None:
@@ -67,10 +67,10 @@ class Algebra(Rewriter):
         if equation := super().kron(term):
             return equation
         if op.plus in (a.op, b.op):
-            return laws.kron_plus_distr_r(term) if a.op is op.plus else laws.kron_plus_distr_l(term)
+            return self.laws.kron_plus_distr_r(term) if a.op is op.plus else self.laws.kron_plus_distr_l(term)
         following = b.args[0] if b.op is op.kron else b
         if a.sort.args[0] is ONE and following.sort.args[1] is ONE:
-            return on_first_two(term, laws.row_kron_column)
+            return self.on_first_two(term, self.laws.row_kron_column)
         return None
 
     def mult(self, term: Term) -> Theorem | None:
@@ -78,17 +78,17 @@ class Algebra(Rewriter):
         if equation := super().mult(term):
             return equation
         if op.plus in (a.op, b.op):
-            return laws.Mmult_plus_distr_r(term) if a.op is op.plus else laws.Mmult_plus_distr_l(term)
+            return self.laws.Mmult_plus_distr_r(term) if a.op is op.plus else self.laws.Mmult_plus_distr_l(term)
         if a.op is op.mult:
-            return laws.Mmult_assoc(term)
+            return self.laws.Mmult_assoc(term)
         if a.sort.args[1] is ONE:
-            return laws.outer_product(term)
-        return on_first_two(term, self.meet) or self.other(term)
+            return self.laws.outer_product(term)
+        return self.on_first_two(term, self.meet) or self.other(term)
 
     def meet(self, term: Term) -> Theorem | None:
         """L1 on two neighbours in a chain, or L13 at the first place where both can be cut."""
         if term in _INNER_PRODUCTS:
-            return _INNER_PRODUCTS[term]
+            return self.laws.named(_INNER_PRODUCTS[term])(term)
         if op.kron not in (term.args[0].op, term.args[1].op):
             return None
         cut = _common_cut(*(factors(arg, op.kron) for arg in term.args))
@@ -96,7 +96,7 @@ class Algebra(Rewriter):
             return None
         halves = [op.kron(_tensor(before), _tensor(after)) for before, after in cut]
         regrouped = congruence(op.mult, [self.equality(arg, half) for arg, half in zip(term.args, halves, strict=True)])
-        return chain(regrouped, laws.kron_mixed_product(regrouped.args[1]))
+        return chain(regrouped, self.laws.kron_mixed_product(regrouped.args[1]))
 
     def transpose(self, term: Term) -> Theorem | None:
         (a,) = term.args
@@ -109,15 +109,15 @@ class Algebra(Rewriter):
         if term.sort is not matrix(ONE, ONE) or term.op in (op.identity, op.zero):
             return None
         if _is_mostly_transposed(term):
-            return laws.scalar_transpose(term)
+            return self.laws.scalar_transpose(term)
         self.memo[op.trace(term)] = None
-        return laws.scalar_matrix(term)
+        return self.laws.scalar_matrix(term)
 
     def conjugate(self, term: Term) -> Theorem | None:
         """Conjugation moves inward, since the conjugate of a trace is a trace."""
         (z,) = term.args
         if z.op is op.trace and (z.args[0].op is op.mult or z.args[0].sort is not UNIT.sort):
-            return symmetry(laws.trace_adjoint(op.trace(op.adjoint(z.args[0]))))
+            return symmetry(self.laws.trace_adjoint(op.trace(op.adjoint(z.args[0]))))
         if z.op in (op.add, op.sub, op.mul, op.div, op.neg, op.inv, op.conj) and any(
             t.op is op.trace for t in subterms(z)
         ):
@@ -129,7 +129,7 @@ class Algebra(Rewriter):
         if equation := super().trace(term):
             return equation
         if _is_mostly_transposed(a):
-            return symmetry(laws.trace_transpose(op.trace(op.transpose(a))))
+            return symmetry(self.laws.trace_transpose(op.trace(op.transpose(a))))
         return self._trace_of_tensor(a) if a.op is op.kron else self._rotated(a) if a.op is op.mult else None
 
     def _trace_of_tensor(self, a: Term) -> Theorem | None:
@@ -138,11 +138,11 @@ class Algebra(Rewriter):
             before, after = _tensor(parts[:i]), _tensor(parts[i:])
             if before.sort.args[0] is before.sort.args[1] and after.sort.args[0] is after.sort.args[1]:
                 regrouped = congruence(op.trace, [self.equality(a, op.kron(before, after))])
-                return chain(regrouped, laws.trace_kron(regrouped.args[1]))
+                return chain(regrouped, self.laws.trace_kron(regrouped.args[1]))
             if before.sort.args[1] is ONE and after.sort.args[0] is ONE:
-                outer = symmetry(laws.outer_product(op.mult(before, after)))
+                outer = symmetry(self.laws.outer_product(op.mult(before, after)))
                 regrouped = congruence(op.trace, [chain(self.equality(a, op.kron(before, after)), outer)])
-                return chain(regrouped, laws.trace_cyclic(regrouped.args[1]))
+                return chain(regrouped, self.laws.trace_cyclic(regrouped.args[1]))
         return None
 
     def _rotated(self, a: Term) -> Theorem | None:
@@ -155,7 +155,7 @@ class Algebra(Rewriter):
             return None
         halves = op.mult(reduce(op.mult, links[:start]), reduce(op.mult, links[start:]))
         regrouped = congruence(op.trace, [self.equality(a, halves)])
-        return chain(regrouped, laws.trace_cyclic(regrouped.args[1]))
+        return chain(regrouped, self.laws.trace_cyclic(regrouped.args[1]))
 
 
 def _tensor(parts: Sequence[Term]) -> Term:

@@ -271,5 +271,4 @@ class Diagrams(Rewriter):
 
 
 def _lemma(kind: Op, name: str) -> Rule:
-    found: Rule = getattr(lemmas, f"{kind.name}_{name}")
-    return found
+    return lemmas.named(f"{kind.name}_{name}")

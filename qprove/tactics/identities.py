@@ -57,6 +57,10 @@ class Rules:
         setattr(self, name, found)
         return found
 
+    def named(self, name: str) -> Rule:
+        found: Rule = getattr(self, name)
+        return found
+
 
 m, n, o, p = (variable(name, NAT) for name in "mnop")
 ONE, I, bra0, bra1 = numeral(1), op.identity, op.adjoint(op.KET0), op.adjoint(op.KET1)

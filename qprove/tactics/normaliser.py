@@ -181,7 +181,7 @@ class _Comparison:
         if isinstance(self.rewriter, Diagrams) and body is not UNIT:
             opened = self.rewriter.opened(term, COLS if body.op is COLS else ROWS)
             parts = self._both_vanishing(opened.args[1])
-            return parts and chain(opened, parts, getattr(lemmas, f"{parts.args[1].op.name}_zero")(parts.args[1]))
+            return parts and chain(opened, parts, lemmas.named(f"{parts.args[1].op.name}_zero")(parts.args[1]))
         if term.op is op.plus:
             parts = self._both_vanishing(term)
             return parts and chain(parts, laws.Mplus_0_l(parts.args[1]))

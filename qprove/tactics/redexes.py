@@ -28,7 +28,7 @@ def is_up_to_phase(p: Term) -> bool:
 def _flat(term: Term, again: Conversion) -> Theorem | None:
     step = unfolding(term) if is_alias(term) else None
     if term.op in ASSOCIATIVE and term.args[0].op is term.op:
-        step = getattr(laws, ASSOCIATIVITY[term.op])(term)
+        step = laws.named(ASSOCIATIVITY[term.op])(term)
     return then(step, again(step.args[1])) if step else inside(term, again)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from qprove import kernel
 from qprove.engine.derived import chain, result
 from qprove.kernel import NAT, Constant, Op, Scalar, Term, Theorem, congruence, evaluate, literal, op, transitivity
-from qprove.tactics.identities import laws
+from qprove.tactics.identities import Rules, laws
 
 ZERO, ONE = literal(0), literal(1)
 
@@ -27,7 +27,8 @@ def with_weight(term: Term) -> Theorem | Term:
 class Rewriter:
     """`reduce` is a conversion to a normal form. A subclass says which law to use on a term with normal arguments."""
 
-    def __init__(self) -> None:
+    def __init__(self, laws: Rules = laws) -> None:
+        self.laws = laws
         self.memo: dict[Term, Theorem | None] = {}
         self.budget = float("inf")
         #: One term for each value, so that equal weights are identical.
@@ -86,23 +87,23 @@ class Rewriter:
     def scale(self, term: Term) -> Theorem | None:
         c, a = term.args
         if a.op is op.zero:
-            return laws.Mscale_0_r(term)
+            return self.laws.Mscale_0_r(term)
         if a.op is op.scale:
-            return laws.Mscale_assoc(term)
+            return self.laws.Mscale_assoc(term)
         if (weight := self._weights.setdefault(evaluate(c), c)) is not c:
             return congruence(op.scale, [kernel.arithmetic(c, weight), a])
-        return laws.Mscale_0_l(term) if c is ZERO else laws.Mscale_1_l(term) if c is ONE else None
+        return self.laws.Mscale_0_l(term) if c is ZERO else self.laws.Mscale_1_l(term) if c is ONE else None
 
     def plus(self, term: Term) -> Theorem | None:
         a, b = term.args
         if a.op is op.zero:
-            return laws.Mplus_0_l(term)
+            return self.laws.Mplus_0_l(term)
         if b.op is op.zero:
-            return laws.Mplus_0_r(term)
+            return self.laws.Mplus_0_r(term)
         (x, body), (y, other) = weighted(a), weighted(b)
         if body is not other:
             return None
-        gathered = kernel.symmetry(laws.Mscale_plus_distr_l(op.scale(op.add(x, y), body)))
+        gathered = kernel.symmetry(self.laws.Mscale_plus_distr_l(op.scale(op.add(x, y), body)))
         return (
             gathered
             if gathered.args[0] is term
@@ -112,63 +113,62 @@ class Rewriter:
     def mult(self, term: Term) -> Theorem | None:
         a, b = term.args[0].op, term.args[1].op
         if a is op.zero:
-            return laws.Mmult_0_l(term)
+            return self.laws.Mmult_0_l(term)
         if b is op.zero:
-            return laws.Mmult_0_r(term)
+            return self.laws.Mmult_0_r(term)
         if a is op.identity:
-            return laws.Mmult_1_l(term)
+            return self.laws.Mmult_1_l(term)
         if b is op.identity:
-            return laws.Mmult_1_r(term)
+            return self.laws.Mmult_1_r(term)
         if a is op.scale:
-            return laws.Mscale_mult_dist_l(term)
-        return laws.Mscale_mult_dist_r(term) if b is op.scale else None
+            return self.laws.Mscale_mult_dist_l(term)
+        return self.laws.Mscale_mult_dist_r(term) if b is op.scale else None
 
     def kron(self, term: Term) -> Theorem | None:
         a, b = term.args
         if a.op is op.zero:
-            return laws.kron_0_l(term)
+            return self.laws.kron_0_l(term)
         if b.op is op.zero:
-            return laws.kron_0_r(term)
+            return self.laws.kron_0_r(term)
         if a is UNIT:
-            return laws.kron_1_l(term)
+            return self.laws.kron_1_l(term)
         if b is UNIT:
-            return laws.kron_1_r(term)
+            return self.laws.kron_1_r(term)
         if a.op is op.scale:
-            return laws.Mscale_kron_dist_l(term)
+            return self.laws.Mscale_kron_dist_l(term)
         if b.op is op.scale:
-            return laws.Mscale_kron_dist_r(term)
+            return self.laws.Mscale_kron_dist_r(term)
         if a.op is op.kron:
-            return laws.kron_assoc(term)
+            return self.laws.kron_assoc(term)
         if a.op is op.identity and b.op is op.identity:
-            return laws.id_kron(term)
+            return self.laws.id_kron(term)
         if a.op is op.identity and b.op is op.kron and b.args[0].op is op.identity:
-            return on_first_two(term, laws.id_kron)
+            return self.on_first_two(term, self.laws.id_kron)
         return None
 
     def adjoint(self, term: Term) -> Theorem | None:
         name = _ADJOINT_LAWS.get(term.args[0].op)
-        return getattr(laws, name)(term) if name else None
+        return self.laws.named(name)(term) if name else None
 
     def transpose(self, term: Term) -> Theorem | None:
         name = _TRANSPOSE_LAWS.get(term.args[0].op)
-        return getattr(laws, name)(term) if name else None
+        return self.laws.named(name)(term) if name else None
 
     def trace(self, term: Term) -> Theorem | None:
         name = _TRACE_LAWS.get(term.args[0].op)
-        return getattr(laws, name)(term) if name else None
+        return self.laws.named(name)(term) if name else None
 
-
-def on_first_two(term: Term, step: Callable[[Term], Theorem | None]) -> Theorem | None:
-    """Rewrites `a · b` within the chain `a · (b · rest)`, or in `a · b` itself."""
-    operator, (a, tail) = term.op, term.args
-    if tail.op is not operator:
-        return step(term)
-    b, rest = tail.args
-    equation = step(operator(a, b))
-    if equation is None:
-        return None
-    regrouped = getattr(laws, ASSOCIATIVITY[operator])(operator(equation.args[0], rest))
-    return chain(kernel.symmetry(regrouped), congruence(operator, [equation, rest]))
+    def on_first_two(self, term: Term, step: Callable[[Term], Theorem | None]) -> Theorem | None:
+        """Rewrites `a · b` within the chain `a · (b · rest)`, or in `a · b` itself."""
+        operator, (a, tail) = term.op, term.args
+        if tail.op is not operator:
+            return step(term)
+        b, rest = tail.args
+        equation = step(operator(a, b))
+        if equation is None:
+            return None
+        regrouped = self.laws.named(ASSOCIATIVITY[operator])(operator(equation.args[0], rest))
+        return chain(kernel.symmetry(regrouped), congruence(operator, [equation, rest]))
 
 
 UNIT = op.identity(kernel.numeral(1))

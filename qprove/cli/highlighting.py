@@ -1,0 +1,53 @@
+"""Colours for Dirac notation, and line breaks that follow its structure.
+
+The colours are the terminal's own, so they suit its background, dark or light.
+"""
+
+import re
+from collections.abc import Iterator
+
+from qprove.document.guide import COMMANDS
+
+#: Each kind of token with its style, in words that both rich and (after `ansi`) prompt_toolkit know.
+STYLES = {"command": "bold magenta", "keyword": "bold", "dirac": "cyan", "number": "green", "comment": "italic"}
+_KEYWORDS = "forall|exists|match|with|end|let|in|by|as|at|on|circuit|Import|Export|Assumptions|Printing|Script"
+_TOKEN = re.compile(
+    r"(?P<comment>\(\*(?s:.*?)(?:\*\)|\Z))|(?P<dirac>[∣|][01+\-,]+[⟩>]|[⟨<][01+\-,]+[∣|](?:[01+\-,]+[⟩>])?)"
+    rf"|(?P<command>\b(?:{'|'.join(COMMANDS)})\b)|(?P<keyword>\b(?:{_KEYWORDS})\b)|(?P<number>(?<![\w'])\d+(?:\.\d+)?)"
+)
+#: A line breaks before the loosest operator that it can, and after a comma or a semicolon.
+_BREAKS = (
+    ("->", "<->"),
+    ("\\/", "/\\"),
+    ("=", "≈", "<>", "\\approx", ":="),
+    (".+", "+", "-", "::"),
+    ("×",),
+    ("⊗", "\\otimes"),
+)
+
+
+def spans(text: str) -> Iterator[tuple[int, int, str]]:
+    """The start, the end and the style of each token that has one."""
+    return ((found.start(), found.end(), STYLES[found.lastgroup or ""]) for found in _TOKEN.finditer(text))
+
+
+def breaks(text: str, width: int, indent: int) -> list[int]:
+    """The spaces at which to end lines. Lines after the first have `indent` columns less."""
+    costs, depth = {}, 0
+    for word in re.finditer(r"\S+", text):
+        start = word.start()
+        if text[max(start - 2, 0) : start].strip():
+            rank = next((i for i, signs in enumerate(_BREAKS) if word[0] in signs), len(_BREAKS) + 1)
+            costs[start - 1] = (depth, 2.5 if text[start - 2] in ",;" else rank)
+        depth += sum(map(word[0].count, "([")) - sum(map(word[0].count, ")]"))
+    chosen, start, room = [], 0, width
+    while len(text) - start > room:
+        fitting = [place for place in range(start + room, start + room // 3, -1) if place in costs]
+        place = min(fitting, key=costs.__getitem__, default=None) or next(
+            (p for p in costs if p > start + room // 3), None
+        )
+        if place is None:
+            break
+        chosen.append(place)
+        start, room = place + 1, max(width - indent, 20)
+    return chosen

@@ -1,0 +1,139 @@
+"""`qprove repl`: reads sentences from a prompt or a pipe, and shows what each one did."""
+
+import io
+import shutil
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from functools import cached_property, partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from qprove import __version__
+from qprove.document.library import Library
+from qprove.document.scripts import Journal, Piece
+from qprove.document.sessions import Quit, Refused, Session, pieces
+from qprove.document.states import Settings, State
+from qprove.engine.limits import on_deep_stack
+from qprove.syntax.errors import ProverError, plural
+from qprove.syntax.printer import Style
+from qprove.syntax.sentences import QUERY_WORDS, is_complete
+
+if TYPE_CHECKING:
+    from qprove.cli.views import View
+
+_DEFINING = ("Definition", "Fixpoint", "Ltac", "Axiom")
+
+
+class Repl:
+    def __init__(self, options: Namespace, interactive: bool) -> None:
+        library = Library(Settings(options.laws_only, tuple(options.include), options.timeout))
+        self.journal = Journal()
+        self.session = Session(library, Style(ascii=options.ascii), self.journal)
+        self.interactive, self.failed, self._warned = interactive, False, False
+        self._first_line = 0  # of the text that is being run, in the pipe
+
+    @cached_property
+    def view(self) -> "View":
+        from qprove.cli.views import View  # The first prompt does not wait for rich.
+
+        return View(self.session.style.ascii)
+
+    def attempt(self, work: Callable[[], None]) -> bool:
+        """Shows a failure or an interrupt, and says whether there was none."""
+        try:
+            on_deep_stack(work)
+        except Refused as refusal:
+            problem, source = refusal.problem, refusal.origin or (None if self.interactive else "stdin")
+            place = problem.place._replace(line=problem.line + (0 if refusal.origin else self._first_line))
+            self.view.error(str(source) if source else None, problem._replace(place=place))
+        except KeyboardInterrupt:
+            if not self.interactive:
+                raise
+            self.view.prose("Interrupted. That sentence has changed nothing.", "bold")
+        else:
+            return True
+        self.failed = True
+        return False
+
+    def _run(self, piece: Piece) -> None:
+        word, name = piece.sentence.heading()
+        before, following = self.session.state, self.session.ahead[:1]
+        reply = self.session.feed(piece)
+        if word == "Next" and following:
+            self.view.message(following[0].sentence.text)
+        self.view.reply(reply)
+        if word in _DEFINING:
+            self.view.prose(f"{name} is {'assumed' if word == 'Axiom' else 'defined'}.")
+        if not self.interactive and word not in QUERY_WORDS | {"Proof", "Save"}:
+            self.view.goals(reply.state, before)
+
+    def run(self, text: str) -> None:
+        """At a prompt, an error stops a pasted block, and the goals are shown once, at its end."""
+        self.session.style = self.session.style._replace(width=shutil.get_terminal_size().columns)
+        before, block = self.session.state, list(pieces(text))
+        try:
+            for index, piece in enumerate(block, 1):
+                if not self.attempt(partial(self._run, piece)) and self.interactive:
+                    if index < len(block):
+                        self.view.prose(f"{plural(len(block) - index, 'sentence')} after it did not run.")
+                    break
+        finally:
+            if not self.session.checkpoint() and not self._warned:
+                self._warned = True
+                self.view.prose(f"Warning: {self.journal.path.parent} cannot be written, so unsaved work is not kept.")
+        if self.interactive and _has_moved(before, self.session.state):
+            self.attempt(lambda: self.view.goals(self.session.state, before))
+
+    def open(self, path: Path) -> None:
+        self.attempt(lambda: self.view.prose(self.session.open(path)))
+        self.attempt(lambda: self.view.goals(self.session.state, self.session.state))
+
+    def converse(self) -> None:
+        from qprove.cli.prompt import Prompt
+
+        prompt = Prompt(self.session)
+        while True:
+            try:
+                self.run(prompt.read())
+            except KeyboardInterrupt:
+                continue
+            except EOFError:
+                return
+
+    def read_pipe(self) -> None:
+        if isinstance(sys.stdin, io.TextIOWrapper):
+            sys.stdin.reconfigure(encoding="utf-8-sig", errors="replace", newline=None)
+        text = ""
+        for line in sys.stdin or ():
+            text += line
+            if ("." in line or len(line) == len(text)) and is_complete(text) and not text.rstrip().endswith("*)"):
+                self.run(text)
+                self._first_line, text = self._first_line + text.count("\n"), ""
+        self.run(text)
+
+
+def _has_moved(before: State, after: State) -> bool:
+    return before.attempt is not after.attempt or before.style != after.style
+
+
+def main(options: Namespace) -> int:
+    repl = Repl(options, interactive=bool(sys.stdin) and sys.stdin.isatty() and sys.stdout.isatty())
+    if repl.interactive:
+        print(f"qprove {__version__}. End each sentence with a full stop. Try Help. or Quit.")
+        if not options.recover and repl.journal.left_behind():
+            print("An earlier session left work unsaved. Type Recover. to take it up.")
+    try:
+        if options.file:
+            repl.open(options.file)
+        if options.recover:
+            repl.run("Recover.")
+        repl.converse() if repl.interactive else repl.read_pipe()
+    except ProverError as error:
+        print(f"qprove: {error}", file=sys.stderr)
+        return 2
+    except Quit:
+        pass
+    if repl.interactive and not repl.session.is_saved() and repl.session.checkpoint():
+        print(f"Your work is not saved. qprove --recover takes it up, from\n{repl.journal.path}")
+    return int(repl.failed and not repl.interactive)

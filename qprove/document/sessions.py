@@ -1,0 +1,289 @@
+"""An interactive session: the sentences that stand, each with its state, and those of a file that are still ahead."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from qprove.document.commands import run
+from qprove.document.library import Library
+from qprove.document.reports import Place, Problem
+from qprove.document.scripts import UNFINISHED, Journal, Piece, closing, laid_out
+from qprove.document.sources import Lines, read_text
+from qprove.document.states import Picture, Reply, State
+from qprove.syntax.errors import ProverError, plural, suggestion
+from qprove.syntax.parser import parse_sentence
+from qprove.syntax.printer import Style
+from qprove.syntax.sentences import ENDING_WORDS, LEMMA_WORDS, QUERY_WORDS, split
+from qprove.syntax.tables import write_atomically
+from qprove.syntax.tree import Node
+from qprove.tactics.memory import Sweeper
+
+_SESSION_WORDS = {"Undo", "Back", "Next", "Restart", "Reset", "Show", "Save", "Load", "Recover", "Quit"}
+
+
+class Refused(Exception):
+    """A sentence failed. The session is as it was before that sentence."""
+
+    def __init__(self, problem: Problem, origin: Path | None) -> None:
+        super().__init__(problem.message)
+        self.problem, self.origin = problem, origin
+
+
+class Quit(Exception):
+    """The user has asked to leave."""
+
+
+class _Record(NamedTuple):
+    piece: Piece
+    text: str  # as it stands in the script
+    state: State
+
+
+class _Position(NamedTuple):
+    """Both lists are replaced together, so that an interrupt finds the session in one piece."""
+
+    records: tuple[_Record, ...] = ()
+    ahead: tuple[Piece, ...] = ()
+
+
+def pieces(text: str, origin: Path | None = None) -> Iterator[Piece]:
+    position = 0
+    for sentence in split(text):
+        yield Piece(sentence, text[position : sentence.start], origin)
+        position = sentence.end
+
+
+class Session:
+    def __init__(self, library: Library, style: Style | None = None, journal: Journal | None = None) -> None:
+        self._start, self.style, self.journal = library.start(), style or Style(), journal
+        self._position, self._sweeper = _Position(), Sweeper()
+        self.file: Path | None = None
+        self._tail = ""  # the comments after the last sentence of the file
+        self._known: dict[Path, bytes] = {}  # the files that this session has read or written, as it last saw them
+        self._saved = ""
+        self._refused: Piece | None = None
+
+    @property
+    def state(self) -> State:
+        records = self._position.records
+        return (records[-1].state if records else self._start)._replace(style=self.style)
+
+    @property
+    def ahead(self) -> tuple[Piece, ...]:
+        return self._position.ahead
+
+    def script(self) -> str:
+        return "".join(record.text for record in self._position.records)
+
+    def is_saved(self) -> bool:
+        return not any(record.piece.origin is None for record in self._position.records) or self.script() == self._saved
+
+    def checkpoint(self) -> bool:
+        """Keeps the work that is not saved. False if it could not be kept."""
+        return self.journal is None or self.journal.keep("" if self.is_saved() else self.script())
+
+    def feed(self, piece: Piece) -> Reply:
+        """Runs one sentence, or raises Refused."""
+        sentence = piece.sentence
+        try:
+            node = parse_sentence(sentence) if sentence.heading()[0] in _SESSION_WORDS else None
+            if node is None or node.kind == "show" or piece.origin:
+                return self._step(piece)
+            command: Callable[[Node], str] | None = (
+                getattr(self, f"_{node.kind}", None) if node.kind != "step" else None
+            )
+            if command is None:
+                return self._step(piece)
+            said = command(node)
+            return Reply(self.state, (said,) if said else ())
+        except ProverError as error:
+            self._refused = piece if piece.origin else self._refused
+            at = error.at if error.at and sentence.start <= error.at.start <= sentence.end else sentence
+            place, attempt = Place.of(Lines(sentence.source), at.start, at.end), self.state.attempt
+            raise Refused(
+                Problem(place, error.kind, str(error), error.hint, attempt.name if attempt else None), piece.origin
+            ) from None
+
+    def _step(self, piece: Piece) -> Reply:
+        before, (records, ahead), (word, _) = self.state, self._position, piece.sentence.heading()
+        reply = run(before._replace(path=piece.origin or self.file), piece.sentence)
+        self.style = reply.state.style
+        if not piece.origin and (word in QUERY_WORDS or word in ("Set", "Unset")):
+            return reply
+        if piece.origin:
+            ahead = ahead[1:]
+        elif word in ENDING_WORDS:
+            ahead = _after_proof(ahead)  # The typed proof takes the place of the file's.
+        elif ahead and ahead[0] is self._refused and ahead[0].sentence.heading()[0] not in ENDING_WORDS:
+            ahead = ahead[1:] if _is_of_one_kind(piece, ahead[0]) else ahead
+        text = laid_out(piece, records[-1].piece if records else None, before.attempt is not None)
+        self._position = _Position((*records, _Record(piece, text, reply.state)), ahead)
+        if reply.state.attempt is None:
+            self._sweeper.sweep()
+        return reply
+
+    # Going back and forward
+
+    def _rewind(self, length: int) -> str:
+        """A file's sentences go back ahead, so that none is lost."""
+        records, ahead = self._position
+        self._position = _Position(records[:length], (*(r.piece for r in records[length:] if r.piece.origin), *ahead))
+        return ""
+
+    def _count(self, node: Node, most: int, what: str) -> int:
+        count = int(float(node[0].text[:12])) if node.children else 1
+        if count > most:
+            there = f"are only {most} {what}s" if most > 1 else f"is {'only one' if most else 'no'} {what}"
+            raise ProverError("tactic", f"There {there} to {'run' if node.kind == 'next' else 'take back'}.")
+        return count
+
+    def _proof_start(self) -> int:
+        """How many records there are up to the statement of the open lemma."""
+        records = self._position.records
+        if self.state.attempt is None:
+            raise ProverError("tactic", "No proof is open.", hint="Back takes back any sentence.")
+        return next((i + 2 for i in reversed(range(len(records))) if records[i].state.attempt is None), 1)
+
+    def _undo(self, node: Node) -> str:
+        records = self._position.records
+        if self.state.attempt is None:
+            return self._back(node)
+        steps = [
+            i for i in range(self._proof_start(), len(records)) if records[i].piece.sentence.heading()[0] != "Proof"
+        ]
+        count = self._count(node, len(steps), "step")
+        return self._rewind(steps[-count] if count else len(records))
+
+    def _back(self, node: Node) -> str:
+        total = len(self._position.records)
+        return self._rewind(total - self._count(node, total, "sentence"))
+
+    def _next(self, node: Node) -> str:
+        replies = [self.feed(self.ahead[0]) for _ in range(self._count(node, len(self.ahead), "sentence"))]
+        return "\n".join(message for reply in replies for message in (*reply.messages, *reply.warnings))
+
+    def _restart(self, _: Node) -> str:
+        return self._rewind(self._proof_start())
+
+    def _reset(self, node: Node) -> str:
+        name, names = (
+            node[0].text if node.children else "Initial",
+            [r.piece.sentence.heading() for r in self._position.records],
+        )
+        declared = {
+            name: i
+            for i, (word, name) in enumerate(names)
+            if word[:1].isupper() and word not in ("End", "Require", "Hint", *QUERY_WORDS)
+        }
+        if name != "Initial" and name not in declared:
+            raise ProverError("name", f"This session has not defined {name}.", node[0], suggestion(name, declared))
+        return self._rewind(declared.get(name, 0))
+
+    def _script(self, _: Node) -> str:
+        return Picture(self.script().strip() or "No sentence stands.")
+
+    def _quit(self, _: Node) -> str:
+        raise Quit
+
+    # Files
+
+    def open(self, path: Path, stop_at_unfinished: bool = True) -> str:
+        """Runs a file up to its first failing sentence, or its first unfinished proof. The rest stays ahead."""
+        try:
+            text = read_text(path)
+            self._known[Path(os.path.realpath(path))] = path.read_bytes()
+        except (OSError, ValueError) as error:
+            raise ProverError("file", f"Cannot read {path}: {getattr(error, 'strerror', error)}.") from None
+        found, waiting = tuple(pieces(text, path)), self.ahead
+        if not waiting and path.parent != (self.journal and self.journal.path.parent):
+            self.file, self._tail = path, text[found[-1].sentence.end if found else 0 :]
+        self._position = self._position._replace(ahead=(*found, *waiting))
+        for piece in found:
+            word = piece.sentence.heading()[0]
+            ends_unfinished = (
+                word in ("Admitted", "admit")
+                or UNFINISHED in piece.lead
+                or (word in LEMMA_WORDS and self.state.attempt)
+            )
+            if stop_at_unfinished and self.state.attempt and ends_unfinished:
+                return f"{path}: the proof of {self.state.attempt.name} is not finished."
+            self.feed(piece)
+        return f"{path}: ran {plural(len(found), 'sentence')}."
+
+    def _load(self, node: Node) -> str:
+        name = node[0].text[1:-1] if node[0].kind == "STRING" else f"{node[0].text}.qv"
+        return self.open(Path(os.path.expanduser(name)), stop_at_unfinished=False)
+
+    def _recover(self, _: Node | None = None) -> str:
+        journal = self.journal
+        latest = next(iter(journal.left_behind()), None) if journal else None
+        if journal is None or latest is None:
+            raise ProverError("file", "There is no unsaved work to recover.")
+        try:
+            found = list(pieces(read_text(latest)))
+        except OSError as error:
+            raise ProverError("file", f"Cannot read {latest}: {error.strerror}.") from None
+        position = self._position
+        try:
+            for piece in found:
+                self.feed(piece)
+        except Refused as refusal:
+            self._position = position
+            raise Refused(refusal.problem, latest) from None
+        if self.checkpoint():
+            journal.discard(latest)
+        return f"Recovered {plural(len(found), 'sentence')}. Show Script shows them, and Save keeps them."
+
+    def _save(self, node: Node) -> str:
+        path = Path(os.path.expanduser(node[0].text[1:-1])) if node.children else self.file
+        if path is None or not path.name or "\0" in str(path):
+            raise ProverError("file", "Save needs a file name.", hint='Write Save "name.qv".')
+        target = Path(os.path.realpath(path))
+        rest = [piece for piece in self.ahead if piece.origin and Path(os.path.realpath(piece.origin)) == target]
+        is_own_file = self.file is not None and Path(os.path.realpath(self.file)) == target
+        text = self.script() + ("".join((p.lead or " ") + p.sentence.text for p in rest) or closing(self.state))
+        content = (text + (self._tail if is_own_file else "")).rstrip().encode(errors="replace") + b"\n"
+        try:
+            if (
+                target.exists()
+                and not node.find("overwrite")
+                and (not target.is_file() or self._known.get(target) != target.read_bytes())
+            ):
+                why = (
+                    "has changed since this session saw it"
+                    if target in self._known
+                    else "exists, and this session has not loaded or written it"
+                )
+                raise ProverError(
+                    "file", f"{path} {why}.", hint=f'Choose another name, or write Save "{path}" Overwrite.'
+                )
+            if target.exists() and not target.is_file():
+                raise ProverError("file", f"{path} is not a regular file.")
+            write_atomically(target, content)
+        except OSError as error:
+            raise ProverError("file", f"Cannot write {path}: {error.strerror}.") from None
+        self._known[target], self._saved, self.file = content, self.script(), self.file or path
+        note = f" The {plural(len(rest), 'sentence')} not yet run stay in it." if rest else ""
+        note = note or (
+            " The open proof ends there in Abort; qprove repl takes it up again." if self.state.attempt else ""
+        )
+        return f"Saved {plural(len(self._position.records), 'sentence')} to {path}.{note}"
+
+
+def _is_of_one_kind(typed: Piece, refused: Piece) -> bool:
+    """Whether a typed sentence takes the place of a file's failing one: both are tactics, or declare one name."""
+    first, second = typed.sentence.heading(), refused.sentence.heading()
+    return first == second or not (first[0][:1].isupper() or second[0][:1].isupper())
+
+
+def _after_proof(ahead: tuple[Piece, ...]) -> tuple[Piece, ...]:
+    for index, piece in enumerate(ahead):
+        word = piece.sentence.heading()[0]
+        if word in LEMMA_WORDS:
+            break
+        if word in ENDING_WORDS:
+            return ahead[index + 1 :]
+    return ahead
