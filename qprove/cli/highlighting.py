@@ -1,6 +1,7 @@
 """Colours for Dirac notation, and line breaks that follow its structure.
 
-The colours are the terminal's own, so they suit its background, dark or light.
+The colours are of middling brightness, with a contrast of at least 4 to 1 on both black and white. A terminal's own
+cyan and green often fade on white.
 """
 
 import re
@@ -8,8 +9,9 @@ from collections.abc import Iterator
 
 from qprove.document.guide import COMMANDS
 
-#: Each kind of token with its style, in words that both rich and (after `ansi`) prompt_toolkit know.
-STYLES = {"command": "bold magenta", "keyword": "bold", "dirac": "cyan", "number": "green", "comment": "italic"}
+BLUE, GREEN, PURPLE = "#0087af", "#00875f", "#af5faf"
+#: Each kind of token with its style, in words that both rich and prompt_toolkit know.
+STYLES = {"command": f"bold {PURPLE}", "keyword": "bold", "dirac": BLUE, "number": GREEN, "comment": "italic"}
 _KEYWORDS = "forall|exists|match|with|end|let|in|by|as|at|on|circuit|Import|Export|Assumptions|Printing|Script"
 _TOKEN = re.compile(
     r"(?P<comment>\(\*(?s:.*?)(?:\*\)|\Z))|(?P<dirac>[∣|][01+\-,]+[⟩>]|[⟨<][01+\-,]+[∣|](?:[01+\-,]+[⟩>])?)"
@@ -21,7 +23,7 @@ _BREAKS = (
     ("\\/", "/\\"),
     ("=", "≈", "<>", "\\approx", ":="),
     (".+", "+", "-", "::"),
-    ("×",),
+    ("×", "*"),
     ("⊗", "\\otimes"),
 )
 

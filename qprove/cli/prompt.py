@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from prompt_toolkit import PromptSession
 from prompt_toolkit.document import Document
-from prompt_toolkit.filters import Condition, has_completions
+from prompt_toolkit.filters import Condition, has_completions, is_searching
 from prompt_toolkit.formatted_text import StyleAndTextTuples
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
@@ -23,9 +23,7 @@ class _Colours(Lexer):
     def lex_document(self, document: Document) -> Callable[[int], StyleAndTextTuples]:
         styles = [""] * len(document.text)
         for start, end, style in spans(document.text):
-            styles[start:end] = [" ".join(w if w in ("bold", "italic") else f"ansi{w}" for w in style.split())] * (
-                end - start
-            )
+            styles[start:end] = [style] * (end - start)
 
         def line(row: int) -> StyleAndTextTuples:
             start = document.translate_row_col_to_index(row, 0)
@@ -70,17 +68,22 @@ class Prompt:
         following = (
             "".join(c for c in " ".join(ahead[0].sentence.text[:200].split()) if c.isprintable()) if ahead else ""
         )
-        parts += ["Ctrl-P back", f"Ctrl-N runs: {following}"] if ahead else ["Tab completes", "Help."]
+        typed = self._editor.default_buffer.text
+        if "\n" in typed and not is_complete(typed):
+            parts += ["a full stop ends the sentence", "Ctrl-C drops it"]
+        else:
+            parts += ["Ctrl-P back", f"Ctrl-N runs: {following}"] if ahead else ["Tab completes", "Help."]
         return self._spelt(" " + "  |  ".join(parts))
 
     def _keys(self) -> KeyBindings:
         keys = KeyBindings()
         stepping = (
-            Condition(lambda: self._session.file is not None and not self._editor.default_buffer.text)
+            Condition(lambda: self._session.has_read_a_file() and not self._editor.default_buffer.text)
             & ~has_completions
+            & ~is_searching
         )
 
-        @keys.add("enter")
+        @keys.add("enter", filter=~is_searching)
         def run_or_continue(event: KeyPressEvent) -> None:
             buffer = event.current_buffer
             if buffer.complete_state and buffer.complete_state.current_completion:

@@ -41,6 +41,7 @@ class Repl:
 
     def attempt(self, work: Callable[[], None]) -> bool:
         """Shows a failure or an interrupt, and says whether there was none."""
+        script = self.session.script()
         try:
             on_deep_stack(work)
         except Refused as refusal:
@@ -50,7 +51,8 @@ class Repl:
         except KeyboardInterrupt:
             if not self.interactive:
                 raise
-            self.view.prose("Interrupted. That sentence has changed nothing.", "bold")
+            outcome = "Nothing has changed." if script == self.session.script() else "Show Script shows what stands."
+            self.view.prose(f"Interrupted. {outcome}", "bold")
         else:
             return True
         self.failed = True
@@ -58,10 +60,14 @@ class Repl:
 
     def _run(self, piece: Piece) -> None:
         word, name = piece.sentence.heading()
-        before, following = self.session.state, self.session.ahead[:1]
+        before, following = self.session.state, self.session.ahead
         reply = self.session.feed(piece)
-        if word == "Next" and following:
-            self.view.message(following[0].sentence.text)
+        if word == "Next":
+            for passed in following[: len(following) - len(self.session.ahead)]:
+                self.view.message(passed.sentence.text)
+        if not self.session.checkpoint() and not self._warned:
+            self._warned = True
+            self.view.prose(f"Warning: {self.journal.path.parent} cannot be written, so unsaved work is not kept.")
         self.view.reply(reply)
         if word in _DEFINING:
             self.view.prose(f"{name} is {'assumed' if word == 'Axiom' else 'defined'}.")
@@ -72,16 +78,14 @@ class Repl:
         """At a prompt, an error stops a pasted block, and the goals are shown once, at its end."""
         self.session.style = self.session.style._replace(width=shutil.get_terminal_size().columns)
         before, block = self.session.state, list(pieces(text))
-        try:
-            for index, piece in enumerate(block, 1):
-                if not self.attempt(partial(self._run, piece)) and self.interactive:
-                    if index < len(block):
-                        self.view.prose(f"{plural(len(block) - index, 'sentence')} after it did not run.")
-                    break
-        finally:
-            if not self.session.checkpoint() and not self._warned:
-                self._warned = True
-                self.view.prose(f"Warning: {self.journal.path.parent} cannot be written, so unsaved work is not kept.")
+        for index, piece in enumerate(block, 1):
+            if not self.attempt(partial(self._run, piece)) and self.interactive:
+                if index < len(block):
+                    self.view.prose(f"{plural(len(block) - index, 'sentence')} after it did not run.")
+                break
+        else:
+            if not (block and block[-1].sentence.fault):
+                self.session.remark(text[block[-1].sentence.end if block else 0 :])
         if self.interactive and _has_moved(before, self.session.state):
             self.attempt(lambda: self.view.goals(self.session.state, before))
 
@@ -122,7 +126,7 @@ def main(options: Namespace) -> int:
     if repl.interactive:
         print(f"qprove {__version__}. End each sentence with a full stop. Try Help. or Quit.")
         if not options.recover and repl.journal.left_behind():
-            print("An earlier session left work unsaved. Type Recover. to take it up.")
+            print("An earlier run left work unsaved. Type Recover. to take it up.")
     try:
         if options.file:
             repl.open(options.file)

@@ -4,10 +4,11 @@ import re
 import textwrap
 from difflib import SequenceMatcher
 
+from rich.console import Console
 from rich.text import Text
 
 from qprove.cli.display import Display, printable
-from qprove.cli.highlighting import breaks, spans
+from qprove.cli.highlighting import BLUE, GREEN, breaks, spans
 from qprove.document.reports import Problem
 from qprove.document.states import Picture, Reply, State
 from qprove.syntax.errors import plural
@@ -15,13 +16,13 @@ from qprove.syntax.symbols import to_ascii
 
 MAX_GOAL, MAX_OTHER_GOALS = 6_000, 5
 CHANGED = "bold underline"
-_DRAWING_IN_ASCII = str.maketrans("─│┌┐└┘┤├┴┬┼●○⊕╳█▉▊▋▌▍▎▏«»…→", "-|++++||+++*o+x#####   <>~>")
+_DRAWING_IN_ASCII = str.maketrans("─│┌┐└┘┤├┴┬┼●○⊕╳█▉▊▋▌▍▎▏«»→", "-|++++||+++*o+x#####   <>>") | {ord("…"): "..."}
 _WORD = re.compile(r"[\w'∣⟩⟨,]+|\S")
 
 
 class View(Display):
-    def __init__(self, ascii_only: bool) -> None:
-        super().__init__()
+    def __init__(self, ascii_only: bool, console: Console | None = None) -> None:
+        super().__init__(console)
         self._ascii = ascii_only
 
     def spelt(self, text: str) -> str:
@@ -66,7 +67,7 @@ class View(Display):
         self.excerpt(place, "red", "")
         self.message(problem.message)
         if problem.hint:
-            self.prose(problem.hint, "cyan")
+            self.prose(problem.hint, BLUE)
 
     def reply(self, reply: Reply) -> None:
         for message in reply.messages:
@@ -78,7 +79,7 @@ class View(Display):
             others = ", ".join(mark.name for mark in marks if mark.name != name)
             self.prose(
                 f"{name} is {status}{f', resting on {others}' * bool(others)}.",
-                "bold green" if status == "proved" else "bold",
+                f"bold {GREEN}" if status == "proved" else "bold",
             )
 
     def goals(self, state: State, before: State) -> None:
@@ -90,7 +91,7 @@ class View(Display):
                 (focus.opener for focus in reversed(focuses) if focus.after or focus.before or focus.opener == "{"), ""
             )
             following = f"This part is done. {plural(len(waiting), 'goal')} left: go on with {opener.replace('{', '}')}"
-            self.prose(following if waiting else "No goal is left. Qed ends the proof.", "green")
+            self.prose(following if waiting else "No goal is left. Qed ends the proof.", GREEN)
             return
         first, *others = state.goals
         context, target = first.lines(state.scope, state.style)

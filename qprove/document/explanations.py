@@ -25,6 +25,7 @@ from qprove.tactics.short_forms import basis_ket, entries, library_constant
 
 MAX_OUTCOMES, BAR = 64, 30
 MAX_LAYERS, STEPS_PER_LAYER = 200, 20_000
+LEGEND = 26  # the width of an entry in the list of laws
 
 #: The paper's Table 1: each law's number, its subject, and the names that belong to it.
 _TABLE = (
@@ -42,7 +43,7 @@ _TABLE = (
     ("L12", "⊗ over sums", "kron_plus_distr_l kron_plus_distr_r"),
     ("L13", "wire by wire", "kron_mixed_product"),
     ("L14", "† of products", "Mscale_adj Mmult_adjoint"),
-    ("L15", "† of sums and tensors", "Mplus_adjoint kron_adjoint"),
+    ("L15", "† of .+ and ⊗", "Mplus_adjoint kron_adjoint"),
     ("L16", "† twice", "adjoint_involutive"),
 )
 
@@ -80,11 +81,16 @@ def _outcomes(term: Term, at: Node) -> tuple[int, list[tuple[int, Term]]]:
     return size, list(islice(found, MAX_OUTCOMES + 1))
 
 
-def _approximately(p: Term) -> float | None:
+def _approximately(p: Term, at: Node) -> float | None:
     try:
-        return evaluate(p).enclose(64).re / 2**64
+        box = evaluate(p).enclose(64)
+        real, imaginary = box.re / 2**64, box.im / 2**64
     except (Undecided, OverflowError):
         return None
+    if real < -1e-9 or abs(imaginary) > 1e-9:
+        hint = "If it is a gate, apply it to a state, as in H × ∣0⟩."
+        raise ProverError("sort", "This is no density matrix: its diagonal does not hold probabilities.", at, hint)
+    return real
 
 
 def probabilities(state: State, node: Node) -> Reply:
@@ -100,7 +106,11 @@ def probabilities(state: State, node: Node) -> Reply:
         text = f"1{text}" if text.startswith("/") else text
         return to_ascii(text) if state.style.ascii else text.replace(" / ", "/")
 
-    rows = [(show.show(basis_ket(index, size)), exactly(p), _approximately(p)) for index, p in outcomes[:MAX_OUTCOMES]]
+    def shortest(term: Term) -> str:
+        """`Cmod α ^ 2` reads better than its normal form."""
+        return min(exactly(term), show.show(term), key=len) if term.free else exactly(term)
+
+    rows = [(show.show(basis_ket(row, size)), shortest(p), _approximately(p, at)) for row, p in outcomes[:MAX_OUTCOMES]]
     column = max((len(exact) for _, exact, _ in rows), default=0)
     room = max(min(BAR, state.style.width - column - 2 * size.bit_length() - 14), 8)
     lines = []
@@ -110,12 +120,12 @@ def probabilities(state: State, node: Node) -> Reply:
         lines.append(f"{ket}  {exact}" if share is None else f"{ket}  {bar}  {exact.ljust(column)}  {share:6.1%}")
     if len(outcomes) > MAX_OUTCOMES:
         lines.append(f"… and more: these are the first {MAX_OUTCOMES} outcomes.")
-    elif (total := exactly(reduce(op.add, (p for _, p in outcomes), literal(0)))) != "1":
+    elif (total := shortest(reduce(op.add, [p for _, p in outcomes] or [literal(0)]))) != "1":
         lines.append(f"These add up to {total}: the state is not known to be normalised.")
     return Reply(state, (Picture("\n".join(lines)),))
 
 
-def laws_used(term: Term) -> str:
+def laws_used(term: Term) -> list[str]:
     """The laws of Table 1 that multiplying the term out takes, as the paper would do it by hand."""
     used: set[str] = set()
 
@@ -127,7 +137,7 @@ def laws_used(term: Term) -> str:
     algebra.budget = STEPS_PER_LAYER
     with suppress(OutOfSteps):
         algebra.reduce(term)
-    return ", ".join(f"{number} {subject}" for number, subject, names in _TABLE if used & set(names.split()))
+    return [number for number, _, names in _TABLE if used & set(names.split())]
 
 
 def explain(state: State, node: Node) -> Reply:
@@ -139,13 +149,21 @@ def explain(state: State, node: Node) -> Reply:
     normaliser, super_ = Normaliser(state.scope, state.context().assumptions()), library_constant(state.scope, "super")
     current = start or basis_ket(0, layers[0].sort.args[1].data if layers else size)
     lines = [f"Start with{'' if start else ' all zeros, since no input is given'}\n  {show.show(current)}"]
+    used: set[str] = set()
     for number, layer in enumerate(layers, 1):
         is_ket = current.sort.args[1] is numeral(1)
         applied = super_(*layer.sort.args, layer, current) if super_ and not is_ket else op.mult(layer, current)
         current = result(normaliser.reduced(applied, densities=not is_ket), applied)
         text = show.show(layer)
         name = text[text.index("[") + 1 : -1] if isinstance(layer.op, Circuit) else text
-        lines.append(f"Layer {number}: {name}\n  {show.show(current)}\n  by {laws_used(applied) or 'definition'}")
+        used.update(laws := laws_used(applied))
+        lines.append(f"Layer {number}: {name}\n  {show.show(current)}\n  by {' '.join(laws) or 'definition'}")
     if densities and current.sort.args[1] is numeral(1):
         lines.append("The result is the density matrix of that state.")
-    return Reply(state, ("\n".join(lines),))
+    if not layers:
+        lines.append("No gate acts on it.")
+    legend = [f"{number:>5} {subject}" for number, subject, _ in _TABLE if number in used]
+    legend = [(to_ascii(entry) if state.style.ascii else entry).ljust(LEGEND) for entry in legend]
+    across = max(state.style.width // LEGEND, 1)
+    table = "\n".join("".join(legend[i : i + across]).rstrip() for i in range(0, len(legend), across))
+    return Reply(state, ("\n".join(lines), *([Picture(f"The laws:\n{table}")] if legend else [])))

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from qprove.document.states import State
-from qprove.syntax.sentences import ENDING_WORDS, Sentence
+from qprove.syntax.sentences import ENDING_WORDS, Sentence, comment_end
 from qprove.syntax.tables import write_atomically
 
 UNFINISHED = "(* This proof is not finished. *)"
@@ -34,6 +34,15 @@ def laid_out(piece: Piece, previous: Piece | None, in_proof: bool) -> str:
     indent = "  " if in_proof and word not in (*ENDING_WORDS, "Proof") else ""
     gap = "" if previous is None else "\n\n" if previous.sentence.heading()[0] in ENDING_WORDS else "\n"
     return gap + (f"{indent}{comments}\n" if comments else "") + indent + text
+
+
+def in_place_of(typed: Piece, displaced: Sequence[Piece]) -> Piece:
+    """A typed sentence inherits the comments of those it displaces. Giving up a proof keeps its steps as a comment."""
+    comments = [piece.lead.replace(UNFINISHED, "").strip() for piece in displaced]
+    if typed.sentence.heading()[0] in ("Abort", "Admitted") and len(displaced) > 1:
+        steps = "".join(piece.lead + piece.sentence.text for piece in displaced).strip()
+        comments = [f"(* {steps} *)"] if comment_end(f"(* {steps} *)", 0) == len(steps) + 6 else comments
+    return typed._replace(lead="\n".join(filter(None, [*comments, typed.lead.strip()])))
 
 
 def closing(state: State) -> str:

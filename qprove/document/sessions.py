@@ -10,7 +10,7 @@ from typing import NamedTuple
 from qprove.document.commands import run
 from qprove.document.library import Library
 from qprove.document.reports import Place, Problem
-from qprove.document.scripts import UNFINISHED, Journal, Piece, closing, laid_out
+from qprove.document.scripts import UNFINISHED, Journal, Piece, closing, in_place_of, laid_out
 from qprove.document.sources import Lines, read_text
 from qprove.document.states import Picture, Reply, State
 from qprove.syntax.errors import ProverError, plural, suggestion
@@ -40,6 +40,7 @@ class _Record(NamedTuple):
     piece: Piece
     text: str  # as it stands in the script
     state: State
+    taken: tuple[Piece, ...]  # from the file: the sentence itself, or those that a typed one displaced
 
 
 class _Position(NamedTuple):
@@ -61,7 +62,8 @@ class Session:
         self._start, self.style, self.journal = library.start(), style or Style(), journal
         self._position, self._sweeper = _Position(), Sweeper()
         self.file: Path | None = None
-        self._tail = ""  # the comments after the last sentence of the file
+        self._tails: dict[Path, str] = {}  # the comments after the last sentence of each file
+        self._comments = ""  # typed, and waiting for a sentence to stand before
         self._known: dict[Path, bytes] = {}  # the files that this session has read or written, as it last saw them
         self._saved = ""
         self._refused: Piece | None = None
@@ -74,6 +76,13 @@ class Session:
     @property
     def ahead(self) -> tuple[Piece, ...]:
         return self._position.ahead
+
+    def has_read_a_file(self) -> bool:
+        return bool(self.ahead) or any(record.taken for record in self._position.records)
+
+    def remark(self, comments: str) -> None:
+        """Keeps comments that no sentence follows yet."""
+        self._comments = f"{self._comments}\n{comments.strip()}".strip()
 
     def script(self) -> str:
         return "".join(record.text for record in self._position.records)
@@ -92,13 +101,14 @@ class Session:
             node = parse_sentence(sentence) if sentence.heading()[0] in _SESSION_WORDS else None
             if node is None or node.kind == "show" or piece.origin:
                 return self._step(piece)
-            command: Callable[[Node], str] | None = (
+            self.remark(piece.lead)
+            command: Callable[[Node], str | Reply] | None = (
                 getattr(self, f"_{node.kind}", None) if node.kind != "step" else None
             )
             if command is None:
                 return self._step(piece)
             said = command(node)
-            return Reply(self.state, (said,) if said else ())
+            return said if isinstance(said, Reply) else Reply(self.state, (said,) if said else ())
         except ProverError as error:
             self._refused = piece if piece.origin else self._refused
             at = error.at if error.at and sentence.start <= error.at.start <= sentence.end else sentence
@@ -112,6 +122,7 @@ class Session:
         reply = run(before._replace(path=piece.origin or self.file), piece.sentence)
         self.style = reply.state.style
         if not piece.origin and (word in QUERY_WORDS or word in ("Set", "Unset")):
+            self.remark(piece.lead)
             return reply
         if piece.origin:
             ahead = ahead[1:]
@@ -119,8 +130,12 @@ class Session:
             ahead = _after_proof(ahead)  # The typed proof takes the place of the file's.
         elif ahead and ahead[0] is self._refused and ahead[0].sentence.heading()[0] not in ENDING_WORDS:
             ahead = ahead[1:] if _is_of_one_kind(piece, ahead[0]) else ahead
+        taken = self.ahead[: len(self.ahead) - len(ahead)]
+        if not piece.origin:
+            self.remark(piece.lead)
+            piece, self._comments = in_place_of(piece._replace(lead=self._comments), taken), ""
         text = laid_out(piece, records[-1].piece if records else None, before.attempt is not None)
-        self._position = _Position((*records, _Record(piece, text, reply.state)), ahead)
+        self._position = _Position((*records, _Record(piece, text, reply.state, taken)), ahead)
         if reply.state.attempt is None:
             self._sweeper.sweep()
         return reply
@@ -130,11 +145,13 @@ class Session:
     def _rewind(self, length: int) -> str:
         """A file's sentences go back ahead, so that none is lost."""
         records, ahead = self._position
-        self._position = _Position(records[:length], (*(r.piece for r in records[length:] if r.piece.origin), *ahead))
+        self._position = _Position(records[:length], (*(piece for r in records[length:] for piece in r.taken), *ahead))
         return ""
 
     def _count(self, node: Node, most: int, what: str) -> int:
-        count = int(float(node[0].text[:12])) if node.children else 1
+        if node.children and not node[0].text.isdecimal():
+            raise ProverError("syntax", "A whole number should come here.", node[0])
+        count = int(node[0].text.lstrip("0")[:12] or 0) if node.children else 1
         if count > most:
             there = f"are only {most} {what}s" if most > 1 else f"is {'only one' if most else 'no'} {what}"
             raise ProverError("tactic", f"There {there} to {'run' if node.kind == 'next' else 'take back'}.")
@@ -161,9 +178,12 @@ class Session:
         total = len(self._position.records)
         return self._rewind(total - self._count(node, total, "sentence"))
 
-    def _next(self, node: Node) -> str:
+    def _next(self, node: Node) -> Reply:
         replies = [self.feed(self.ahead[0]) for _ in range(self._count(node, len(self.ahead), "sentence"))]
-        return "\n".join(message for reply in replies for message in (*reply.messages, *reply.warnings))
+        return (replies[-1] if replies else Reply(self.state))._replace(
+            messages=tuple(message for reply in replies for message in reply.messages),
+            warnings=tuple(warning for reply in replies for warning in reply.warnings),
+        )
 
     def _restart(self, _: Node) -> str:
         return self._rewind(self._proof_start())
@@ -193,13 +213,14 @@ class Session:
     def open(self, path: Path, stop_at_unfinished: bool = True) -> str:
         """Runs a file up to its first failing sentence, or its first unfinished proof. The rest stays ahead."""
         try:
-            text = read_text(path)
-            self._known[Path(os.path.realpath(path))] = path.read_bytes()
+            text, target = read_text(path), _real(path)
+            self._known[target] = path.read_bytes()
         except (OSError, ValueError) as error:
             raise ProverError("file", f"Cannot read {path}: {getattr(error, 'strerror', error)}.") from None
-        found, waiting = tuple(pieces(text, path)), self.ahead
+        found, waiting = tuple(pieces(text, path)), [piece for piece in self.ahead if not _is_from(piece, target)]
+        self._tails[target] = text[found[-1].sentence.end if found else 0 :]
         if not waiting and path.parent != (self.journal and self.journal.path.parent):
-            self.file, self._tail = path, text[found[-1].sentence.end if found else 0 :]
+            self.file = self.file or path
         self._position = self._position._replace(ahead=(*found, *waiting))
         for piece in found:
             word = piece.sentence.heading()[0]
@@ -241,11 +262,14 @@ class Session:
         path = Path(os.path.expanduser(node[0].text[1:-1])) if node.children else self.file
         if path is None or not path.name or "\0" in str(path):
             raise ProverError("file", "Save needs a file name.", hint='Write Save "name.qv".')
-        target = Path(os.path.realpath(path))
-        rest = [piece for piece in self.ahead if piece.origin and Path(os.path.realpath(piece.origin)) == target]
-        is_own_file = self.file is not None and Path(os.path.realpath(self.file)) == target
-        text = self.script() + ("".join((p.lead or " ") + p.sentence.text for p in rest) or closing(self.state))
-        content = (text + (self._tail if is_own_file else "")).rstrip().encode(errors="replace") + b"\n"
+        target = _real(path)
+        rest = [piece for piece in self.ahead if _is_from(piece, target)]
+        text = self.script() + (f"\n{self._comments}" if self._comments else "")
+        for piece in rest:
+            text += (piece.lead or ("\n" if text else "")) + piece.sentence.text
+        text += "" if rest else closing(self.state)
+        tail = self._tails.get(target) or (self._tails.get(_real(self.file), "") if self.file else "")
+        content = (text + tail).rstrip().encode(errors="replace") + b"\n"
         try:
             if (
                 target.exists()
@@ -266,11 +290,19 @@ class Session:
         except OSError as error:
             raise ProverError("file", f"Cannot write {path}: {error.strerror}.") from None
         self._known[target], self._saved, self.file = content, self.script(), self.file or path
-        note = f" The {plural(len(rest), 'sentence')} not yet run stay in it." if rest else ""
+        note = f" It keeps the {plural(len(rest), 'sentence')} not yet run." if rest else ""
         note = note or (
             " The open proof ends there in Abort; qprove repl takes it up again." if self.state.attempt else ""
         )
         return f"Saved {plural(len(self._position.records), 'sentence')} to {path}.{note}"
+
+
+def _real(path: Path) -> Path:
+    return Path(os.path.realpath(path))
+
+
+def _is_from(piece: Piece, target: Path) -> bool:
+    return piece.origin is not None and _real(piece.origin) == target
 
 
 def _is_of_one_kind(typed: Piece, refused: Piece) -> bool:
