@@ -14,9 +14,13 @@ from qprove.cli.completion import Names, symbol_before
 from qprove.cli.highlighting import spans
 from qprove.document.scripts import state_folder
 from qprove.document.sessions import Session
+from qprove.document.states import State
 from qprove.syntax.errors import plural
 from qprove.syntax.sentences import is_complete
 from qprove.syntax.symbols import to_ascii
+
+#: What people type at any prompt, with no full stop.
+_HABITS = {"help": "Help.", "?": "Help.", "quit": "Quit.", "exit": "Quit."}
 
 
 class _Colours(Lexer):
@@ -41,6 +45,11 @@ def _history() -> History:
     return FileHistory(state_folder() / "history")
 
 
+def label(state: State) -> str:
+    name = state.attempt.name if state.attempt else "qprove"
+    return f"{to_ascii(name) if state.style.ascii else name}> "
+
+
 class Prompt:
     def __init__(self, session: Session) -> None:
         self._session = session
@@ -59,8 +68,7 @@ class Prompt:
 
     def read(self) -> str:
         """The next sentences. Raises EOFError for Ctrl-D, and KeyboardInterrupt for Ctrl-C."""
-        attempt = self._session.state.attempt
-        return self._editor.prompt([("bold", f"{self._spelt(attempt.name) if attempt else 'qprove'}> ")])
+        return self._editor.prompt([("bold", label(self._session.state))])
 
     def _toolbar(self) -> str:
         attempt, ahead = self._session.state.attempt, self._session.ahead
@@ -88,6 +96,9 @@ class Prompt:
             buffer = event.current_buffer
             if buffer.complete_state and buffer.complete_state.current_completion:
                 buffer.complete_state = None
+            elif meant := _HABITS.get(buffer.text.strip().lower()):
+                buffer.text = meant
+                buffer.validate_and_handle()
             elif is_complete(buffer.text):
                 buffer.validate_and_handle()
             else:

@@ -58,7 +58,7 @@ def _diagonal(diagrams: Diagrams, diagram: Term) -> Iterator[tuple[int, Term]]:
             yield from ((index * half.sort.args[0].data + row, value) for row, value in below)
 
 
-def _outcomes(term: Term, at: Node) -> tuple[int, list[tuple[int, Term]]]:
+def _outcomes(term: Term, at: Node, normaliser: Normaliser) -> tuple[int, list[tuple[int, Term]]]:
     """The size of the state, and the first outcomes with their probabilities."""
     diagrams = Diagrams()
     if term.sort.op is mix:
@@ -72,7 +72,8 @@ def _outcomes(term: Term, at: Node) -> tuple[int, list[tuple[int, Term]]]:
     size = 1 << width_of(term, at)
     if term.sort.args[1] is numeral(1):
         found = (
-            (row, op.power(op.modulus(value), numeral(2))) for row, _, value in entries(diagrams, diagrams.normal(term))
+            (row, op.power(op.modulus(result(normaliser.reduced(value), value)), numeral(2)))
+            for row, _, value in entries(diagrams, diagrams.normal(term))
         )
     elif term.sort.args[1] is numeral(size):
         found = (outcome for outcome in _diagonal(diagrams, diagrams.normal(term)))
@@ -97,18 +98,20 @@ def probabilities(state: State, node: Node) -> Reply:
     at, show = node[0] if node.children else node, printer(state)
     normaliser = Normaliser(state.scope, state.context().assumptions())
     try:
-        size, outcomes = _outcomes(subjects(state, node)[0], at)
+        size, outcomes = _outcomes(subjects(state, node)[0], at, normaliser)
     except NotQubits:
         raise ProverError("sort", "This state has an unknown matrix or dimension in it.", at) from None
 
     def exactly(term: Term) -> str:
         text = show.show(result(normaliser.reduced(term), term))
         text = f"1{text}" if text.startswith("/") else text
-        return to_ascii(text) if state.style.ascii else text.replace(" / ", "/")
+        return to_ascii(text) if state.style.ascii else text if term.free else text.replace(" / ", "/")
 
     def shortest(term: Term) -> str:
-        """`Cmod α ^ 2` reads better than its normal form."""
-        return min(exactly(term), show.show(term), key=len) if term.free else exactly(term)
+        """`Cmod α ^ 2` reads better than its normal form, which is the real part of a product."""
+        if not term.free:
+            return exactly(term)
+        return min(exactly(term), show.show(term), key=lambda text: ("fst" in text, len(text)))
 
     rows = [(show.show(basis_ket(row, size)), shortest(p), _approximately(p, at)) for row, p in outcomes[:MAX_OUTCOMES]]
     column = max((len(exact) for _, exact, _ in rows), default=0)

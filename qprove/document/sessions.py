@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from qprove.document.commands import run
+from qprove.document.guide import COMMANDS
 from qprove.document.library import Library
 from qprove.document.reports import Place, Problem
 from qprove.document.scripts import UNFINISHED, Journal, Piece, closing, in_place_of, laid_out
 from qprove.document.sources import Lines, read_text
 from qprove.document.states import Picture, Reply, State
 from qprove.syntax.errors import ProverError, plural, suggestion
-from qprove.syntax.parser import parse_sentence
+from qprove.syntax.parser import parse_sentence, parse_term
 from qprove.syntax.printer import Style
-from qprove.syntax.sentences import ENDING_WORDS, LEMMA_WORDS, QUERY_WORDS, split
+from qprove.syntax.sentences import ENDING_WORDS, LEMMA_WORDS, QUERY_WORDS, Sentence, split
 from qprove.syntax.tables import write_atomically
 from qprove.syntax.tree import Node
 from qprove.tactics.memory import Sweeper
@@ -113,8 +115,9 @@ class Session:
             self._refused = piece if piece.origin else self._refused
             at = error.at if error.at and sentence.start <= error.at.start <= sentence.end else sentence
             place, attempt = Place.of(Lines(sentence.source), at.start, at.end), self.state.attempt
+            hint = (None if piece.origin else _likely_meant(sentence, error, self.state)) or error.hint
             raise Refused(
-                Problem(place, error.kind, str(error), error.hint, attempt.name if attempt else None), piece.origin
+                Problem(place, error.kind, str(error), hint, attempt.name if attempt else None), piece.origin
             ) from None
 
     def _step(self, piece: Piece) -> Reply:
@@ -295,6 +298,21 @@ class Session:
             " The open proof ends there in Abort; qprove repl takes it up again." if self.state.attempt else ""
         )
         return f"Saved {plural(len(self._position.records), 'sentence')} to {path}.{note}"
+
+
+def _likely_meant(sentence: Sentence, error: ProverError, state: State) -> str | None:
+    """A mend for a newcomer's slips: a command in small letters, or a term with no command."""
+    word = sentence.heading()[0]
+    if error.kind not in ("syntax", "name") or word in COMMANDS or state.scope.entry("tactic", word):
+        return None
+    if (command := {"exit": "Quit"}.get(word.lower(), word.capitalize())) in COMMANDS:
+        return f"Did you mean {command}? A command starts with a capital letter."
+    if error.hint or state.attempt:
+        return None
+    with suppress(ProverError):
+        parse_term(sentence.text.removesuffix("."))
+        return "A sentence starts with a command. Compute works out a term, and Goal starts the proof of a statement."
+    return None
 
 
 def _real(path: Path) -> Path:
