@@ -52,6 +52,7 @@ class Repl:
             if not self.interactive:
                 raise
             outcome = "Nothing has changed." if script == self.session.script() else "Show Script shows what stands."
+            self.view.console.line()  # The terminal has echoed ^C.
             self.view.prose(f"Interrupted. {outcome}", "bold")
         else:
             return True
@@ -99,7 +100,8 @@ class Repl:
         prompt = Prompt(self.session)
         while True:
             try:
-                self.run(prompt.read())
+                # One thread for the whole block: a Ctrl-C sent to a thread that is just ending would be lost.
+                on_deep_stack(partial(self.run, prompt.read()))
             except KeyboardInterrupt:
                 continue
             except EOFError:
