@@ -2,7 +2,8 @@
 
 A lemma named `false_*` (its statement is false) or `bad_*` must fail, `assumed_*` must be assumed, and any other must
 be proved. A line marked `(* error: KIND *)` must get an error of that kind. A lemma that must fail may get a `tactic`
-error with no mark, and a `bad_*` one a `name` or `dimension` error too. No other error may appear.
+error with no mark, and a `bad_*` one a `name` or `dimension` error too. A `false_*` one's error must
+show a counterexample. No other error may appear.
 """
 
 import re
@@ -35,6 +36,11 @@ def faults(text):
             f"line {lemma.line}: {lemma.name} is {lemma.status}, not {_expected(lemma.name)}"
             for lemma in report.lemmas
             if lemma.status != _expected(lemma.name)
+        ),
+        *(
+            f"{error.lemma} has no counterexample"
+            for error in report.errors
+            if _prefix(error.lemma) == "false" and error.kind == "tactic" and not error.counterexample
         ),
         *(f"line {line} lacks its {kind} error" for line, kind in sorted(marked - raised)),
         *(

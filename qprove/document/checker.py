@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from qprove.document import lemmas
 from qprove.document.commands import run
+from qprove.document.refutation import explain_failure
 from qprove.document.reports import FileReport, LemmaReport, Place, Problem
 from qprove.document.sources import Lines, Undecodable, read_text
 from qprove.document.states import Reply, State, Verdict
@@ -98,9 +99,9 @@ class _Checker:
 
     def _refuse(self, sentence: Sentence, error: ProverError) -> None:
         place = Place.of(self._lines, error.at.start, error.at.end) if error.at else self._place(sentence)
-        self.report.errors.append(
-            Problem(place, error.kind, str(error), error.hint, self._name if self._heading else None)
-        )
+        problem = Problem.of(place, error, self._name if self._heading else None)
+        finding = explain_failure(self.state, error) if not self._failed else None
+        self.report.errors.append(problem.explained(*finding) if finding else problem)
 
     def _abandon(self) -> None:
         if self._heading and not self._failed:

@@ -4,7 +4,17 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-from qprove.document import declarations, drawing, explanations, guide, lemmas, queries, sections, suggestions
+from qprove.document import (
+    declarations,
+    drawing,
+    explanations,
+    guide,
+    lemmas,
+    queries,
+    refutation,
+    sections,
+    suggestions,
+)
 from qprove.document.states import Reply, State
 from qprove.engine.limits import OverLimit, within
 from qprove.kernel import KernelError, TooLarge
@@ -60,6 +70,7 @@ _COMMANDS: dict[str, Callable[[State, Node], Reply]] = {
     "explain": explanations.explain,
     "draw": drawing.draw,
     "suggest": suggestions.suggest,
+    "refute": refutation.refute,
     "help": guide.help_,
     "set": queries.set_option,
     "unset": queries.set_option,

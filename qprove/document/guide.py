@@ -41,6 +41,7 @@ COMMANDS: dict[str, tuple[str, str]] = {
     "Draw": ("Draw circuit.", "Draws a circuit, or the goal's, as wires and boxes."),
     "Explain": ("Explain circuit × state.", "Shows the state after each layer, with the laws used."),
     "Suggest": ("Suggest.", "Lists the tactics that close or change the goal."),
+    "Refute": ("Refute.", "Looks for a counterexample to the goal."),
     "Show": ("Show.  Show 2.  Show Script.", "Shows a goal, or the sentences that stand."),
     "Set": ("Set Printing Parentheses.  Set Printing Dimensions.", "Shows what printing hides."),
     "Unset": ("Unset Printing Parentheses.", "Hides it again."),
@@ -63,7 +64,7 @@ A sentence runs at its full stop. Try:
   Lemma twice : H * H = I_2.  operate_reduce.  Qed.
 
 Look     Compute  Probabilities  Draw  Explain  Check  Print  Search  Show
-Prove    Lemma  Qed  Admitted  Abort  Suggest  Undo  Restart
+Prove    Lemma  Qed  Admitted  Abort  Suggest  Refute  Undo  Restart
 Keep     Save  Load  Show Script  Recover  Back  Reset  Quit
 
 Help takes any of these, or a tactic. Help tactics lists the tactics.

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from qprove.document.sources import Lines
 from qprove.document.states import Status
-from qprove.syntax.errors import Kind
+from qprove.syntax.errors import Kind, ProverError
 
 
 class Place(NamedTuple):
@@ -32,6 +32,16 @@ class Problem(NamedTuple):
     hint: str = ""
     lemma: str | None = None
     counterexample: dict[str, Any] | None = None
+
+    @staticmethod
+    def of(place: Place, error: ProverError, lemma: str | None) -> "Problem":
+        return Problem(place, error.kind, str(error), error.hint, lemma)
+
+    def explained(self, text: str, counterexample: dict[str, Any] | None) -> "Problem":
+        """A false statement needs no hint on how to prove it."""
+        return self._replace(
+            message=f"{self.message}\n{text}", hint="" if counterexample else self.hint, counterexample=counterexample
+        )
 
     @property
     def line(self) -> int:

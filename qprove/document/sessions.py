@@ -11,6 +11,7 @@ from typing import NamedTuple
 from qprove.document.commands import run
 from qprove.document.guide import COMMANDS
 from qprove.document.library import Library
+from qprove.document.refutation import explain_failure
 from qprove.document.reports import Place, Problem
 from qprove.document.scripts import UNFINISHED, Journal, Piece, closing, in_place_of, laid_out
 from qprove.document.sources import Lines, read_text
@@ -116,9 +117,11 @@ class Session:
             at = error.at if error.at and sentence.start <= error.at.start <= sentence.end else sentence
             place, attempt = Place.of(Lines(sentence.source), at.start, at.end), self.state.attempt
             hint = (None if piece.origin else _likely_meant(sentence, error, self.state)) or error.hint
-            raise Refused(
-                Problem(place, error.kind, str(error), hint, attempt.name if attempt else None), piece.origin
-            ) from None
+            problem = Problem(place, error.kind, str(error), hint, attempt.name if attempt else None)
+            # A slip at the prompt is no failed proof, so only the end of one, or a decision, looks for a reason.
+            is_final = piece.origin or sentence.heading()[0] in ("Qed", "dirac", "lca")
+            finding = explain_failure(self.state, error) if is_final else None
+            raise Refused(problem.explained(*finding) if finding else problem, piece.origin) from None
 
     def _step(self, piece: Piece) -> Reply:
         before, (records, ahead), (word, _) = self.state, self._position, piece.sentence.heading()

@@ -22,7 +22,9 @@ from qprove.tactics.redexes import Equation
 
 TOTAL_SECONDS, EACH_SECONDS = 5.0, 1.0
 MAX_SHOWN, MAX_GOAL = 14, 200
-_STRATEGIES = "assumption reflexivity intros split lca lia auto contradiction subst simpl by_den by_effect f_equal"
+_STRATEGIES = (
+    "dirac assumption reflexivity intros split lca lia auto contradiction subst simpl by_den by_effect f_equal"
+)
 _STEPS = "assoc_right distribute_plus kron_plus_distr isolate_scale distribute_adjoint mult_kron cancel_0 inner_reduce"
 
 

@@ -259,6 +259,12 @@ class Interpreter:
         outcome = attempt(partial(self.run, node[0], frame, goal))
         return unchanged(goal) if isinstance(outcome, ProverError) else outcome
 
+    def _try_if(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
+        outcome = attempt(partial(self.run, node[0], frame, goal))
+        if isinstance(outcome, ProverError):
+            return self.run(node[2], frame, goal)
+        return outcome.then(self._tactic(node[1], frame))
+
     def _repeat(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
         return repeat(self._tactic(node[0], frame), goal, node)
 

@@ -1,1 +1,13 @@
-"""Exact evaluation without proof steps. Trusted only by the proofs whose theorems carry its mark."""
+"""Exact evaluation without proof steps. Trusted only by the proofs whose theorems carry its mark.
+
+circuits    what `circuit n […]` means
+matrices    any term of fixed shape, as a sparse matrix
+angles      exact angles
+gates       a term as a list of three kinds of gate
+frames      Pauli rotations before one Clifford frame
+cliffords   an amplitude of a Clifford circuit, with its phase
+paths       sums over paths
+simulation  a basis state through a circuit, exactly or with a rigorous error bound
+miters      whether a circuit is the identity, by those four
+decisions   the theorems that the kernel takes on trust
+"""

@@ -10,7 +10,7 @@ from qprove.kernel.scalars import ZERO, Scalar, constant, opaque, product
 from qprove.kernel.terms import COMPLEX, LITERAL, Op, Term, fits, require
 
 _HALF = constant(rational(Fraction(1, 2)))
-_MEANING: dict[Op, Callable[..., Scalar]] = {
+MEANING: dict[Op, Callable[..., Scalar]] = {
     op.add: Scalar.__add__,
     op.sub: Scalar.__sub__,
     op.mul: Scalar.__mul__,
@@ -31,12 +31,12 @@ def evaluate(term: Term) -> Scalar:
     value = _values.get(term)
     if value is None:
         require(fits(term.sort, COMPLEX), "a number is needed")
-        if term.op in _MEANING:
-            value = _MEANING[term.op](*[evaluate(arg) for arg in term.args])
+        if term.op in MEANING:
+            value = MEANING[term.op](*[evaluate(arg) for arg in term.args])
         elif term.op is LITERAL:
             value = constant(rational(term.data))
         elif term.op is op.power:
-            value = _power(evaluate(term.args[0]), term.args[1])
+            value = raised(evaluate(term.args[0]), term.args[1])
         elif term.op is op.real_of_nat:
             value = _natural(term.args[0])
         else:
@@ -45,7 +45,7 @@ def evaluate(term: Term) -> Scalar:
     return value
 
 
-def _power(base: Scalar, exponent: Term) -> Scalar:
+def raised(base: Scalar, exponent: Term) -> Scalar:
     return product((base.power(nat_mul(*atoms)) if atoms else base) ** k for atoms, k in polynomial(exponent).items())
 
 
@@ -53,7 +53,7 @@ def _natural(n: Term) -> Scalar:
     total = ZERO
     for atoms, c in polynomial(n).items():
         factors = [
-            _power(_natural(a.args[0]), a.args[1]) if a.op is nat_pow else opaque(op.real_of_nat(a)) for a in atoms
+            raised(_natural(a.args[0]), a.args[1]) if a.op is nat_pow else opaque(op.real_of_nat(a)) for a in atoms
         ]
         total += product([constant(rational(c)), *factors])
     return total

@@ -28,6 +28,7 @@ QUERY_WORDS = frozenset(
         "Draw",
         "Explain",
         "Suggest",
+        "Refute",
         "Help",
     }
 )

@@ -40,8 +40,14 @@ def _normaliser(call: Call, goal: Goal) -> Normaliser:
 
 
 def decide(normaliser: Normaliser, p: Term, facts: list[Theorem]) -> Theorem | None:
-    """An equation, an inequation or a comparison."""
+    """An `=`, an `≈` or a comparison, or the negation of one."""
     atom = p.args[0] if is_negation(p) else p
+    if is_up_to_phase(atom) and (opened := unfolding(atom)):
+        if atom is not p:
+            denial = normaliser.unrelated(opened.args[1])
+            return denial and back(kernel.congruence(op.implies, [opened, op.FALSE]), denial)
+        found = normaliser.phase(*p.args[2:])
+        return found and back(opened, kernel.witness(opened.args[1], found.args[0].args[0].args[0], found))
     if atom.op is op.equal and atom.args[0].sort in (NAT, PROP):
         return _by_linear_arithmetic(p, facts)
     if atom.op is op.equal:
@@ -66,8 +72,9 @@ def reduced_sides(normaliser: Normaliser, p: Term) -> Theorem | None:
 def normalise(call: Call) -> Outcome:
     """`normalise`, `normalise in H`
 
-    The normaliser behind the strategies. It decides `=`, `<>` and `<` by the laws, with the hypotheses about numbers,
-    and otherwise leaves both sides in their short form. The kernel makes every step.
+    The normaliser behind the strategies. It decides `=`, `≈`, `<>` and `<` by the laws, with the hypotheses about
+    numbers, and otherwise leaves both sides in their short form. The kernel makes every step. For `≈`, it reads the
+    phase from the first coefficients of the two sides.
 
     Fails never.
 
@@ -82,26 +89,6 @@ def normalise(call: Call) -> Outcome:
     if theorem := decide(normaliser, goal.target, goal.assumptions()):
         return solved(goal, theorem)
     return converted(goal, reduced_sides(normaliser, goal.target))
-
-
-@primitive("find_phase")
-def find_phase(call: Call) -> Outcome:
-    """`find_phase`
-
-    Closes `A ≈ B`: it reads the phase from the first coefficients of the two sides, and checks it by the normaliser.
-
-    Fails when that finds no phase.
-
-    Example:
-        Lemma example : forall t : R, Rz t ≈ Pg t.
-        Proof. intros. find_phase. Qed.
-    """
-    p = call.goal.target
-    found = _normaliser(call, call.goal).phase(*p.args[2:]) if is_up_to_phase(p) else None
-    opened = head_normal(p)
-    if found is None or opened is None:
-        raise ProverError("tactic", lambda: f"No global phase relates the two sides of\n  {call.show(p)}")
-    return solved(call.goal, back(opened, kernel.witness(opened.args[1], found.args[0].args[0].args[0], found)))
 
 
 @primitive("normalise_scalars", clauses="in")

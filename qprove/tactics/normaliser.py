@@ -7,7 +7,6 @@
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from functools import cache, partial, reduce
 from itertools import islice
 
@@ -19,6 +18,7 @@ from qprove.engine.derived import (
     conjoined,
     conjuncts,
     exposed,
+    halves,
     is_negation,
     result,
     then,
@@ -87,15 +87,16 @@ def has_unknown_matrix(term: Term) -> bool:
 class Readable(Algebra):
     """The algebra in which each part that is made of qubits has its short form."""
 
-    def __init__(self, scope: Scope) -> None:
+    def __init__(self, scope: Scope, steps: int | None) -> None:
         super().__init__()
-        self._scope = scope
+        self._scope, self._diagrams = scope, shared_diagrams() if steps is None else Diagrams()
+        self._diagrams.budget = float("inf") if steps is None else steps
         self._named = set(ShortForms(shared_diagrams(), scope, Quoter()).named())
 
     def _shortened(self, term: Term) -> Theorem | None:
         if term.sort.op is not matrix or has_unknown_matrix(term) or not all(map(is_qubits, term.sort.args)):
             return None
-        diagrams = shared_diagrams()
+        diagrams = self._diagrams
         try:
             short = ShortForms(diagrams, self._scope, Quoter([term]))(diagrams.normal(term))
         except (NotQubits, TooLong):
@@ -112,7 +113,7 @@ class Readable(Algebra):
         return self._shortened(term) or super().meet(term)
 
     def trace(self, term: Term) -> Theorem | None:
-        return shared_diagrams().reduce(term) if term.args[0] in self._named else super().trace(term)
+        return self._diagrams.reduce(term) if term.args[0] in self._named else super().trace(term)
 
 
 class Halving(Algebra):
@@ -213,27 +214,46 @@ def entry_equation(equation: Theorem, row: int, column: int) -> Theorem:
 
 
 class Normaliser:
-    def __init__(self, scope: Scope, hypotheses: Sequence[Theorem] = ()) -> None:
-        self._scope, self._hypotheses = scope, hypotheses
+    """With `steps`, each attempt has that budget and starts afresh. `gave_up` says whether one ran out."""
+
+    def __init__(self, scope: Scope, hypotheses: Sequence[Theorem] = (), steps: int | None = None) -> None:
+        self._scope, self._hypotheses, self._steps = scope, hypotheses, steps
+        self.gave_up = False
+
+    def _limited(self, rewriter: Rewriter) -> Rewriter:
+        rewriter.budget = MAX_STEPS if self._steps is None else self._steps
+        return rewriter
 
     def _rewriters(self, *terms: Term) -> Iterator[Rewriter]:
         if not any(map(has_unknown_matrix, terms)):
-            with suppress(NotQubits):
+            diagrams = shared_diagrams() if self._steps is None else self._limited(Diagrams())
+            try:
                 for term in terms:
-                    shared_diagrams().reduce(term)
-                yield shared_diagrams()
+                    diagrams.reduce(term)
+            except NotQubits:
+                pass
+            except OutOfSteps:
+                self.gave_up = True
                 return
-        for rewriter in (partial(Readable, self._scope), partial(Diagrams, entries=True), Halving):
-            fresh: Rewriter = rewriter()
-            fresh.budget = MAX_STEPS
-            yield fresh
+            else:
+                yield diagrams
+                return
+        yield self._limited(Readable(self._scope, self._steps))
+        yield self._limited(Diagrams(entries=True))
+        yield self._limited(Halving())
 
     def _attempts(self, terms: Sequence[Term], attempt: Callable[[_Comparison], Theorem | None]) -> Theorem | None:
         for rewriter in self._rewriters(*terms):
-            with suppress(NotQubits, OutOfSteps):
+            try:
                 found = attempt(self._comparison(rewriter))
-                if found or isinstance(rewriter, Diagrams):
-                    return found
+            except NotQubits:
+                continue
+            except OutOfSteps:
+                self.gave_up = True
+                continue
+            if found or isinstance(rewriter, Diagrams):
+                self.gave_up = False
+                return found
         return None
 
     def _comparison(self, rewriter: Rewriter) -> _Comparison:
@@ -268,6 +288,29 @@ class Normaliser:
                 return None
             absurdity = comparison.simplifier.absurdity([along(rewriter.reduce(e.conclusion), e) for e in equations])
             return absurdity and kernel.discharge(claim, absurdity)
+
+        return self._attempts([a, b], attempt)
+
+    def unrelated(self, claim: Term) -> Theorem | None:
+        """`~ a ≈ b`, for the claim written out: no phase relates two matrices whose first coefficients say so."""
+        c = kernel.variable("c", COMPLEX)
+        unit, equation = halves(kernel.assume(kernel.instance(claim, c)))
+        (_, a), b = equation.args[0].args, equation.args[1]
+
+        def attempt(comparison: _Comparison) -> Theorem | None:
+            rewriter = comparison.rewriter
+            if not isinstance(rewriter, Diagrams):
+                return None
+            x, y = comparison.first_coefficients(a, b)
+            suspects = (a, b, difference(op.scale(y, a), op.scale(x, b)))
+            places = {found[:2] for term in suspects for found in islice(entries(rewriter, rewriter.normal(term)), 2)}
+            equations = [entry_equation(equation, *place) for place in sorted(places)]
+            absurdity = comparison.simplifier.absurdity(
+                [unit, *(along(rewriter.reduce(e.conclusion), e) for e in equations)]
+            )
+            if absurdity is None:
+                return None
+            return kernel.discharge(claim, kernel.choose(kernel.assume(claim), c, absurdity))
 
         return self._attempts([a, b], attempt)
 
@@ -309,7 +352,9 @@ class Normaliser:
 
     def reduced(self, term: Term, densities: bool = False) -> Theorem | None:
         """`term = its short form`. None if it is that already, or if it has no short one."""
-        rewriter = next(self._rewriters(term))
+        rewriter = next(self._rewriters(term), None)
+        if rewriter is None:
+            return None
         comparison = self._comparison(rewriter)
         try:
             normal = rewriter.normal(term)

@@ -1,4 +1,6 @@
-"""The normaliser proves an equation exactly when the explicit matrices agree."""
+"""The normaliser proves an equation, and the evaluator accepts it, exactly when the explicit matrices agree."""
+
+from contextlib import suppress
 
 import pytest
 import sympy
@@ -7,6 +9,8 @@ from support import scope, show, term
 
 from qprove.document.explicit import meaning, same
 from qprove.evaluator.circuits import Circuit
+from qprove.evaluator.decisions import compare
+from qprove.evaluator.matrices import OutOfReach
 from qprove.kernel import REAL, Constant, literal, matrix, op
 from qprove.tactics.normaliser import Normaliser
 
@@ -72,6 +76,8 @@ def altered(matrices, t):
 def assert_decided(matrices, a, b, expected):
     theorem = Normaliser(scope()).equal(a, b)
     assert (theorem is not None) == expected, show(op.equal(a, b), **matrices.variables)
+    with suppress(OutOfReach):
+        assert (compare(a, b, up_to_phase=False) is None) == expected
     if theorem:
         assert theorem.conclusion is op.equal(a, b)
         assert not theorem.context

@@ -1,0 +1,98 @@
+"""An amplitude of a frame's Clifford part, with its exact phase, in polynomial time.
+
+The amplitude is a sum of i^Q(y) over path variables y, for a quadratic form Q, and each variable can be summed out.
+A parity of variables is a bit mask. Bit 0 is the variable that is always 1.
+"""
+
+from fractions import Fraction
+
+from qprove.evaluator.angles import angle, exponential
+from qprove.evaluator.frames import Frame, bits
+from qprove.kernel import Scalar
+from qprove.kernel.numbers import ROOT_TWO
+from qprove.kernel.scalars import ZERO, constant
+
+
+def root_two_to(exponent: int) -> Scalar:
+    return (constant(ROOT_TWO) if exponent >= 0 else constant(ROOT_TWO).inverse()) ** abs(exponent)
+
+
+class _Form:
+    """√2^scale · e^(iπ·eighths/4) · Σ i^(Σ linear[j]·y_j) · (-1)^(Σ y_j·y_k over the pairs in `edges`)"""
+
+    def __init__(self) -> None:
+        self.linear, self.edges, self.scale, self.eighths = {0: 0}, {0: 0}, 0, 0
+
+    def new_variable(self) -> int:
+        """A sum over it, divided by √2."""
+        y = len(self.linear)
+        self.linear[y] = self.edges[y] = 0
+        self.scale -= 1
+        return 1 << y
+
+    def turn(self, parity: int, quarters: int) -> None:
+        for y in bits(parity):
+            self.linear[y] += quarters
+            self.edges[y] ^= parity ^ (1 << y) if quarters & 1 else 0
+
+    def sign(self, first: int, second: int) -> None:
+        for mine, other in ((first, second), (second, first)):
+            for y in bits(mine):
+                self.edges[y] ^= other
+        for y in bits(first & second):
+            self.linear[y] += 2
+
+    def _remove(self, y: int) -> tuple[int, int]:
+        neighbours = self.edges.pop(y)
+        for other in bits(neighbours):
+            self.edges[other] ^= 1 << y
+        return self.linear.pop(y) & 3, neighbours
+
+    def value(self) -> Scalar:
+        for y in range(1, len(self.linear)):
+            if y not in self.linear:
+                continue
+            quarters, parity = self._remove(y)
+            if quarters & 1:  # 1 ± i(-1)^parity is √2 e^(±iπ/4) (∓i)^parity.
+                self.scale, self.eighths = self.scale + 1, self.eighths + 2 - quarters
+                self.turn(parity, -quarters)
+                continue
+            self.scale, parity = self.scale + 2, parity ^ (quarters >> 1)  # The sum is 2 where this is 0, and else 0.
+            if parity == 1:
+                return ZERO
+            if parity:
+                z = (parity >> 1 & -(parity >> 1)).bit_length()
+                quarters, neighbours = self._remove(z)
+                self.turn(parity ^ (1 << z), quarters)
+                self.sign(parity ^ (1 << z), neighbours)
+        return root_two_to(self.scale) * exponential(angle(Fraction(self.eighths + 2 * self.linear[0], 8)))
+
+
+def amplitude(frame: Frame, width: int, row: int, column: int) -> Scalar:
+    """Wire w is bit w of the row and of the column."""
+    form, values = _Form(), [column >> wire & 1 for wire in range(width)]
+    for (x, z, k), quarters in reversed(frame.absorbed):
+        # A half turn about P is P. A quarter turn is e^(±iπ/4) (1 ∓ iP) / √2, a sum over whether P acts.
+        acts, parity = form.new_variable() if quarters & 1 else 1, 0
+        for wire in bits(z):
+            parity ^= values[wire]
+        form.sign(acts, parity)
+        form.turn(acts, k - quarters if quarters & 1 else k)
+        form.eighths += 2 - quarters
+        for wire in bits(x):
+            values[wire] ^= acts
+    for kind, wires, turn in frame.cliffords:
+        if kind == "h":
+            y = form.new_variable()
+            form.sign(y, values[wires[0]])
+            values[wires[0]] = y
+        elif kind == "x":
+            values[wires[-1]] ^= values[wires[0]] if len(wires) == 2 else 1
+        elif len(wires) == 2:
+            form.sign(values[wires[0]], values[wires[1]])
+        else:
+            form.turn(values[wires[0]], turn.quarters or 0)
+    for wire, value in enumerate(values):  # Half the sum of (-1)^(y·d) over y is 1 where d is 0, and else 0.
+        form.sign(form.new_variable(), value ^ (row >> wire & 1))
+    form.scale -= width
+    return form.value()

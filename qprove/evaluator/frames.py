@@ -1,0 +1,132 @@
+"""A circuit as Pauli rotations, then one Clifford frame (after Zhang and Chen, 2019, and Litinski, 2019).
+
+A Pauli operator (x, z, k) is i^k X^x Z^z, with x and z as bit vectors. The rotation (P, θ) multiplies the eigenspace
+-1 of P by e^(iθ). A new rotation moves back past those that commute with it, and merges with its own kind. An angle
+that has become a multiple of π/2 is absorbed into the frame. In a miter of equal circuits, usually nothing is left.
+"""
+
+from collections.abc import Iterator, Sequence
+
+from qprove.evaluator.angles import HALF, NONE, Angle, added, multiple
+from qprove.evaluator.circuits import Wires
+from qprove.evaluator.gates import Gate
+from qprove.evaluator.matrices import OutOfReach
+
+Pauli = tuple[int, int, int]
+MAX_CONTROLS = 10  # A phase on k wires is 2^k - 1 rotations.
+
+
+def bits(mask: int) -> Iterator[int]:
+    while mask:
+        place = mask.bit_length() - 1
+        yield place
+        mask ^= 1 << place
+
+
+def _times(p: Pauli, q: Pauli, extra: int = 0) -> Pauli:
+    return p[0] ^ q[0], p[1] ^ q[1], (p[2] + q[2] + extra + 2 * (p[1] & q[0]).bit_count()) & 3
+
+
+def _turned(q: Pauli, axis: Pauli, quarters: int) -> Pauli:
+    """R† Q R, where R rotates about an axis that anticommutes with Q."""
+    return _times(q, axis, quarters + 2) if quarters & 1 else (q[0], q[1], (q[2] + quarters) & 3)
+
+
+class Frame:
+    """The circuit so far is: `rotations`, then `absorbed` from the last to the first, then `cliffords`, and `phase`."""
+
+    def __init__(self, width: int, gates: Sequence[Gate]) -> None:
+        self.phase = NONE
+        self.rotations: dict[int, tuple[Pauli, Angle]] = {}  # by their number, which rises with time
+        self.absorbed: list[tuple[Pauli, int]] = []
+        self.cliffords: list[Gate] = []
+        # C† X C and C† Z C on each wire, for the frame C.
+        self._x: list[Pauli] = [(1 << wire, 0, 0) for wire in range(width)]
+        self._z: list[Pauli] = [(0, 1 << wire, 0) for wire in range(width)]
+        self._identity = (list(self._x), list(self._z))
+        self._numbers: dict[Pauli, list[int]] = {}
+        # For each wire, the set of rotations with an X there, and with a Z there.
+        self._with_x, self._with_z, self._count = [0] * width, [0] * width, 0
+        for gate in gates:
+            self._apply(gate)
+
+    def is_scalar(self) -> bool:
+        """Whether the frame, without the rotations, is a global phase."""
+        return (self._x, self._z) == self._identity
+
+    def _apply(self, gate: Gate) -> None:
+        (kind, wires, angle), x, z = gate, self._x, self._z
+        if kind == "h":
+            (a,) = wires
+            x[a], z[a] = z[a], x[a]
+        elif kind == "x" and len(wires) == 2:
+            a, b = wires
+            x[a], z[b] = _times(x[a], x[b]), _times(z[a], z[b])
+        elif kind == "x" and len(wires) == 1:
+            z[wires[0]] = _turned(z[wires[0]], x[wires[0]], 2)
+        elif kind == "x":
+            parts: list[Gate] = [("h", wires[-1:], NONE), ("p", wires, HALF), ("h", wires[-1:], NONE)]
+            for part in parts:
+                self._apply(part)
+            return
+        elif len(wires) == 1 and angle.quarters is not None:
+            x[wires[0]] = _turned(x[wires[0]], z[wires[0]], angle.quarters)
+        elif len(wires) == 2 and angle is HALF:
+            a, b = wires
+            x[a], x[b] = _times(x[a], z[b]), _times(z[a], x[b])
+        else:
+            self._phase(wires, angle)
+            return
+        self.cliffords.append(gate)
+
+    def _phase(self, wires: Wires, angle: Angle) -> None:
+        """The product of k bits is the alternating sum of the parities of their subsets, over 2^(k-1)."""
+        if len(wires) <= 1:
+            self.phase = self.phase if wires else added(self.phase, angle)
+            return self._rotate(self._z[wires[0]], angle) if wires else None
+        if len(wires) > MAX_CONTROLS:
+            raise OutOfReach
+        share = multiple(angle, 1, 1 << (len(wires) - 1))
+        subsets: list[tuple[Pauli, Angle]] = []
+        for axis in [self._z[wire] for wire in wires]:
+            subsets += [(axis, share), *((_times(p, axis), multiple(a, -1)) for p, a in subsets)]
+        for p, a in subsets:  # These commute, so what one of them adds to the frame leaves the others as they are.
+            self._rotate(p, a)
+
+    def _rotate(self, axis: Pauli, angle: Angle) -> None:
+        x, z, k = axis
+        if (k - (x & z).bit_count()) & 2:  # About -P by θ is about P by -θ, with the phase θ.
+            axis, self.phase, angle = (x, z, k ^ 2), added(self.phase, angle), multiple(angle, -1)
+        xs, zs, numbers = list(bits(x)), list(bits(z)), self._numbers.setdefault(axis, [])
+        if numbers:
+            blockers = 0
+            for wire in xs:
+                blockers ^= self._with_z[wire]
+            for wire in zs:
+                blockers ^= self._with_x[wire]
+            if blockers.bit_length() <= numbers[-1]:
+                number = numbers[-1]
+                angle = added(angle, self.rotations[number][1])
+                if angle.quarters is None:
+                    self.rotations[number] = (axis, angle)
+                    return
+                del self.rotations[numbers.pop()]
+                self._toggle(xs, zs, number)
+        if angle.quarters is None:
+            self.rotations[self._count] = (axis, angle)
+            numbers.append(self._count)
+            self._toggle(xs, zs, self._count)
+            self._count += 1
+        elif angle.quarters:
+            self.absorbed.append((axis, angle.quarters))
+            for rows in (self._x, self._z):
+                rows[:] = [
+                    _turned(q, axis, angle.quarters) if ((q[0] & z) ^ (q[1] & x)).bit_count() & 1 else q for q in rows
+                ]
+
+    def _toggle(self, xs: list[int], zs: list[int], number: int) -> None:
+        bit = 1 << number
+        for wire in xs:
+            self._with_x[wire] ^= bit
+        for wire in zs:
+            self._with_z[wire] ^= bit

@@ -1,0 +1,182 @@
+"""Any term of fixed shape as a sparse matrix. A wide operator is applied to what follows it, and never built."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
+
+from qprove.evaluator.circuits import Circuit
+from qprove.kernel import COMPLEX, NUMERAL, Constant, Scalar, Term, evaluate, op, variable
+from qprove.kernel.evaluation import MEANING, raised
+from qprove.kernel.scalars import ONE, opaque
+
+Sparse = dict[tuple[int, int], Scalar]
+MAX_ENTRIES = 1 << 16
+SMALL = 16  # A matrix with no side longer than this is worked out once, and kept.
+
+times = lru_cache(maxsize=1 << 16)(Scalar.__mul__)
+plus = lru_cache(maxsize=1 << 16)(Scalar.__add__)
+conjugate = lru_cache(maxsize=1 << 12)(Scalar.conjugate)
+
+
+class OutOfReach(Exception):
+    """This method does not apply, or has met its limit. That says nothing about the answer."""
+
+
+def shape(term: Term) -> tuple[int, int]:
+    rows, columns = term.sort.args
+    if rows.op is not NUMERAL or columns.op is not NUMERAL:
+        raise OutOfReach
+    return rows.data, columns.data
+
+
+def expanded(term: Term) -> Term | None:
+    return term.op.expansion(term.args) if isinstance(term.op, Constant) else None
+
+
+def total(entries: Iterable[tuple[tuple[int, int], Scalar]]) -> Sparse:
+    result: Sparse = {}
+    for place, value in entries:
+        result[place] = plus(result[place], value) if place in result else value
+        if len(result) > MAX_ENTRIES:
+            raise OutOfReach
+    return {place: value for place, value in result.items() if value}
+
+
+def flipped(m: Sparse, conjugating: bool = True) -> Sparse:
+    return {(j, i): conjugate(value) if conjugating else value for (i, j), value in m.items()}
+
+
+def _identity(size: int) -> Sparse:
+    return total(((i, i), ONE) for i in range(size if size <= MAX_ENTRIES else MAX_ENTRIES + 1))
+
+
+def _by_column(m: Sparse) -> Mapping[int, list[tuple[int, Scalar]]]:
+    columns = defaultdict(list)
+    for (i, j), value in m.items():
+        columns[j].append((i, value))
+    return columns
+
+
+class Matrices:
+    """`known` gives the values of some matrix variables. Each entry of any other unknown is a new variable."""
+
+    def __init__(self, known: Mapping[Term, Sparse] | None = None) -> None:
+        self._values: dict[Term, Sparse] = dict(known or {})
+        self._scalars: dict[Term, Scalar] = {}
+        self.entries: list[Term] = []
+
+    def scalar(self, term: Term) -> Scalar:
+        if term not in self._scalars:
+            self._scalars[term] = self._scalar(term)
+        return self._scalars[term]
+
+    def _scalar(self, term: Term) -> Scalar:
+        if term.op in MEANING:
+            return MEANING[term.op](*[self.scalar(arg) for arg in term.args])
+        if term.op is op.power:
+            return raised(self.scalar(term.args[0]), term.args[1])
+        if term.op is op.trace:
+            return Scalar(
+                item for (i, j), value in self.value(term.args[0]).items() if i == j for item in value.terms.items()
+            )
+        return self.scalar(body) if (body := expanded(term)) else evaluate(term)
+
+    def value(self, term: Term) -> Sparse:
+        if term not in self._values:
+            self._values[term] = self._value(term)
+        return self._values[term]
+
+    def _value(self, term: Term) -> Sparse:
+        (rows, columns), args = shape(term), term.args
+        if term.op in (op.KET0.op, op.KET1.op):
+            return {(int(term is op.KET1), 0): ONE}
+        if term.op in (op.adjoint, op.transpose):
+            return flipped(self.value(args[0]), term.op is op.adjoint)
+        if term.op is op.plus:
+            return total([*self.value(args[0]).items(), *self.value(args[1]).items()])
+        if term.op is op.scale:
+            return self._scaled(self.scalar(args[0]), self.value(args[1]))
+        if term.op is op.kron:
+            (a, b), (p, q) = (self.value(args[0]), self.value(args[1])), shape(args[1])
+            return total(((i * p + k, j * q + l), times(x, y)) for (i, j), x in a.items() for (k, l), y in b.items())
+        if term.op is op.mult:
+            try:
+                return self._applied(args[0], self.value(args[1]), 1, False)
+            except OutOfReach:  # As in U × ρ × U†, the left factor may be the sparse one.
+                return flipped(self._applied(args[1], flipped(self.value(args[0])), 1, True))
+        if term.op in (op.identity, op.zero):
+            return _identity(rows) if term.op is op.identity else {}
+        if isinstance(term.op, Circuit):
+            return self._through(term.op, term.args, _identity(rows), 1, False)
+        if body := expanded(term):
+            return self.value(body)
+        return total(((i, j), self._entry()) for i in range(rows) for j in range(columns))
+
+    def _entry(self) -> Scalar:
+        self.entries.append(variable("entry", COMPLEX))
+        return opaque(self.entries[-1])
+
+    @staticmethod
+    def _scaled(c: Scalar, m: Sparse) -> Sparse:
+        return total((place, times(c, value)) for place, value in m.items())
+
+    def _applied(self, term: Term, m: Sparse, stride: int, adjoint: bool) -> Sparse:
+        """`(I _ ⊗ term ⊗ I stride) × m`, or the same with `term†`."""
+        rows, columns = shape(term)[:: -1 if adjoint else 1]
+        if not m or not rows or not columns or term.op is op.zero:
+            return {}
+        if term.op is op.identity:
+            return m
+        if (
+            max(rows, columns) > SMALL
+            and term not in self._values
+            and (found := self._in_parts(term, m, stride, adjoint)) is not None
+        ):
+            return found
+        local = _by_column(flipped(self.value(term)) if adjoint else self.value(term))
+
+        def products() -> Iterator[tuple[tuple[int, int], Scalar]]:
+            for (row, column), y in m.items():
+                above, below = divmod(row, stride)
+                above, j = divmod(above, columns)
+                yield from ((((above * rows + i) * stride + below, column), times(x, y)) for i, x in local[j])
+
+        return total(products())
+
+    def _in_parts(self, term: Term, m: Sparse, stride: int, adjoint: bool) -> Sparse | None:
+        args = term.args
+        if term.op is op.mult:
+            last, first = args[:: -1 if adjoint else 1]
+            return self._applied(last, self._applied(first, m, stride, adjoint), stride, adjoint)
+        if term.op is op.kron:
+            return self._applied(
+                args[0], self._applied(args[1], m, stride, adjoint), stride * shape(args[1])[adjoint], adjoint
+            )
+        if term.op is op.plus:
+            return total(item for arg in args for item in self._applied(arg, m, stride, adjoint).items())
+        if term.op is op.scale:
+            c = self.scalar(args[0])
+            return self._scaled(conjugate(c) if adjoint else c, self._applied(args[1], m, stride, adjoint))
+        if term.op is op.adjoint:
+            return self._applied(args[0], m, stride, not adjoint)
+        if isinstance(term.op, Circuit):
+            return self._through(term.op, args, m, stride, adjoint)
+        return self._applied(body, m, stride, adjoint) if (body := expanded(term)) else None
+
+    def _through(self, circuit: Circuit, gates: tuple[Term, ...], m: Sparse, stride: int, adjoint: bool) -> Sparse:
+        for gate, wires in list(zip(gates, circuit.wiring, strict=True))[:: -1 if adjoint else 1]:
+            weights = [stride << (circuit.width - 1 - wire) for wire in reversed(wires)]
+            gathered: Sparse = {}
+            rests: dict[tuple[int, int], int] = {}  # The gate's own wires index the rows, and all the rest the columns.
+            for (row, column), value in m.items():
+                bits = [row // weight & 1 for weight in weights]
+                rest = (row - sum(bit * weight for bit, weight in zip(bits, weights, strict=True)), column)
+                gathered[sum(bit << place for place, bit in enumerate(bits)), rests.setdefault(rest, len(rests))] = (
+                    value
+                )
+            places, moved = list(rests), self._applied(gate, gathered, 1, adjoint)
+            m = {
+                (places[j][0] + sum(w for k, w in enumerate(weights) if i >> k & 1), places[j][1]): value
+                for (i, j), value in moved.items()
+            }
+        return m

@@ -1,0 +1,165 @@
+"""Each method of the evaluator against explicit floating-point matrices, on seeded random circuits."""
+
+import cmath
+import random
+from fractions import Fraction
+
+import pytest
+from support import term
+
+from qprove.evaluator.angles import HALF, NONE, angle, argument, exponential, multiple
+from qprove.evaluator.cliffords import amplitude
+from qprove.evaluator.frames import Frame
+from qprove.evaluator.gates import Reader, controlled, inverse
+from qprove.evaluator.matrices import Matrices, OutOfReach
+from qprove.evaluator.miters import Miter
+from qprove.evaluator.paths import PathSum, Varies
+from qprove.evaluator.simulation import Exact, Rounded, State
+from qprove.kernel import evaluate
+from qprove.kernel.intervals import Ball
+
+SEEDS = range(60)
+RADIAN = angle(0, evaluate(term("0.3")))
+
+
+def approximate(value):
+    ball = value if isinstance(value, Ball) else value.enclose(80)
+    return complex(Fraction(ball.re, 1 << ball.bits), Fraction(ball.im, 1 << ball.bits))
+
+
+def column(gates, width, start):
+    state = [complex(index == start) for index in range(1 << width)]
+    for kind, wires, turn in gates:
+        target = 1 << wires[-1] if wires else 0
+        on = [all(index >> wire & 1 for wire in (wires if kind == "p" else wires[:-1])) for index in range(len(state))]
+        if kind == "p":
+            phase = cmath.exp(2j * cmath.pi * turn.turns + 1j * approximate(turn.rest))
+            state = [z * phase if on[index] else z for index, z in enumerate(state)]
+        elif kind == "x":
+            state = [state[index ^ target] if on[index] else z for index, z in enumerate(state)]
+        else:
+            signs = [-1 if index & target else 1 for index in range(len(state))]
+            state = [(state[i & ~target] + signs[i] * state[i | target]) / 2**0.5 for i in range(len(state))]
+    return state
+
+
+def random_gates(chance, width, count, clifford=False):
+    turns = [Fraction(k, 4) for k in (1, 2, 3)] + ([] if clifford else [Fraction(1, 8), Fraction(7, 8), Fraction(1, 6)])
+    gates = []
+    for _ in range(count):
+        kind = chance.choice("hxp")
+        wires = tuple(chance.sample(range(width), 1 if kind == "h" else chance.randint(1, min(width, 3 - clifford))))
+        turn = HALF if clifford and len(wires) > 1 else angle(chance.choice(turns))
+        gates.append((kind, wires, NONE if kind != "p" else RADIAN if not clifford and chance.random() < 0.1 else turn))
+    return gates
+
+
+def disguised(chance, gates, width):
+    """The same circuit with identities put in, and some gates written another way."""
+    result = []
+    for kind, wires, turn in gates:
+        extra = random_gates(chance, width, 2) if chance.random() < 0.3 else []
+        result += extra + inverse(extra)
+        if kind == "x":
+            result += [("h", wires[-1:], NONE), ("p", wires, HALF), ("h", wires[-1:], NONE)]
+        elif kind == "h":  # H is S·H·S·H·S, less an eighth of a turn.
+            s, h = ("p", wires, angle(Fraction(1, 4))), (kind, wires, turn)
+            result += [s, h, s, h, s, ("p", (), angle(Fraction(-1, 8)))]
+        elif len(wires) == 2:
+            half, flip = multiple(turn, 1, 2), ("x", wires, NONE)
+            result += [("p", wires[:1], half), ("p", wires[1:], half), flip, ("p", wires[1:], multiple(half, -1)), flip]
+        else:
+            result.append((kind, wires, turn))
+    return result
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_every_method_computes_the_same_amplitudes(seed):
+    chance = random.Random(seed)
+    width = chance.randint(1, 4)
+    gates, start = random_gates(chance, width, 14, clifford=seed % 4 == 0), chance.getrandbits(width)
+    expected = column(gates, width, start)
+    exact, numbers, frame = State(Exact(10_000), start, 99).run(gates), Rounded(128), Frame(width, gates)
+    rounded = State(numbers, start, 99).run(gates)
+    rotated = State(Exact(10_000), start, 99).rotate(frame.rotations.values())
+    for row, value in enumerate(expected):
+        assert (approximate(exact[row]) if row in exact else 0) == pytest.approx(value, abs=1e-9)
+        assert approximate(numbers.ball(rounded.get(row, (0, 0)))) == pytest.approx(value, abs=1e-9)
+        framed = sum(approximate(z) * approximate(amplitude(frame, width, row, y)) for y, z in rotated.items())
+        assert framed * approximate(exponential(frame.phase)) == pytest.approx(value, abs=1e-9)
+    assert approximate(PathSum(width, gates, start, (), 10**7).value()) == pytest.approx(expected[start], abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("up_to_phase", [False, True])
+def test_a_miter_is_decided_as_its_matrix_says(seed, up_to_phase):
+    chance = random.Random(seed)
+    width = chance.randint(1, 4)
+    inputs = tuple(wire for wire in range(width) if seed % 3 or chance.random() < 0.5)
+    first = random_gates(chance, width, 10)
+    second = disguised(chance, first, width)
+    fault = [[], [], [("p", (), angle(Fraction(1, 8)))], random_gates(chance, width, 1)][seed % 4]
+    place = chance.randrange(len(second))
+    gates = first + inverse(second[:place] + fault + second[place:])
+    starts = [x for x in range(1 << width) if all(wire in inputs for wire in range(width) if x >> wire & 1)]
+    diagonal = [column(gates, width, x)[x] for x in starts]
+    agree = all(abs(z - (diagonal[0] if up_to_phase else 1)) < 1e-9 and abs(abs(z) - 1) < 1e-9 for z in diagonal)
+    miter = Miter(width, gates, inputs, up_to_phase)
+    for found in (miter.decide(), miter._by_paths(10**7), miter._by_every_input()):
+        assert (found is None) == agree
+        for entry in filter(None, found[:2] if found else ()):
+            assert approximate(entry.value) == pytest.approx(column(gates, width, entry.column)[entry.row], abs=1e-9)
+
+
+def test_paths_see_an_identity_that_the_frame_does_not():
+    """T on all fifteen parities of four wires is the identity."""
+    gates = []
+    for subset in range(1, 16):
+        *others, last = [wire for wire in range(4) if subset >> wire & 1]
+        gather = [("x", (wire, last), NONE) for wire in others]
+        gates += [*gather, ("p", (last,), angle(Fraction(1, 8))), *gather]
+    assert len(Frame(4, gates).rotations) == 15
+    assert PathSum(4, gates, 0, range(4), 10_000).value() == evaluate(term("1"))
+    with pytest.raises(Varies):
+        PathSum(4, gates[1:], 0, range(4), 10_000).value()
+
+
+def test_a_fault_on_one_input_among_many_is_found():
+    found = Miter(30, [("p", tuple(range(30)), HALF)], tuple(range(30)), up_to_phase=True).decide()
+    assert {found.entry.column, found.other.column} >= {(1 << 30) - 1}
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_control_applies_the_gates_only_where_it_is_one(seed):
+    gates = random_gates(random.Random(seed), 2, 6)
+    for start in range(4):
+        assert column(controlled(2, gates), 3, start) == pytest.approx(column([], 3, start), abs=1e-9)
+        assert column(controlled(2, gates), 3, start + 4)[4:] == pytest.approx(column(gates, 2, start), abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    "text",
+    """X; Y; Z; H; PS; PT†; Pg 0.7; Rx 0.7; Ry (PI / 3); Rz (PI / 5); Rx PI; Ry (PI / 2); H × PS × H; CX; XC; CZ; CT; PC
+    not_CX; SWAP; TOF; Cg_1 H; gC_1 (Rx 1 × Rz 2); Ci .* CX; kron_n 2 Y; B0 ⊗ X ⊗ H .+ B3 ⊗ I_2 ⊗ Y; ∣1⟩ ⊗ H ⊗ ∣-⟩
+    TOF × (∣+⟩ ⊗ CX) × (H ⊗ ∣1⟩); circuit 3 [circuit 2 [H on 1] on 2 0]""".replace("\n", ";").split(";"),
+)
+def test_a_term_is_read_as_gates_with_its_matrix(text):
+    value = term(text)
+    width, (gates, inputs) = value.sort.args[0].data.bit_length() - 1, Reader().program(value)
+    expected = Matrices().value(value)
+    for j in range(1 << len(inputs)):
+        start = sum((j >> place & 1) << wire for place, wire in enumerate(reversed(inputs)))
+        for index, z in enumerate(column(gates, width, start)):
+            place = (int(f"{index:0{width}b}"[::-1], 2), j)
+            assert z == pytest.approx(approximate(expected[place]) if place in expected else 0, abs=1e-9)
+
+
+@pytest.mark.parametrize("text", ["B0", "2 .* X", "X .+ Z", "⟨0∣ ⊗ X", "B0 ⊗ X .+ B0 ⊗ Z", "Cg_1 B1", "I 3", "bl00"])
+def test_what_is_not_plainly_a_circuit_is_refused(text):
+    with pytest.raises(OutOfReach):
+        Reader().program(term(text))
+
+
+@pytest.mark.parametrize("turns", [Fraction(k, n) for n in (1, 2, 3, 8, 15, 250, 1 << 40) for k in (1, n - 1, n // 2)])
+def test_the_argument_of_an_exponential_is_its_angle(turns):
+    assert argument(exponential(angle(turns))) is angle(turns)
