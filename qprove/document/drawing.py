@@ -18,6 +18,7 @@ ROWS = 3  # for each wire: above, on and below it
 _MARKS = "●○⊕╳"
 _LIBRARY = {
     "CX": ("●", "⊕"),
+    "CNOT": ("●", "⊕"),
     "XC": ("⊕", "●"),
     "not_CX": ("○", "⊕"),
     "CZ": ("●", "●"),

@@ -61,7 +61,7 @@ def check(state: State, node: Node) -> Reply:
     if not arguments and (found := signature(state, name)):
         return _say(state, found)
     call, show = reader(state, node), printer(state)
-    if not arguments and name in BUILTINS and (arity := BUILTINS[name].arity):
+    if not arguments and name in BUILTINS and (arity := abs(BUILTINS[name].arity)):
         return _say(state, f"{name} is a built-in operator with {plural(arity, 'argument')}.")
     if state.scope.entry("fact", name) and not state.scope.entry("term", name) and name not in BUILTINS:
         return _say(state, show.show(call.fact(node[0]).statement))

@@ -122,9 +122,13 @@ class _Search:
     def run(self) -> Witness | bool:
         """True if there is nothing to choose and the claim holds."""
         verdict: Witness | bool | None = None
+        if not self._claim.conclusion.free and self._claim.variables and self._verdict() is True:
+            return False  # No values can refute it.
         for _ in self._trials() if self._is_allowed(None) else ():
             if isinstance(verdict := self._verdict(), Witness):
                 return self._simplest(verdict)
+            if not self._claim.conclusion.free:
+                break
         return verdict is True and not self._claim.variables
 
     def _verdict(self) -> Witness | bool | None:

@@ -36,7 +36,7 @@ _OPERATORS: dict[str, tuple[Op, ...]] = {
     "Matrix": (matrix,),
 }
 _RELATIONS = {"eq": op.equal, "lt": op.less, "le": op.at_most, "gt": op.less, "ge": op.at_most}
-_LIBRARY = {"approx": "Gates.obs_equiv", "append": "Gates.app"}
+_LIBRARY = {"approx": "Gates.obs_equiv", "append": "Gates.app", "pow": "Gates.Mpow"}
 
 
 class Patterns:
@@ -112,7 +112,7 @@ class Patterns:
             if kind in _RELATIONS:
                 sides = term.args[:: -1 if kind[0] == "g" else 1]
                 return _paired(nodes, sides, term.op is _RELATIONS[kind] and not is_iff(term))
-        if kind in _LIBRARY:
+        if kind in _LIBRARY and term.op is not op.power:
             return _paired(nodes, args[-2:], term.op.name == _LIBRARY[kind])
         if kind in ("forall", "exists"):
             for name in (

@@ -17,7 +17,7 @@ from qprove.kernel.numbers import IMAGINARY, ROOT_TWO
 from qprove.kernel.scalars import ONE, ZERO, constant
 
 Gate = tuple[Literal["h", "x", "p"], Wires, Angle]
-MAX_GATES = 5_000_000
+MAX_GATES = 2_000_000
 _ROOT_TWO, _I = constant(ROOT_TWO), constant(IMAGINARY)
 _SWAP = dict.fromkeys([(0, 0), (1, 2), (2, 1), (3, 3)], ONE)
 _H: Gate = ("h", (0,), NONE)
@@ -89,7 +89,7 @@ def _operands(term: Term) -> list[Term]:
     found, pending = [], [term]
     while pending:
         part = pending.pop()
-        if part.op is term.op:
+        if part.op is term.op and (part is term or part.args[0] is not part.args[1]):  # A square is read once.
             pending += reversed(part.args)
         else:
             found.append(part)
@@ -151,11 +151,13 @@ class Reader:
         return [*([_X] if b else []), *_phase(argument(a or b))]
 
     def _product(self, term: Term, wires: Wires) -> Program:
-        layers = []
-        for factor in _operands(term):
+        layers, count = [], 0
+        for factor in term.args if term.args[0] is term.args[1] else _operands(term):
             if shape(factor)[0] != 1 << len(wires):
                 raise OutOfReach
             gates, inputs = self.program(factor)
+            if (count := count + len(gates)) > MAX_GATES:
+                raise OutOfReach
             layers.append(gates if wires[-1:] == (len(wires) - 1,) else placed(gates, wires))
             wires = tuple([wires[wire] for wire in inputs])
         return Program([gate for layer in reversed(layers) for gate in layer], wires)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 
 from qprove.evaluator.circuits import Circuit
+from qprove.evaluator.powers import is_power, squared
 from qprove.kernel import COMPLEX, NUMERAL, Constant, Scalar, Term, evaluate, op, variable
 from qprove.kernel.evaluation import MEANING, raised
 from qprove.kernel.scalars import ONE, opaque
@@ -30,6 +31,8 @@ def shape(term: Term) -> tuple[int, int]:
 
 
 def expanded(term: Term) -> Term | None:
+    if is_power(term):
+        return squared(term)
     return term.op.expansion(term.args) if isinstance(term.op, Constant) else None
 
 

@@ -3,10 +3,23 @@
 from collections.abc import Sequence
 
 from qprove.evaluator.circuits import MAX_WIDTH, Wires, circuit
-from qprove.kernel import COMPLEX, NUMERAL, Term, matrix, nat_add, nat_div, nat_mod, nat_sub, numeral, op, pure
+from qprove.kernel import (
+    COMPLEX,
+    Term,
+    matrix,
+    nat_add,
+    nat_div,
+    nat_mod,
+    nat_sub,
+    numeral,
+    op,
+    pure,
+    subterms,
+)
+from qprove.syntax import slips
 from qprove.syntax.elaborator import Builtin, Elaborator
 from qprove.syntax.errors import ProverError, plural
-from qprove.syntax.notation import NOTATION, empty, square
+from qprove.syntax.notation import NOTATION, empty, fixed_number, square
 from qprove.syntax.tree import Node
 
 
@@ -35,11 +48,13 @@ def _second(e: Elaborator, _: Node, args: Sequence[Node]) -> Term:
     return op.real_part(op.mul(op.neg(op.CI), e.as_number(term, args[0])))
 
 
-def fixed_number(e: Elaborator, node: Node, what: str) -> int:
-    term = e.natural(node)
-    if term.op is not NUMERAL:
-        raise ProverError("dimension", f"{what} must be a fixed number, and {e.show(term)} is not.", node)
-    return int(term.data)
+def _identity(e: Elaborator, at: Node, args: Sequence[Node]) -> Term:
+    return op.identity(e.natural(args[0]) if args else e.inference.hole(at, "the size of I", usual=numeral(2)))
+
+
+def _phase(e: Elaborator, _: Node, args: Sequence[Node]) -> Term:
+    angle = e.number(args[0])
+    return op.cexp(e.as_real(angle, args[0], slips.IMAGINARY_ANGLE if op.CI in subterms(angle) else ""))
 
 
 def _placed(e: Elaborator, item: Node, width: int) -> tuple[Term, Wires]:
@@ -82,20 +97,23 @@ BUILTINS: dict[str, Builtin] = {
     "Nat.modulo": Builtin(2, 0, lambda e, _, args: nat_mod(*map(e.natural, args)), natural=True),
     # Scalars
     "PI": _constant(op.PI),
+    "π": _constant(op.PI),
     "Ci": _constant(op.CI),
     "INR": Builtin(1, 0, lambda e, _, args: op.real_of_nat(e.natural(args[0]))),
     "RtoC": Builtin(1, 0, lambda e, _, args: e.real(args[0])),
-    "Cexp": Builtin(1, 0, lambda e, _, args: op.cexp(e.real(args[0]))),
+    "Cexp": Builtin(1, 0, _phase),
     "Cmod": Builtin(1, 0, lambda e, _, args: op.modulus(e.number(args[0]))),
     "fst": Builtin(1, 0, _first),
     "snd": Builtin(1, 0, _second),
+    "Re": Builtin(1, 0, _first),
+    "Im": Builtin(1, 0, _second),
     "Cinv": _operator("inv", 1),
     "Cconj": _operator("conj", 1),
     "Copp": _operator("neg", 1),
     "Cplus": _operator("add", 2),
     "Cmult": _operator("mul", 2),
     # Matrices
-    "I": Builtin(1, 0, lambda e, _, args: op.identity(e.natural(args[0]))),
+    "I": Builtin(-1, 0, _identity),
     "Zero": Builtin(0, 2, _zero),
     "trace": Builtin(1, 1, lambda e, _, args: e.inference.make(op.trace, square(e, args[0]), sort=COMPLEX)),
     "Mmult": _operator("mult", 2, hidden=3),

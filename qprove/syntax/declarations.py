@@ -62,12 +62,7 @@ class _Definition:
         return binders
 
     def _body(self, e: Elaborator, sort: Term | None) -> Term:
-        if sort:
-            return e.check(self.body, sort)
-        whole = all(
-            n.kind in ("add", "mul", "pow", "brackets", "scoped", "MARK") or n.text.isdigit() for n in self.body.walk()
-        )
-        return e.natural(self.body) if whole else e.anything(self.body)
+        return e.check(self.body, sort) if sort else e.named_value(self.body)
 
     def _used(self, *terms: Term) -> tuple[Term, ...]:
         return tuple(v for v in self.section if any(v in term.free for term in terms))

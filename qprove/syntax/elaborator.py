@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple, NoReturn
 
+from qprove.evaluator.matrices import Matrices, OutOfReach
 from qprove.kernel import (
     COMPLEX,
     NAT,
@@ -19,6 +20,7 @@ from qprove.kernel import (
     Term,
     TooLarge,
     evaluate,
+    literal,
     matrix,
     mix,
     nat_add,
@@ -30,6 +32,7 @@ from qprove.kernel import (
     pure,
     substitute,
 )
+from qprove.syntax import slips
 from qprove.syntax.cases import select_case
 from qprove.syntax.errors import ProverError, plural, suggestion
 from qprove.syntax.inference import Inference
@@ -40,6 +43,7 @@ from qprove.syntax.tree import Node
 Lookup = Callable[[str], Term | None]
 Notation = Callable[["Elaborator", Node], Term]
 MAX_DIGITS = 4000
+ONE_BY_ONE = matrix(numeral(1), numeral(1))
 
 _SORTS: dict[str, tuple[int, Callable[..., Term]]] = {
     "nat": (0, lambda: NAT),
@@ -116,7 +120,7 @@ class Elaborator:
         if self.scope.entry("fact", name):
             raise ProverError("sort", f"{name} is a lemma, and a term is needed here.", head)
         known = [*self.locals, *self.scope.names("term"), *self._builtins]
-        hint = "The imaginary unit is Ci." if name in ("i", "j") else suggestion(name, known)
+        hint = slips.UNKNOWN_NAMES.get(name) or suggestion(name, known)
         raise ProverError("name", f"The name {name} is not defined.", head, hint)
 
     def application(self, node: Node) -> Term:
@@ -128,6 +132,8 @@ class Elaborator:
             self._count(node, head, args, 0)
             return meaning
         if isinstance(meaning, Symbol):
+            if meaning.constant.name == "Gates.density" and len(args) == 1 and self._is_mixed(args[0]):
+                meaning = self.library("MMix.MixDen", node)
             self._count(node, head, args, len(meaning.implicit) if explicit else meaning.implicit.count(False))
             return self.apply(meaning, args, node, explicit)
         hidden = meaning.hidden if explicit else 0
@@ -137,6 +143,15 @@ class Elaborator:
         if hidden:
             self._check_hidden(term, args[:hidden])
         return term
+
+    def _is_mixed(self, node: Node) -> bool:
+        head, args = node.spine()
+        if head.kind == "NAME":
+            meaning = self._head(head, len(args))
+            return not isinstance(meaning, Builtin) and _sort_of(meaning).op is mix
+        return head.kind in ("cons", "append") or (
+            head.kind == "list" and not any(item.kind in ("row", "list") for item in head)
+        )
 
     def _check_hidden(self, term: Term, given: Sequence[Node]) -> None:
         actual = [d for part in term.args for d in ((part,) if part.sort is NAT else part.sort.args)]
@@ -166,11 +181,27 @@ class Elaborator:
                 values[parameter] = inference.hole(at, f"the dimension {parameter.data} of {short}")
                 holes.append(parameter)
             else:
-                arg, sort = next(given), _sort_for(parameter.sort, values)
-                values[parameter] = self.check(arg, sort) if isinstance(arg, Node) else self.fit(arg, sort, at)
+                values[parameter] = self._argument(constant.name, next(given), parameter, values, at)
+                slips.check_indices(constant.name, list(values.values()), at)
         others = [value for parameter, value in values.items() if parameter not in holes]
         values |= {parameter: inference.settled(values[parameter], others) for parameter in holes}
         return inference.make(constant, *values.values(), sort=_sort_for(constant.sort, values))
+
+    def _argument(self, name: str, arg: Node | Term, parameter: Term, values: dict[Term, Term], at: Node) -> Term:
+        sort = _sort_for(parameter.sort, values)
+        if isinstance(arg, Term):
+            return self.fit(arg, sort, at)
+        if sort is REAL and arg.kind in ("adjoint", "transpose") and self.value(arg[0]).sort.op is not matrix:
+            sign = "†" if arg.kind == "adjoint" else "⊤"
+            hint = slips.for_daggered_argument(name.rpartition(".")[2], sign)
+            raise ProverError("sort", f"{sign} needs a matrix, and this is an angle.", arg, hint)
+        term = self.natural(arg) if sort is NAT else self.value(arg)
+        try:
+            return self.fit(term, sort, arg)
+        except ProverError as error:
+            if error.kind == "dimension":
+                error.hint = slips.for_state_size(name, list(values.values()), term.sort.args[0])
+            raise
 
     # Terms of a given kind
 
@@ -207,24 +238,32 @@ class Elaborator:
         return term
 
     def as_kind(self, term: Term, kind: Op, at: Node) -> Term:
+        if term is literal(0) and kind is matrix:
+            return op.zero(*(self.inference.hole(at, "the shape of this 0") for _ in range(2)))
         if term.sort.op is not kind:
             self.inference.used_as(term, kind)
             self.mismatch(term, _KINDS.get(kind, "a natural number"), at)
         return term
 
     def as_number(self, term: Term, at: Node) -> Term:
+        if term.sort.op is matrix and self.inference.dimensions.resolved(term.sort) is ONE_BY_ONE:
+            return self.inference.make(op.trace, term, sort=COMPLEX)
         if term.sort not in (REAL, COMPLEX):
             self.mismatch(term, "a number", at)
         return term
 
-    def as_real(self, term: Term, at: Node) -> Term:
+    def as_real(self, term: Term, at: Node, hint: str = "") -> Term:
         term = self.as_number(term, at)
         if term.sort is REAL:
             return term
         for unknown in sorted(term.free, key=lambda v: v.serial):
             self.inference.used_as(unknown, REAL.op)
-        if evaluate(term) - evaluate(term).conjugate():
-            self.mismatch(term, "a real number", at, "fst z is the real part of z, and Cmod z is its modulus.")
+        try:
+            value = Matrices().scalar(term)
+        except OutOfReach:
+            value = evaluate(term)
+        if value - value.conjugate():
+            self.mismatch(term, "a real number", at, hint or "Re z is the real part of z, and Cmod z is its modulus.")
         return op.real_part(term)
 
     def number(self, node: Node) -> Term:
@@ -245,6 +284,9 @@ class Elaborator:
             return numeral(int(digits(inner)))
         if inner.kind == "hole":
             return self.inference.hole(inner, "this number")
+        if inner.kind == "let":
+            with self.binding({inner[0].text: self.local_value(inner)}):
+                return self.natural(inner[-1])
         if inner.kind == "match":
             values, body = select_case(self.anything(inner[0]), inner)
             with self.binding(values):
@@ -256,6 +298,17 @@ class Elaborator:
                 raise ProverError("limit", f"This is too large: {error}.", node) from None
         return self.as_kind(self.infer(inner), NAT.op, node)
 
+    def named_value(self, node: Node) -> Term:
+        """What a definition with no sort names. A sum, product or power of whole numerals is a nat."""
+        kinds = ("add", "mul", "pow", "brackets", "scoped", "MARK")
+        return (
+            self.natural(node) if all(n.kind in kinds or n.text.isdigit() for n in node.walk()) else self.anything(node)
+        )
+
+    def local_value(self, let: Node) -> Term:
+        annotation = let.find("annotation")
+        return self.check(let[-2], self.sort(annotation[0])) if annotation else self.named_value(let[-2])
+
     def is_natural(self, *nodes: Node) -> bool:
         """Whether all are arithmetic on natural numbers, and not on numerals alone: `1 - 2` is -1."""
         pending, certain = list(nodes), False
@@ -264,7 +317,7 @@ class Elaborator:
             head, args = node.spine()
             if node.kind in _ON_NATURALS:
                 pending += node.children[:1] if node.kind == "pow" else node.children
-                certain |= node.kind == "pow" and node[0].bare().kind == "NUMBER" and node[1].bare().kind != "NUMBER"
+                certain |= node.kind == "pow" and node[0].bare().kind == "NUMBER" and self._mentions_name(node[1])
             elif node.kind == "ascription" and node[1].text in ("nat", "N"):
                 certain = True
             elif head.kind == "NAME":
@@ -277,6 +330,10 @@ class Elaborator:
             elif node.kind != "NUMBER" or "." in node.text:
                 return False
         return certain
+
+    @staticmethod
+    def _mentions_name(node: Node) -> bool:
+        return any(part.kind == "NAME" for part in node.walk())
 
     # Sorts and binders
 

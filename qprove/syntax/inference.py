@@ -35,6 +35,7 @@ class Inference:
     def _begin(self) -> None:
         self._visits: Counter[Node] = Counter()
         self._holes: dict[Term, tuple[Place, str]] = {}
+        self._usual: dict[Term, Term] = {}
         self._bare: dict[Term, Node] = {}
         self.dimensions = Dimensions(self._holes.keys())
 
@@ -48,23 +49,32 @@ class Inference:
                 continue
             if not self._holes:
                 return result
+            self._try_usual_values()
             for hole, (place, what) in self._holes.items():
                 self._solutions[place] = value = self.dimensions.resolved(hole)
                 if self.dimensions.is_open(value):
-                    hint = "State it, as in (Zero : Square 2) or (A : Matrix m n)."
+                    hint = "State it, as in I 2, (Zero : Square 2) or (A : Matrix m n)."
                     raise ProverError("dimension", f"Nothing determines {what}.", place[0], hint)
+
+    def _try_usual_values(self) -> None:
+        """In `I ⊗ X ⊗ I` on three qubits each I is `I 2`, but only if all of them can be."""
+        trial, constrained = self.dimensions.copy(), {x for a, b in self.dimensions.pending for x in a.free | b.free}
+        guesses = [(hole, value) for hole, value in self._usual.items() if trial.resolved(hole).free & constrained]
+        if guesses and all(trial.equate(hole, value) for hole, value in guesses):
+            self.dimensions = trial
 
     def _place(self, node: Node) -> Place:
         self._visits[node] += 1
         return node, self._visits[node]
 
-    def hole(self, node: Node, what: str) -> Term:
-        """A dimension that the context must determine."""
+    def hole(self, node: Node, what: str, usual: Term | None = None) -> Term:
+        """A dimension that the context must determine. Where it only constrains it, the `usual` value is tried."""
         place = self._place(node)
         if place in self._solutions:
             return self._solutions[place]
         hole = variable("_", NAT)
         self._holes[hole] = (place, what)
+        self._usual |= {hole: usual} if usual else {}
         return hole
 
     def settled(self, hole: Term, others: list[Term]) -> Term:

@@ -6,11 +6,14 @@ from fractions import Fraction
 from functools import reduce
 
 from qprove.kernel import COMPLEX, NUMERAL, PROP, REAL, Op, Term, literal, matrix, mix, numeral, op, pure
+from qprove.syntax import slips
 from qprove.syntax.cases import select_case
-from qprove.syntax.elaborator import Elaborator, Notation, digits
+from qprove.syntax.elaborator import ONE_BY_ONE, Elaborator, Notation, digits
 from qprove.syntax.errors import ProverError
+from qprove.syntax.literals import MAX_SIDE, literal_of_shape
 from qprove.syntax.tree import Node
 
+MAX_SUMMANDS = 1 << 14
 _BRACKET = re.compile(r"([∣|⟨<]?)([01+\-, ]+)([⟩>∣|])")
 
 
@@ -39,41 +42,38 @@ def _dirac(e: Elaborator, node: Node) -> Term:
 def product(e: Elaborator, a: Term, b: Term, at: Node) -> Term:
     (m, n), (o, p) = a.sort.args, b.sort.args
     if n is not o and not e.inference.dimensions.equate(n, o):
+        if is_amplitude(a) or is_amplitude(b):
+            c, rest = (a, b) if is_amplitude(a) else (b, a)
+            return op.scale(op.trace(c), rest)
         left, right = (f"{e.show(factor)}, which is {e.describe(factor.sort)}" for factor in (a, b))
-        message = f"Cannot multiply {left}, by {right}."
-        raise ProverError("dimension", message, at, _product_hint(a, b))
+        raise ProverError("dimension", f"Cannot multiply {left}, by {right}.", at, slips.for_product(a, b))
     return e.inference.make(op.mult, a, b, sort=matrix(m, p))
 
 
-def _product_hint(a: Term, b: Term) -> str:
-    (m, n), (o, p) = a.sort.args, b.sort.args
-    if n is numeral(1):
-        return "For two states side by side, use ⊗." if p is n else "An operator stands to the left of its ket."
-    if (
-        m is n
-        and n.op is o.op is NUMERAL
-        and n.data
-        and o.data % n.data == 0
-        and o.data > n.data
-        and a.op is not op.kron
-    ):
-        return f"Give the gate its idle wires, as in G ⊗ I {o.data // n.data}."
-    if a.op is not op.kron and (m.free or o.free):
-        return "The columns of the left factor must be the rows of the right one."
-    return "×, ⊗ and .* share one level and group to the left, so a tensor inside a product needs brackets."
+def is_amplitude(term: Term) -> bool:
+    """A 1×1 matrix that a product may take as a number. A bare `I 1` is more likely a slip."""
+    return term.sort is ONE_BY_ONE and term.op is not op.identity
 
 
 def same_sort(e: Elaborator, a: Term, b: Term, at: Node, what: str) -> tuple[Term, Term]:
     """The two sides of a sum or an equation."""
     if is_number(a) and is_number(b):
         return a, b
-    if a.sort.op is not b.sort.op:
-        for side, other in ((a, b), (b, a)):
-            if not is_number(other):
-                e.inference.used_as(side, other.sort.op)
+    for side, other in ((a, b), (b, a)):
+        if is_number(side) and other.sort is not ONE_BY_ONE:
+            e.inference.used_as(side, other.sort.op)
+    if is_number(a) or is_number(b):
+        if ONE_BY_ONE in (a.sort, b.sort):
+            return e.as_number(a, at), e.as_number(b, at)
+        a, b = (op.zero(*y.sort.args) if x is literal(0) and y.sort.op is matrix else x for x, y in ((a, b), (b, a)))
     if not e.inference.dimensions.equate_sorts(a.sort, b.sort):
         message = f"{what} differ: {e.show(a)} is {e.describe(a.sort)}, and {e.show(b)} is {e.describe(b.sort)}."
-        raise ProverError("dimension" if a.sort.op is b.sort.op else "sort", message, at)
+        hint = (
+            "The number c as a matrix is c .* I."
+            if matrix in (a.sort.op, b.sort.op) and (is_number(a) or is_number(b))
+            else ""
+        )
+        raise ProverError("dimension" if a.sort.op is b.sort.op else "sort", message, at, hint)
     return a, b
 
 
@@ -94,7 +94,72 @@ def _star(e: Elaborator, node: Node) -> Term:
     a, b = e.value(node[0]), e.value(node[1])
     if is_number(a):
         return op.mul(a, b) if is_number(b) else op.scale(a, e.as_kind(b, matrix, node[1]))
+    if is_number(b):
+        return op.scale(b, e.as_kind(a, matrix, node[0]))
     return product(e, e.as_kind(a, matrix, node[0]), e.as_kind(b, matrix, node[1]), node)
+
+
+def _quotient(e: Elaborator, node: Node) -> Term:
+    a, c = e.value(node[0]), e.number(node[1])
+    return op.div(a, c) if is_number(a) else op.scale(op.inv(c), e.as_kind(a, matrix, node[0]))
+
+
+def _power(e: Elaborator, node: Node) -> Term:
+    base = e.value(node[0])
+    if node[1].bare().kind == "neg":
+        hint = "Write / (z ^ n) for the inverse of a number, and U† for that of a unitary matrix."
+        raise ProverError("sort", "An exponent must be a natural number.", node[1], hint)
+    if is_number(base):
+        return op.power(base, e.natural(node[1]))
+    return e.apply(e.library("Gates.Mpow", node), [base, node[1]], node[0])
+
+
+def _summation(e: Elaborator, node: Node) -> Term:
+    count, summands = fixed_number(e, node[1], "The bound of a sum"), []
+    if count > MAX_SUMMANDS:
+        raise ProverError("limit", f"A sum may have at most {MAX_SUMMANDS} terms.", node[1])
+    for index in range(max(count, 1)):
+        with e.binding({node[0].text: numeral(index)}):
+            summands.append(e.value(node[2]))
+    first = summands[0] if is_number(summands[0]) else e.as_kind(summands[0], matrix, node[2])
+    if not count:
+        return literal(0) if is_number(first) else op.zero(*first.sort.args)
+    for summand in summands[1:]:
+        a, b = same_sort(e, first, summand, node, "The terms of this sum")
+        first = op.add(a, b) if is_number(a) else e.inference.make(op.plus, a, b, sort=a.sort)
+    return first
+
+
+def fixed_number(e: Elaborator, node: Node, what: str) -> int:
+    term = e.natural(node)
+    if term.op is not NUMERAL:
+        raise ProverError("dimension", f"{what} must be a fixed number, and {e.show(term)} is not.", node)
+    return int(term.data)
+
+
+def _let(e: Elaborator, node: Node) -> Term:
+    with e.binding({node[0].text: e.local_value(node)}):
+        return e.infer(node[-1])
+
+
+def _literal(e: Elaborator, node: Node) -> Term:
+    rows = [row.bare() for row in node]
+    if not all(row.kind == "row" or (row.kind == "list" and len(row.children) == 1) for row in rows):
+        hint = "A row vector is [[a, b]], and a column is [[a], [b]]. A mixed state has semicolons."
+        raise ProverError("sort", "A matrix is a list of rows, as in [[0, 1], [1, 0]].", node, hint)
+    height, width = len(rows), len(rows[0].children)
+    if ragged := next((row for row in rows if len(row.children) != width), None):
+        hint = "Give every row as many entries as the first."
+        raise ProverError(
+            "dimension", f"This row has length {len(ragged.children)}, but the first has length {width}.", ragged, hint
+        )
+    if max(height, width) > MAX_SIDE:
+        raise ProverError("limit", f"A matrix literal may have at most {MAX_SIDE} rows and columns.", node)
+    if height.bit_count() != 1 or width.bit_count() != 1:
+        raise ProverError(
+            "dimension", f"This is {height}×{width}, but each side of a literal must be a power of two.", node
+        )
+    return literal_of_shape(height, width)(*[e.number(entry) for row in rows for entry in row])
 
 
 def _negative(e: Elaborator, node: Node) -> Term:
@@ -162,6 +227,8 @@ def empty(e: Elaborator, node: Node) -> Term:
 def _list(e: Elaborator, node: Node) -> Term:
     if not node.children:
         return empty(e, node)
+    if node[0].kind in ("row", "list"):
+        return _literal(e, node)
     first = e.as_kind(e.infer(node[0]), pure, node[0])
     result = op.nil(*first.sort.args)
     for item in reversed([first, *(e.check(child, first.sort) for child in node.children[1:])]):
@@ -170,8 +237,17 @@ def _list(e: Elaborator, node: Node) -> Term:
 
 
 def _juxtaposition(e: Elaborator, node: Node) -> Term:
-    head, _ = node.spine()
-    raise ProverError("sort", f"{e.show(e.infer(head))} takes no argument.", node, "A product is written with × or *.")
+    """`∣0⟩ ∣1⟩` and `⟨0∣ A ∣1⟩`, as on paper."""
+    head, args = node.spine()
+    if head.kind != "DIRAC" or args[-1].kind != "DIRAC":
+        raise ProverError(
+            "sort", f"{e.show(e.infer(head))} takes no argument.", node, "A product is written with × or *."
+        )
+    result = e.matrix(head)
+    for part in map(e.matrix, args):
+        side_by_side = any(a is b is numeral(1) for a, b in zip(result.sort.args, part.sort.args, strict=True))
+        result = op.kron(result, part) if side_by_side else product(e, result, part, node)
+    return result
 
 
 def _match(e: Elaborator, node: Node) -> Term:
@@ -202,6 +278,7 @@ NOTATION: dict[str, Notation] = {
     "scoped": lambda e, node: e.infer(node[0]),
     "ascription": lambda e, node: e.check(node[0], e.sort(node[1])),
     "match": _match,
+    "let": _let,
     "META": _pattern_variable,
     # Numbers and matrices
     "add": _sum,
@@ -209,8 +286,10 @@ NOTATION: dict[str, Notation] = {
     "plus": _sum,
     "mul": _star,
     "neg": _negative,
-    "div": lambda e, node: op.div(e.number(node[0]), e.number(node[1])),
-    "pow": lambda e, node: op.power(e.number(node[0]), e.natural(node[1])),
+    "div": _quotient,
+    "pow": _power,
+    "summation": _summation,
+    "row": _literal,
     "inv": _unary(op.inv, Elaborator.number),
     "conj": _unary(op.conj, Elaborator.number),
     "sqrt": _unary(op.sqrt, Elaborator.real),

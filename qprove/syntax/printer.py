@@ -31,6 +31,7 @@ from qprove.kernel import (
     subterms,
 )
 from qprove.syntax.errors import ProverError
+from qprove.syntax.literals import Literal
 from qprove.syntax.scope import Scope, Symbol
 from qprove.syntax.unify import logarithm
 
@@ -72,7 +73,11 @@ _AFFIX: dict[Op, tuple[str, int, int]] = {
     op.adjoint: ("{}†", ATOM, ATOM),
     op.transpose: ("{}⊤", ATOM, ATOM),
 }
-_LIBRARY_INFIX = {"Gates.obs_equiv": ("≈", RELATION, LIST, LIST), "Gates.app": ("++", LIST, SUM, LIST)}
+_LIBRARY_INFIX = {
+    "Gates.obs_equiv": ("≈", RELATION, LIST, LIST),
+    "Gates.app": ("++", LIST, SUM, LIST),
+    "Gates.Mpow": ("^", POWER, APPLIED, POWER),
+}
 _NAMES = {op.weight: "fst", op.state: "snd", nat_div: "Nat.div", nat_mod: "Nat.modulo"}
 
 
@@ -210,6 +215,10 @@ class Printer:
             placed = zip(term.args, constant.wiring, strict=True)
             gates = "; ".join(f"{self._at(gate, LIST)} on {' '.join(map(str, wires))}" for gate, wires in placed)
             return f"circuit {constant.width} [{gates}]", APPLIED
+        if isinstance(constant, Literal):
+            entries = [self._at(entry, LIST) for entry in term.args]
+            rows = (", ".join(entries[i : i + constant.width]) for i in range(0, len(entries), constant.width))
+            return f"[{', '.join(f'[{row}]' for row in rows)}]", ATOM
         if constant.name in _LIBRARY_INFIX and self._is_library(constant) and not self._style.dimensions:
             return self._infix(_LIBRARY_INFIX[constant.name], term.args[-2:], constant)
         name, symbol = self._symbol(constant)

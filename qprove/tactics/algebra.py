@@ -4,14 +4,14 @@ The normal form is a sum of weighted monomials. A monomial is a tensor of chains
 cannot split any further. Adjoints and transposes sit on the unknowns, and a 1×1 monomial has become its trace.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from itertools import accumulate
 
 from qprove import kernel
 from qprove.engine.derived import chain
 from qprove.engine.matching import factors
-from qprove.kernel import LAWS, Term, Theorem, congruence, matrix, nat_mul, numeral, op, subterms, symmetry
+from qprove.kernel import LAWS, Term, Theorem, congruence, nat_mul, numeral, op, subterms, symmetry
 from qprove.syntax.unify import quotient
 from qprove.tactics.identities import Rules, laws, theorem
 from qprove.tactics.rewriter import UNIT, Rewriter, weighted
@@ -28,6 +28,8 @@ class Algebra(Rewriter):
     def __init__(self, wires: bool = False, laws: Rules = laws) -> None:
         super().__init__(laws)
         self._ranks: dict[Term, int] = {}
+        #: A rule for monomials that the laws leave as they are.
+        self.further: Callable[[Term], Theorem | None] = lambda _: None
         self.steps[op.conj] = self.conjugate
         if wires:
             self.steps[op.identity] = self.spelt_out
@@ -71,7 +73,7 @@ class Algebra(Rewriter):
         following = b.args[0] if b.op is op.kron else b
         if a.sort.args[0] is ONE and following.sort.args[1] is ONE:
             return self.on_first_two(term, self.laws.row_kron_column)
-        return None
+        return self.further(term)
 
     def mult(self, term: Term) -> Theorem | None:
         a, b = term.args
@@ -102,12 +104,15 @@ class Algebra(Rewriter):
         (a,) = term.args
         if a.op is op.adjoint and a.args[0] in KETS:
             return theorem(f"bra{KETS.index(a.args[0])}_transpose")
-        return super().transpose(term)
+        return super().transpose(term) or self.further(term)
+
+    def adjoint(self, term: Term) -> Theorem | None:
+        return super().adjoint(term) or self.further(term)
 
     def other(self, term: Term) -> Theorem | None:
         """A 1×1 monomial becomes a number, so that it commutes with everything."""
-        if term.sort is not matrix(ONE, ONE) or term.op in (op.identity, op.zero):
-            return None
+        if (equation := self.further(term)) or term.sort is not UNIT.sort or term.op in (op.identity, op.zero):
+            return equation
         if _is_mostly_transposed(term):
             return self.laws.scalar_transpose(term)
         self.memo[op.trace(term)] = None
@@ -150,7 +155,8 @@ class Algebra(Rewriter):
         links = factors(a, op.mult)
         rotations = [links[i:] + links[:i] for i in range(len(links))]
         best = min(range(len(links)), key=lambda i: [link.serial for link in rotations[i]])
-        start = len(links) - 1 if self.meet(op.mult(links[-1], links[0])) else best
+        ends = op.mult(links[-1], links[0])
+        start = len(links) - 1 if self.meet(ends) or self.further(ends) else best
         if start == 0:
             return None
         halves = op.mult(reduce(op.mult, links[:start]), reduce(op.mult, links[start:]))

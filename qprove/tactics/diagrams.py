@@ -10,13 +10,15 @@ from collections import Counter
 
 from qprove import kernel
 from qprove.engine.derived import chain, result, then
+from qprove.evaluator.powers import is_power
 from qprove.kernel import NUMERAL, Constant, Op, Term, Theorem, congruence, evaluate, matrix, numeral, op, symmetry
 from qprove.tactics.blocks import COLS, HALVES, ROWS, block, halved, lemmas
-from qprove.tactics.identities import Rule, laws
+from qprove.tactics.identities import Rule, laws, squaring
 from qprove.tactics.rewriter import UNIT, Rewriter, weighted
 
 ONE = numeral(1)
 BLOCKS = (ROWS, COLS)
+MAX_REPEATS = 256
 
 
 class NotQubits(Exception):
@@ -67,6 +69,8 @@ class Diagrams(Rewriter):
             return self._as_product(term)
         if operator in HALVES:
             return self._unknown(term)
+        if isinstance(operator, Constant) and is_power(term) and term.args[2].data % 2 == 0:
+            return None if self.reduce(term.args[1]) else squaring(operator)(term, numeral(term.args[2].data // 2))
         if isinstance(operator, Constant) and operator not in BLOCKS:
             is_sum = operator.position is None and operator.clauses and operator.clauses[0][1].op is op.plus
             if is_sum and any(self.reduce(arg) for arg in term.args if arg.sort.op is matrix):
@@ -78,7 +82,9 @@ class Diagrams(Rewriter):
         """`term = a × b`, through definitions and adjoints."""
         if term not in self._products:
             step = None
-            if term.op is op.adjoint and (inner := self._product(term.args[0])):
+            if is_power(term) and term.args[2].data > min(term.args[0].data, MAX_REPEATS):
+                pass  # It is squared as an operator instead.
+            elif term.op is op.adjoint and (inner := self._product(term.args[0])):
                 step = chain(congruence(op.adjoint, [inner]), laws.Mmult_adjoint(op.adjoint(inner.args[1])))
             elif (
                 isinstance(term.op, Constant)

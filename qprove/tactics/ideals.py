@@ -6,6 +6,7 @@ cofactors, and the kernel checks `c = remainder + Σ cofactor * hypothesis` as p
 
 from __future__ import annotations
 
+import heapq
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, cached_property, partial
@@ -37,7 +38,7 @@ from qprove.tactics.quoting import Quoter
 
 ZERO = literal(0)
 MAX_DIVISIONS = 20_000
-MAX_PAIRS = 400
+MAX_PAIRS, MAX_WORK = 400, 60_000
 
 
 def is_scalar_equation(p: Term) -> bool:
@@ -76,7 +77,8 @@ Combination = list[tuple[Scalar, _Generator]]
 class Ideal:
     def __init__(self, quote: Quoter, equations: Sequence[Theorem]) -> None:
         self._quote, self._basis = quote, list[_Generator]()
-        self._pairs: list[tuple[_Generator, _Generator]] = []
+        self._pairs: list[tuple[int, int, int]] = []  # a heap of degrees, each with two places in the basis
+        self._work = 0  # the terms that division has handled
         self._phases: dict[Scalar | None, int] = {None: 0}
         for equation in equations:
             vanishing = difference(equation)
@@ -117,7 +119,9 @@ class Ideal:
             return chain(kernel.symmetry(self._explained(original.args[0], rest, used)), original) if used else original
 
         generator = _Generator(rest, Counter(dict(powers)), phase, reciprocal, cache(reduced_proof))
-        self._pairs += [(other, generator) for other in self._basis if other.powers & generator.powers]
+        for place, other in enumerate(self._basis):
+            if not other.powers.keys().isdisjoint(generator.powers):
+                heapq.heappush(self._pairs, ((other.powers | generator.powers).total(), len(self._basis), place))
         self._basis.append(generator)
 
     def _divided(self, value: Scalar) -> tuple[Scalar, Combination]:
@@ -136,6 +140,7 @@ class Ideal:
                     value.terms[monomial] * divisor.reciprocal,
                 )
                 value -= cofactor * divisor.value
+                self._work += len(value.terms)
                 used.append((cofactor, divisor))
             if divisor is None or monomial in value.terms:
                 irreducible.add(monomial)
@@ -154,11 +159,10 @@ class Ideal:
 
     def _complete(self) -> None:
         for _ in range(MAX_PAIRS):
-            if not self._pairs or any(not g.powers and not g.phase for g in self._basis):
+            if not self._pairs or self._work > MAX_WORK or any(not g.powers and not g.phase for g in self._basis):
                 break
-            pair = min(self._pairs, key=lambda pair: (pair[0].powers | pair[1].powers).total())
-            self._pairs = [other for other in self._pairs if other is not pair]
-            (f, g), common = pair, pair[0].powers | pair[1].powers
+            g, f = (self._basis[place] for place in heapq.heappop(self._pairs)[1:])
+            common = f.powers | g.powers
             if f.phase == g.phase:
                 used = [
                     (_monomial(common - f.powers, None, f.reciprocal), f),

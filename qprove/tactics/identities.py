@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cache
 
 from qprove import kernel
-from qprove.engine.derived import chain, equivalence, law
+from qprove.engine.derived import applied, chain, equivalence, everywhere, law
 from qprove.kernel import LAWS, NAT, VARIABLE, Term, Theorem, literal, matrix, numeral, op, variable
 from qprove.kernel import congruence as under
 from qprove.kernel import symmetry as reverse
@@ -138,6 +138,28 @@ DERIVED: dict[str, Callable[[], Theorem]] = {
     "scalar_transpose": _scalar_transposed,
     "MatrixEquiv_spec": _equal_on_vectors,
 }
+
+
+@cache
+def squaring(power: kernel.Constant) -> Rule:
+    """`A ^ (2 * k) = (A × A) ^ k`, by induction, for a constant that is defined as a matrix power."""
+    S, k, two = variable("S", matrix(n, n)), variable("k", NAT), numeral(2)
+    principle = kernel.induction(
+        op.forall(k, op.equal(power(n, S, kernel.nat_mul(two, k)), power(n, op.mult(S, S), k)))
+    )
+    unfolded = everywhere(kernel.unfold)
+
+    def both_unfolded(claim: Term, middle: Theorem | None) -> Theorem:
+        left, right = map(unfolded, claim.args)
+        return chain(left, middle, right and reverse(right))
+
+    hypothesis, following = principle.args[1].args[0].args[1].args
+    regrouped = reverse(laws.Mmult_assoc(op.mult(op.mult(S, S), hypothesis.args[0])))
+    step = both_unfolded(following, chain(regrouped, under(op.mult, [op.mult(S, S), kernel.assume(hypothesis)])))
+    proved = applied(
+        principle, both_unfolded(principle.args[0], None), kernel.generalise(k, kernel.discharge(hypothesis, step))
+    )
+    return rule(kernel.specialise(proved, k))
 
 
 @cache

@@ -2,11 +2,13 @@
 
 1. A term made of qubits goes to `diagrams`, which is complete for those.
 2. With unknown matrices or symbolic dimensions, `algebra` keeps the unknowns and the named gates whole.
-3. If that leaves the goal open, the unknowns are spelt out: in entries where their shapes are fixed, and otherwise in
+3. Then it tries again with the hypotheses about matrices as further rules.
+4. If that leaves the goal open, the unknowns are spelt out: in entries where their shapes are fixed, and otherwise in
    halves on their leading qubits. That is kept only if it closes the goal.
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache, partial, reduce
 from itertools import islice
 
@@ -16,7 +18,6 @@ from qprove.engine.derived import (
     by_contradiction,
     chain,
     conjoined,
-    conjuncts,
     exposed,
     halves,
     is_negation,
@@ -45,6 +46,7 @@ from qprove.kernel import (
 from qprove.syntax.scope import Scope
 from qprove.syntax.unify import quotient
 from qprove.tactics.algebra import KETS, Algebra
+from qprove.tactics.assuming import Hypotheses
 from qprove.tactics.blocks import COLS, HALVES, ROWS, halved, lemmas
 from qprove.tactics.diagrams import Diagrams, NotQubits, is_qubits
 from qprove.tactics.ideals import Simplifier
@@ -66,7 +68,8 @@ from qprove.tactics.short_forms import (
 ZERO = literal(0)
 NUMBERS = (REAL, COMPLEX)
 MAX_STEPS = 400_000  # for each attempt with unknowns, where the normal form can be exponential
-MAX_WITNESSES = 16
+MAX_STEPS_ASSUMING = 20_000  # with hypotheses as rules, which may go round in a circle
+MAX_WITNESSES, MAX_HYPOTHESIS_ENTRIES = 16, 256
 
 
 @cache
@@ -213,6 +216,15 @@ def entry_equation(equation: Theorem, row: int, column: int) -> Theorem:
     return congruence(op.trace, [congruence(op.mult, [basis_bra(row, height), applied])])
 
 
+def _entrywise(rewriter: Rewriter, equation: Theorem) -> list[Theorem]:
+    """The entries of an equation between matrices. Where its unknowns are kept whole, only its trace."""
+    height, width = equation.args[0].sort.args
+    if not isinstance(rewriter, Diagrams):
+        return [congruence(op.trace, [equation])] if height is width else []
+    places = islice(entries(rewriter, rewriter.normal(difference(*equation.args))), MAX_HYPOTHESIS_ENTRIES)
+    return [entry_equation(equation, row, column) for row, column, _ in places]
+
+
 class Normaliser:
     """With `steps`, each attempt has that budget and starts afresh. `gave_up` says whether one ran out."""
 
@@ -239,6 +251,12 @@ class Normaliser:
                 yield diagrams
                 return
         yield self._limited(Readable(self._scope, self._steps))
+        equations = [fact for fact in self._atoms() if fact.op is op.equal and fact.args[0].sort.op is matrix]
+        for algebra in (Readable(self._scope, self._steps), Algebra(wires=True)) if equations else ():
+            algebra.budget = min(self._limited(algebra).budget, MAX_STEPS_ASSUMING)
+            with suppress(OutOfSteps):
+                if Hypotheses(algebra, equations):
+                    yield algebra
         yield self._limited(Diagrams(entries=True))
         yield self._limited(Halving())
 
@@ -259,16 +277,28 @@ class Normaliser:
     def _comparison(self, rewriter: Rewriter) -> _Comparison:
         return _Comparison(rewriter, Simplifier(lambda: list(self._facts(rewriter))))
 
+    def _atoms(self) -> Iterator[Theorem]:
+        """The hypotheses, with definitions opened and conjunctions split."""
+        pending = list(self._hypotheses)[::-1]
+        while pending:
+            fact = exposed(pending.pop())
+            if fact.op is op.both:
+                pending += halves(fact)[::-1]
+            else:
+                yield fact
+
     def _facts(self, rewriter: Rewriter) -> Iterator[Theorem]:
-        """The hypotheses about numbers, in the rewriter's normal form."""
-        for hypothesis in self._hypotheses:
-            for fact in map(exposed, conjuncts(exposed(hypothesis))):
-                p = fact.args[0] if is_negation(fact.conclusion) else fact.conclusion
-                if p.op in (op.equal, op.less, op.at_most) and p.args[0].sort in (NAT, *NUMBERS):
-                    try:
-                        yield along(rewriter.reduce(fact.conclusion), fact)
-                    except NotQubits:
-                        yield fact
+        """What the hypotheses say about numbers, in the rewriter's normal form."""
+        for fact in self._atoms():
+            p = fact.args[0] if is_negation(fact.conclusion) else fact.conclusion
+            if p.op in (op.equal, op.less, op.at_most) and p.args[0].sort in (NAT, *NUMBERS):
+                try:
+                    yield along(rewriter.reduce(fact.conclusion), fact)
+                except NotQubits:
+                    yield fact
+            elif fact.op is op.equal and fact.args[0].sort.op is matrix:
+                with suppress(NotQubits):
+                    yield from (along(rewriter.reduce(e.conclusion), e) for e in _entrywise(rewriter, fact))
 
     # Decisions
 

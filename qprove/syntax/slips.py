@@ -1,0 +1,70 @@
+"""Pointed hints for the slips that newcomers make."""
+
+from collections.abc import Sequence
+
+from qprove.kernel import NUMERAL, Term, numeral, op
+from qprove.syntax.errors import ProverError, plural
+from qprove.syntax.tree import Node
+
+#: Names from paper and from other tools, and what to write here.
+UNKNOWN_NAMES = {
+    "i": "The imaginary unit is Ci.",
+    "j": "The imaginary unit is Ci.",
+    "e": "e^(it) is written Cexp t.",
+    "exp": "e^(it) is written Cexp t.",
+    "pi": "π is written π, \\pi or PI.",
+    "tr": "The trace is written trace A.",
+    "Tr": "The trace is written trace A.",
+    "abs": "The modulus is written Cmod z.",
+    "Hadamard": "The Hadamard gate is H.",
+    "Toffoli": "The Toffoli gate is TOF.",
+    "CCX": "The Toffoli gate is TOF.",
+    "dagger": "The adjoint is written A† or A^\\dagger.",
+}
+IMAGINARY_ANGLE = "Cexp t is e^(it), with the i built in: write Cexp t, not Cexp (Ci * t)."
+
+
+def for_product(a: Term, b: Term) -> str:
+    (m, n), (o, p) = a.sort.args, b.sort.args
+    if a.op is op.kron or (m is n and o is p and n.op is o.op is NUMERAL and n.data > o.data):
+        return "×, ⊗ and .* share one level and group to the left. Bracket each tensor, as in (A ⊗ B) × (C ⊗ D)."
+    if n is numeral(1):
+        return "For two states side by side, use ⊗." if p is n else "An operator stands to the left of its ket."
+    if m is n and n.op is o.op is NUMERAL and n.data and o.data > n.data and o.data % n.data == 0:
+        return f"Give the gate its idle wires, as in G ⊗ I {o.data // n.data}."
+    return "The left factor needs as many columns as the right one has rows."
+
+
+def for_daggered_argument(head: str, sign: str) -> str:
+    return f"{sign} binds tighter than an application, so here it takes the angle alone. Write ({head} t){sign}."
+
+
+def for_state_size(name: str, numbers: Sequence[Term], size: Term) -> str:
+    """For a state that does not fit the wires that were named."""
+    if size.op is not NUMERAL or size.data.bit_count() != 1 or size.data < 2:
+        return ""
+    qubits = size.data.bit_length() - 1
+    if name in ("MMix.MeaDen", "MMix.MeaMix"):
+        short, wire = name.partition(".")[2], min(numbers[1].data if numbers[1].op is NUMERAL else 0, qubits - 1)
+        rule = f"{short} n k measures wire k of the wires 0 to n, so n is one less than the count of qubits."
+        return f"{rule} For {plural(qubits, 'qubit')}, write {short} {qubits - 1} {wire}."
+    return (
+        f"ptrace n k takes the count of wires, here {qubits}, and then one of them." if name == "Gates.ptrace" else ""
+    )
+
+
+def check_indices(name: str, args: Sequence[Term], at: Node) -> None:
+    """Refuses a wire or a basis state that does not exist. The definitions are total, and would mean something else."""
+    if len(args) < 2 or args[0].op is not NUMERAL or args[1].op is not NUMERAL:
+        return
+    n, k = args[0].data, args[1].data
+    if name == "Gates.basis" and k.bit_length() > n:
+        hint = "To wrap round, write Nat.modulo k (2 ^ n)."
+        raise ProverError(
+            "dimension", f"The basis of {plural(n, 'qubit')} has no state {k}: they count from 0.", at, hint
+        )
+    if (name == "Gates.ptrace" and k >= n) or (name.startswith("MMix.Mea") and k > n):
+        wires = n if name == "Gates.ptrace" else n + 1
+        raise ProverError(
+            "dimension", f"There is no wire {k} among {plural(wires, 'wire')}.", at, "Wires are numbered from 0."
+        )
