@@ -118,14 +118,17 @@ def on_deep_stack(work: Callable[[], T]) -> T:
 
     sys.setrecursionlimit(max(sys.getrecursionlimit(), MAX_FRAMES))
     usual = threading.stack_size(STACK_BYTES)
+    thread = threading.Thread(target=run, daemon=True, name="qprove")
     try:
-        thread = threading.Thread(target=run, daemon=True, name="qprove")
         thread.start()
+    except KeyboardInterrupt:
+        _interrupt(thread.ident, KeyboardInterrupt)
+        raise
     finally:
         threading.stack_size(usual)
     while not done.is_set():
         try:
-            done.wait()
+            done.wait(_TICK)  # A signal that went to another thread is seen only between waits.
         except KeyboardInterrupt:
             _interrupt(thread.ident, KeyboardInterrupt)
     if errors:

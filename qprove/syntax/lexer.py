@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from qprove.syntax.errors import ProverError
 from qprove.syntax.sentences import comment_end
-from qprove.syntax.symbols import LETTERS, SPELLINGS
+from qprove.syntax.symbols import ESCAPE, SPELLINGS, with_letters
 from qprove.syntax.tree import Node
 
 _PUNCTUATION = r"""
@@ -14,8 +14,7 @@ _PUNCTUATION = r"""
     × ⊗ † ⊤ √ ∑ ≈
 """
 _SYMBOLS = sorted({*_PUNCTUATION.split(), *SPELLINGS} - {"sqrt", "_"}, key=len, reverse=True)
-_ESCAPE = "|".join(map(re.escape, sorted(LETTERS, key=len, reverse=True)))
-_WORD = rf"(?:[^\W\d²³¹]|{_ESCAPE})(?:[^\W²³¹]|'|{_ESCAPE})*"
+_WORD = rf"(?:[^\W\d²³¹]|{ESCAPE})(?:[^\W²³¹]|'|{ESCAPE})*"
 _BITS = r"[01+-](?: *, *[01+-]|[01+-])*"
 _KET = rf"(?:[∣|]{_BITS}[⟩>]|∣ *{_BITS} *⟩)"
 _BRA = rf"(?:[⟨<]{_BITS}[∣|]|⟨ *{_BITS} *∣)"
@@ -41,7 +40,7 @@ def tokens(source: str, start: int, end: int) -> Iterator[Node]:
         elif kind == "unknown":
             raise _unknown(source, Node(kind, (), start, position, text))
         elif "\\" in text and kind != "STRING":
-            text = re.sub(_ESCAPE, lambda letter: LETTERS[letter[0]], text)
+            text = with_letters(text)
         yield Node(kind, (), start, position, text)
 
 

@@ -309,7 +309,7 @@ class Printer:
 
     def _matrix_sort(self, term: Term) -> Text | None:
         rows, columns = term.args
-        name = "Square" if rows is columns else "Vector" if columns is numeral(1) else None
+        name = "Vector" if columns is numeral(1) else "Square" if rows is columns else None
         return self._applied(name, [rows]) if name else None
 
     def _with_dimensions(self, term: Term) -> Text | None:

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from qprove.syntax.symbols import with_letters
+
 _BLANK = re.compile(r"\s*")
 _COMMENT_EDGE = re.compile(r"\(\*|\*\)")
 _BULLET = re.compile(r"-+|\++|\*+|[{}]|\d+\s*:\s*\{")
@@ -54,7 +56,7 @@ class Sentence(NamedTuple):
 
     def heading(self) -> tuple[str, str]:
         """The first two words after any `Time` or `Local`, such as `Lemma` and its name. `Fail` is a first word."""
-        text = self.text
+        text = with_letters(self.text)
         found = _HEADING.match(without_comments(text) if "(*" in text else text)
         if found is None or "Fail" in found[1]:
             return "Fail", ""

@@ -32,6 +32,9 @@ def for_product(a: Term, b: Term) -> str:
         return "For two states side by side, use ⊗." if p is n else "An operator stands to the left of its ket."
     if m is n and n.op is o.op is NUMERAL and n.data and o.data > n.data and o.data % n.data == 0:
         return f"Give the gate its idle wires, as in G ⊗ I {o.data // n.data}."
+    if p is numeral(1) and m is n and n.op is o.op is NUMERAL and n.data.bit_count() == o.data.bit_count() == 1:
+        gate, state = (plural(size.data.bit_length() - 1, "qubit") for size in (n, o))
+        return f"The gate acts on {gate}, and the state has {state}."
     return "The left factor needs as many columns as the right one has rows."
 
 
