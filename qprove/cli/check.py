@@ -62,7 +62,7 @@ def main(options: Namespace) -> int:
 
 def _check(options: Namespace) -> int:
     started, reports = time.perf_counter(), []
-    library = Library(Settings(options.laws_only, tuple(options.include), options.timeout))
+    library = Library(Settings(options.laws_only, tuple(options.include), options.timeout, options.literal_angles))
     try:
         files = find_files(options.paths)
         if not files:

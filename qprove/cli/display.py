@@ -1,6 +1,5 @@
 """Draws reports for people. Text from a file is never markup, and no control character in it reaches the terminal."""
 
-import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,24 +8,15 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from qprove.cli.plain import printable
 from qprove.document.reports import FileReport, Place, Problem
 
 CONTEXT = 60  # the characters shown on each side of a span in a long line
 
 
-def printable(text: str) -> str:
-    """Each character that would steer a terminal becomes one that shows."""
-    if text.replace("\n", "").isprintable():
-        return text
-    return "".join(
-        c if c == "\n" or c.isprintable() else " " if c == "\t" or unicodedata.category(c) == "Zs" else "\ufffd"
-        for c in text
-    )
-
-
 class Display:
-    def __init__(self, console: Console | None = None) -> None:
-        self.console = console or Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
+    def __init__(self, console: Console | None = None, errors: bool = False) -> None:
+        self.console = console or Console(stderr=errors, highlight=False, markup=False, emoji=False, soft_wrap=True)
 
     def _line(self, *parts: tuple[str, str]) -> None:
         self.console.print(Text.assemble(*((printable(text), style) for text, style in parts)))

@@ -41,7 +41,13 @@ def _add_settings(parser: argparse.ArgumentParser) -> None:
         help="also look here for required theories",
     )
     add("--laws-only", action="store_true", help="refuse proofs that rest on the evaluator")
-    add("--timeout", metavar="SECONDS", type=_seconds, default=60, help="the time for one sentence (default: 60)")
+    _add_common(parser, "one sentence")
+
+
+def _add_common(parser: argparse.ArgumentParser, timed: str) -> None:
+    add = parser.add_argument
+    add("--literal-angles", action="store_true", help="never read a decimal in OpenQASM as a rounded fraction of π")
+    add("--timeout", metavar="SECONDS", type=_seconds, default=60, help=f"the time for {timed} (default: 60)")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -59,6 +65,17 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("--allow-assumed", action="store_true", help="let assumed lemmas pass")
     check.add_argument("--no-cache", action="store_true", help="replay every proof that the result rests on")
     _add_settings(check)
+
+    equiv = commands.add_parser(
+        "equiv",
+        help="compare two OpenQASM circuits",
+        description="Decide, exactly, whether two circuits are equivalent.",
+    )
+    equiv.add_argument("first", metavar="A.qasm", type=Path)
+    equiv.add_argument("second", metavar="B.qasm", type=Path)
+    equiv.add_argument("--exact-phase", action="store_true", help="count a global phase as a difference")
+    equiv.add_argument("--json", action="store_true", help="print the verdict as JSON, and nothing else")
+    _add_common(equiv, "reading and deciding")
 
     repl = commands.add_parser("repl", help="prove interactively (the default)", description="Prove interactively.")
     repl.add_argument("file", metavar="FILE", nargs="?", type=Path, help="run this up to its first unfinished proof")

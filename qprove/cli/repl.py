@@ -27,7 +27,7 @@ _DEFINING = ("Definition", "Fixpoint", "Ltac", "Axiom")
 
 class Repl:
     def __init__(self, options: Namespace, interactive: bool) -> None:
-        library = Library(Settings(options.laws_only, tuple(options.include), options.timeout))
+        library = Library(Settings(options.laws_only, tuple(options.include), options.timeout, options.literal_angles))
         self.journal = Journal()
         self.session = Session(library, Style(ascii=options.ascii), self.journal)
         self.interactive, self.failed, self._warned = interactive, False, False

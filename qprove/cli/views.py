@@ -7,8 +7,9 @@ from difflib import SequenceMatcher
 from rich.console import Console
 from rich.text import Text
 
-from qprove.cli.display import Display, printable
+from qprove.cli.display import Display
 from qprove.cli.highlighting import BLUE, GREEN, breaks, spans
+from qprove.cli.plain import printable
 from qprove.document.reports import Problem
 from qprove.document.states import Picture, Reply, State
 from qprove.syntax.errors import plural

@@ -80,12 +80,17 @@ _COMMANDS: dict[str, Callable[[State, Node], Reply]] = {
 
 def run(state: State, sentence: Sentence) -> Reply:
     """The reply, or a ProverError that has a place in the sentence. The state that was given is never changed."""
+    notes = state.library.notes
     try:
-        return guarded(state.library.settings.timeout, partial(execute, state, sentence))
+        notes.clear()
+        reply = guarded(state.library.settings.timeout, partial(execute, state, sentence))
     except ProverError as error:
         if error.at is None or not sentence.start <= error.at.start <= sentence.end:
             error.at = Node("", (), sentence.start, sentence.end)
         raise
+    warnings = (*reply.warnings, *notes)
+    notes.clear()
+    return reply._replace(warnings=warnings)
 
 
 def guarded(seconds: float, work: Callable[[], Reply]) -> Reply:

@@ -17,11 +17,13 @@ from qprove.document.commands import execute
 from qprove.document.sources import read_text
 from qprove.document.states import Entries, Section, Settings, State
 from qprove.engine.facts import Fact, law_as_fact
-from qprove.kernel import LAWS, Theorem
+from qprove.kernel import LAWS, Term, Theorem
+from qprove.syntax.elaborator import Elaborator
 from qprove.syntax.errors import ProverError, plural, suggestion
 from qprove.syntax.parser import parse_sentence
 from qprove.syntax.scope import Key, Lazy, Scope, Space
 from qprove.syntax.sentences import ENDING_WORDS, LEMMA_WORDS, Sentence, split
+from qprove.syntax.tree import Node
 from qprove.tactics import PRIMITIVES, identities
 
 _PACKAGE = Path(__file__).resolve().parent.parent
@@ -30,6 +32,8 @@ FOLDERS = (ROOT / "theories", ROOT / "tactics")
 PRELUDE = ("Dirac", "Equival", "MMix")
 #: The prelude and what it is built from. Each of these starts from the laws alone.
 FOUNDATIONS = frozenset({"Laws", "Gates", "Steps", "Strategies", *PRELUDE})
+#: The gates of OpenQASM, which every file can reach by their qualified names.
+QASM = "Qasm"
 #: Parts of Coq's own library whose counterparts are built in.
 COQ_LIBRARIES = {"Arith", "NArith", "ZArith", "Reals", "Complex", "Psatz", "Lia", "Lra", "Omega", "List", "Setoid"}
 _IMPLICIT_DIMENSIONS = ("Mmult_assoc", "kron_assoc", "kron_mixed_product", "Mmult_adjoint", "MatrixEquiv_spec")
@@ -69,13 +73,24 @@ class Library:
         self.settings = settings or Settings()
         self._modules: dict[Path, Module] = {}
         self._loading: list[Path] = []
+        #: What reading an OpenQASM file has to tell the user, until the sentence's reply takes it.
+        self.notes: dict[str, None] = {}
 
     @cached_property
     def _prelude(self) -> Scope:
         state = self._bare("", None)
         for name in PRELUDE:
             state = state.adding(self._load(FOLDERS[0] / f"{name}.qv").entries, "imported")
-        return state.scope
+        gates = Lazy(lambda: self._load(FOLDERS[0] / f"{QASM}.qv").entries["module", QASM].get())
+        return state.scope.extended({("module", QASM): gates})
+
+    def read(self, path: Path) -> str:
+        return read_text(path)
+
+    def _circuit(self, folder: Path, e: Elaborator, name: Node) -> Term:
+        from qprove.document.circuit_files import as_term  # Most files read no circuit.
+
+        return as_term(self, folder, e, name)
 
     def _bare(self, name: str, path: Path | None) -> State:
         scope = Scope((_laws().entries,))
@@ -87,9 +102,11 @@ class Library:
         if name in FOUNDATIONS and is_shipped(path):
             return self._bare(name, path)
         # Notations such as ∣+⟩ and ≈ name the library's modules, so no file may pass for one of those.
-        return State(
-            self, f"{name}'" if name in FOUNDATIONS else name, path, self._prelude, (Section("", self._prelude),)
+        name += "'" * (name in (*FOUNDATIONS, QASM) and not is_shipped(path))
+        scope = self._prelude.extended(
+            {("format", "qasm"): Lazy.of(partial(self._circuit, path.parent if path else Path()))}
         )
+        return State(self, name, path, scope, (Section("", scope),))
 
     def require(self, name: str, importer: Path | None) -> Module:
         """Looks in the importer's folder, then in the included folders, then in the library."""
@@ -122,7 +139,7 @@ class Library:
 
     def _read(self, path: Path) -> Module:
         try:
-            text = read_text(path)
+            text = self.read(path)
         except OSError as error:
             raise ProverError("file", f"Cannot read {path}: {error.strerror}.") from None
         state, sentences = self.start(path), [(sentence, sentence.heading()) for sentence in split(text)]

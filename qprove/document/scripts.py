@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from qprove.document.states import State
 from qprove.syntax.sentences import ENDING_WORDS, Sentence, comment_end
-from qprove.syntax.tables import write_atomically
+from qprove.syntax.storage import write_atomically
 
 UNFINISHED = "(* This proof is not finished. *)"
 KEPT_JOURNALS = 50

@@ -20,7 +20,7 @@ from qprove.syntax.errors import ProverError, plural, suggestion
 from qprove.syntax.parser import parse_sentence, parse_term
 from qprove.syntax.printer import Style
 from qprove.syntax.sentences import ENDING_WORDS, LEMMA_WORDS, QUERY_WORDS, Sentence, split
-from qprove.syntax.tables import write_atomically
+from qprove.syntax.storage import write_atomically
 from qprove.syntax.tree import Node
 from qprove.tactics.memory import Sweeper
 

@@ -25,6 +25,7 @@ class Settings(NamedTuple):
     laws_only: bool = False
     include: tuple[Path, ...] = ()
     timeout: float = 60
+    literal_angles: bool = False
 
 
 class Addition(NamedTuple):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Callable, Iterable
 from typing import Literal
 
@@ -26,6 +27,14 @@ class ProverError(Exception):
         if not isinstance(self._message, str):
             self._message = self._message()
         return self._message
+
+
+def unknown_character(token: Node, hint: str = "") -> ProverError:
+    character = token.text
+    name = unicodedata.name(character, "a control character").lower()
+    shown = f" {character}" if character.isprintable() else ""
+    message = f"The character{shown} (U+{ord(character):04X}, {name}) has no meaning here."
+    return ProverError("syntax", message, token, hint)
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

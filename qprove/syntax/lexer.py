@@ -1,10 +1,9 @@
 """Tokens. A word is a NAME here, and the parser makes it a keyword only where the grammar has room for one."""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 
-from qprove.syntax.errors import ProverError
+from qprove.syntax.errors import ProverError, unknown_character
 from qprove.syntax.sentences import comment_end
 from qprove.syntax.symbols import ESCAPE, SPELLINGS, with_letters
 from qprove.syntax.tree import Node
@@ -54,9 +53,4 @@ def _unknown(source: str, token: Node) -> ProverError:
     if command := re.match(r"\\[a-zA-Z]+", source[token.start : token.start + 20]):
         hint = "The operators are \\otimes, \\times, ^\\dagger, ^\\top, \\approx, \\equiv and \\sum."
         return ProverError("syntax", f"There is no symbol {command[0]}.", token, hint)
-    name = unicodedata.name(character, "a control character").lower()
-    shown = f" {character}" if character.isprintable() else ""
-    hint = "A power is written with ^, as in x ^ 2." if character in "²³¹" else ""
-    return ProverError(
-        "syntax", f"The character{shown} (U+{ord(character):04X}, {name}) has no meaning here.", token, hint
-    )
+    return unknown_character(token, "A power is written with ^, as in x ^ 2." if character in "²³¹" else "")

@@ -250,6 +250,14 @@ def _juxtaposition(e: Elaborator, node: Node) -> Term:
     return result
 
 
+def _from_file(e: Elaborator, node: Node) -> Term:
+    """The scope knows how to read a file, and from which folder."""
+    read: Callable[[Elaborator, Node], Term] | None = e.scope.get("format", node[0].text)
+    if read is None:
+        raise ProverError("syntax", 'A string stands in a term only as in qasm "adder.qasm".', node[1])
+    return read(e, node[1])
+
+
 def _match(e: Elaborator, node: Node) -> Term:
     values, body = select_case(e.anything(node[0]), node)
     with e.binding(values):
@@ -279,6 +287,7 @@ NOTATION: dict[str, Notation] = {
     "ascription": lambda e, node: e.check(node[0], e.sort(node[1])),
     "match": _match,
     "let": _let,
+    "from_file": _from_file,
     "META": _pattern_variable,
     # Numbers and matrices
     "add": _sum,

@@ -1,17 +1,16 @@
-"""Runs the LALR tables over a sentence's tokens, and words what went wrong."""
+"""Parses a sentence or a term, and words what went wrong."""
 
-from itertools import chain
+from pathlib import Path
 
 from qprove.syntax.errors import ProverError
 from qprove.syntax.lexer import VALUED, tokens
 from qprove.syntax.sentences import Sentence
-from qprove.syntax.tables import tables
+from qprove.syntax.tables import Grammar, Unexpected
 from qprove.syntax.tree import Node
 
-MAX_NESTING = 20_000
+_GRAMMAR = Grammar(Path(__file__).with_name("grammar.lark"), ("sentence", "term"), VALUED)
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _DESCRIPTIONS = {"NAME": "a name", "NUMBER": "a number", "STRING": "a string", "$END": "the end"}
-_PUNCTUATION = "punctuation"
 
 
 def parse_sentence(sentence: Sentence) -> Node:
@@ -30,55 +29,10 @@ def parse_term(text: str) -> Node:
 
 
 def _parse(goal: str, source: str, start: int, end: int) -> Node:
-    actions, rules, starts = tables()
-    first, last = starts[goal]
-    states, values = [first], list[Node]()
-    for token in chain(tokens(source, start, end), [Node("$END", (), end, end)]):
-        symbol = token.kind
-        if symbol == "NAME" and token.text in actions[states[-1]] and token.text not in VALUED:
-            symbol = token.text
-        while True:
-            action = actions[states[-1]].get(symbol)
-            if action is None and symbol != token.kind:
-                symbol = token.kind  # After all, the word is no keyword here.
-                continue
-            if action is None:
-                raise _unexpected(token, actions[states[-1]], source, start)
-            if action >= 0:
-                break
-            origin, length, kind, transparent = rules[~action]
-            if length == 1 and transparent:
-                states[-1] = actions[states[-2]][origin]
-            else:
-                cut = len(values) - length
-                node = _reduced(kind, values[cut:], token.start)
-                del values[cut:], states[cut + 1 :]
-                values.append(node)
-                states.append(actions[states[-1]][origin])
-            if symbol == "$END" and states[-1] == last:
-                return values[0]
-        if symbol not in VALUED:
-            token.kind = _PUNCTUATION
-        values.append(token)
-        states.append(action)
-        if len(states) > MAX_NESTING:
-            raise ProverError("limit", f"This is nested more than {MAX_NESTING} deep.", token)
-    raise ProverError("syntax", "The sentence ends too early.", Node("", (), end, end))
-
-
-def _reduced(kind: str, parts: list[Node], position: int) -> Node:
-    if not parts:
-        return Node(kind, (), position, position)
-    if kind[0] == "_":  # A repetition or an inlined rule: its parts go to the parent, flattened once.
-        return Node(kind, tuple(parts), parts[0].start, parts[-1].end)
-    children, pending = [], parts[::-1]
-    while pending:
-        part = pending.pop()
-        if part.kind[0] == "_":
-            pending += part.children[::-1]
-        elif part.kind != _PUNCTUATION:
-            children.append(part)
-    return Node(kind, tuple(children), parts[0].start, parts[-1].end)
+    try:
+        return _GRAMMAR.parse(goal, tokens(source, start, end), end)
+    except Unexpected as error:
+        raise _unexpected(error.token, error.expected, source, start) from None
 
 
 def _unexpected(token: Node, expected: dict[str, int], source: str, start: int) -> ProverError:

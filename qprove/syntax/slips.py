@@ -19,6 +19,7 @@ UNKNOWN_NAMES = {
     "Hadamard": "The Hadamard gate is H.",
     "Toffoli": "The Toffoli gate is TOF.",
     "CCX": "The Toffoli gate is TOF.",
+    "qasm": 'A circuit is read with the file name in quotes: qasm "adder.qasm".',
     "dagger": "The adjoint is written A† or A^\\dagger.",
 }
 IMAGINARY_ANGLE = "Cexp t is e^(it), with the i built in: write Cexp t, not Cexp (Ci * t)."

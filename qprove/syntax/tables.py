@@ -1,14 +1,19 @@
-"""The LALR tables that lark builds from grammar.lark, kept as plain data so that a run need not import lark."""
+"""The LALR tables that lark builds from a grammar, kept as plain data so that a run need not import lark."""
 
 import marshal
-import os
 import zlib
-from functools import cache
+from collections.abc import Iterable
+from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
-GRAMMAR = Path(__file__).with_name("grammar.lark")
-STARTS = ("sentence", "term")
+from qprove.syntax.errors import ProverError
+from qprove.syntax.storage import user_cache, write_atomically
+from qprove.syntax.tree import Node
+
+MAX_NESTING = 20_000
+_PUNCTUATION = "punctuation"
 
 
 class Tables(NamedTuple):
@@ -20,55 +25,103 @@ class Tables(NamedTuple):
     starts: dict[str, tuple[int, int]]
 
 
-def user_cache() -> Path:
-    base = os.environ.get("XDG_CACHE_HOME", "")
-    return (Path(base) if os.path.isabs(base) else Path(os.path.expanduser("~/.cache"))) / "qprove"
+class Unexpected(Exception):
+    """A token that the grammar has no room for, and the symbols that it has room for there."""
+
+    def __init__(self, token: Node, expected: dict[str, int]) -> None:
+        super().__init__()
+        self.token, self.expected = token, expected
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    """A reader sees the old file or the whole new one."""
-    temporary = path.with_name(f".{path.name}.{os.getpid()}.tmp")
-    try:
-        temporary.write_bytes(content)
-        if path.exists():
-            temporary.chmod(path.stat().st_mode)
-        temporary.replace(path)
-    finally:
-        temporary.unlink(missing_ok=True)
+class Grammar:
+    """Only the tokens of the `valued` kinds stay in the tree. A NAME is a keyword where there is room for one."""
+
+    def __init__(self, path: Path, starts: tuple[str, ...], valued: frozenset[str]) -> None:
+        self._path, self._starts, self._valued = path, starts, valued
+
+    @cached_property
+    def _tables(self) -> Tables:
+        grammar, name = self._path.read_bytes(), f"{self._path.parent.name}.tables"
+        seal = zlib.crc32(grammar + Path(__file__).read_bytes())
+        places = [self._path.parent / "__pycache__" / name, user_cache() / name]
+        for place in places:
+            try:
+                stored = place.read_bytes()
+            except OSError:
+                continue
+            if stored[:4] == zlib.crc32(stored[4:], seal).to_bytes(4):
+                return Tables(*marshal.loads(stored[4:]))
+        built = _build(grammar.decode(), self._starts)
+        content = marshal.dumps(tuple(built))
+        for place in places:
+            try:
+                place.parent.mkdir(parents=True, exist_ok=True)
+                write_atomically(place, zlib.crc32(content, seal).to_bytes(4) + content)
+                break
+            except OSError:
+                continue
+        return built
+
+    def parse(self, goal: str, tokens: Iterable[Node], end: int) -> Node:
+        actions, rules, starts = self._tables
+        first, last = starts[goal]
+        states, values = [first], list[Node]()
+        for token in chain(tokens, [Node("$END", (), end, end)]):
+            symbol = token.kind
+            if symbol == "NAME" and token.text in actions[states[-1]] and token.text not in self._valued:
+                symbol = token.text
+            while True:
+                action = actions[states[-1]].get(symbol)
+                if action is None and symbol != token.kind:
+                    symbol = token.kind  # After all, the word is no keyword here.
+                    continue
+                if action is None:
+                    raise Unexpected(token, actions[states[-1]])
+                if action >= 0:
+                    break
+                origin, length, kind, transparent = rules[~action]
+                if length == 1 and transparent:
+                    states[-1] = actions[states[-2]][origin]
+                else:
+                    cut = len(values) - length
+                    node = _reduced(kind, values[cut:], token.start)
+                    del values[cut:], states[cut + 1 :]
+                    values.append(node)
+                    states.append(actions[states[-1]][origin])
+                if symbol == "$END" and states[-1] == last:
+                    return values[0]
+            if symbol not in self._valued:
+                token.kind = _PUNCTUATION
+            values.append(token)
+            states.append(action)
+            if len(states) > MAX_NESTING:
+                raise ProverError("limit", f"This is nested more than {MAX_NESTING} deep.", token)
+        raise ProverError("syntax", "The sentence ends too early.", Node("", (), end, end))
 
 
-@cache
-def tables() -> Tables:
-    grammar = GRAMMAR.read_bytes()
-    seal = zlib.crc32(grammar + Path(__file__).read_bytes())
-    places = [GRAMMAR.parent / "__pycache__" / "grammar.tables", user_cache() / "grammar.tables"]
-    for place in places:
-        try:
-            stored = place.read_bytes()
-        except OSError:
-            continue
-        if stored[:4] == zlib.crc32(stored[4:], seal).to_bytes(4):
-            return Tables(*marshal.loads(stored[4:]))
-    built = _build(grammar.decode())
-    content = marshal.dumps(tuple(built))
-    for place in places:
-        try:
-            place.parent.mkdir(parents=True, exist_ok=True)
-            write_atomically(place, zlib.crc32(content, seal).to_bytes(4) + content)
-            break
-        except OSError:
-            continue
-    return built
+def _reduced(kind: str, parts: list[Node], position: int) -> Node:
+    if not parts:
+        return Node(kind, (), position, position)
+    if kind[0] == "_":  # A repetition or an inlined rule: its parts go to the parent, flattened once.
+        return Node(kind, tuple(parts), parts[0].start, parts[-1].end)
+    children, pending = [], parts[::-1]
+    while pending:
+        part = pending.pop()
+        if part.kind[0] == "_":
+            pending += part.children[::-1]
+        elif part.kind != _PUNCTUATION:
+            children.append(part)
+    return Node(kind, tuple(children), parts[0].start, parts[-1].end)
 
 
-def _build(grammar: str) -> Tables:
+def _build(grammar: str, starts: tuple[str, ...]) -> Tables:
     from sys import intern
 
     from lark import Lark
     from lark.parsers.lalr_analysis import Shift
 
-    lark = Lark(grammar, parser="lalr", lexer="basic", start=list(STARTS), maybe_placeholders=False)
-    table = lark.parse_interactive("", start=STARTS[0]).parser_state.parse_conf.parse_table
+    lark = Lark(grammar, parser="lalr", lexer="basic", start=list(starts), maybe_placeholders=False)
+    table = lark.parse_interactive("", start=starts[0]).parser_state.parse_conf.parse_table
     spelling = {terminal.name: terminal.pattern.value for terminal in lark.terminals}
     numbers = {rule: index for index, rule in enumerate(lark.rules)}
 
@@ -89,4 +142,4 @@ def _build(grammar: str) -> Tables:
         )
         for r in lark.rules
     ]
-    return Tables(actions, rules, {start: (table.start_states[start], table.end_states[start]) for start in STARTS})
+    return Tables(actions, rules, {start: (table.start_states[start], table.end_states[start]) for start in starts})

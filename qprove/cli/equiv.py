@@ -1,0 +1,48 @@
+"""`qprove equiv`"""
+
+import json
+import sys
+from argparse import Namespace
+
+from qprove.cli.main import USAGE_ERROR
+from qprove.cli.plain import printable
+from qprove.document.circuit_files import problem_of
+from qprove.document.equivalence import Comparison, compare_files
+from qprove.document.library import Library
+from qprove.document.states import Settings
+from qprove.engine.limits import on_deep_stack
+from qprove.syntax.qasm.reader import QasmError
+
+_EXIT_CODES = {"equivalent": 0, "different": 1, "undecided": 3}
+
+
+def _lines(result: Comparison, exact_phase: bool) -> list[str]:
+    if result.counterexample:
+        verdict = f"different, because {result.counterexample['reason']}."
+    elif result.verdict == "equivalent":
+        verdict = "equivalent, with the same global phase" if exact_phase else "equivalent up to a global phase"
+    else:
+        verdict = "undecided"
+    return [f"{verdict} ({result.seconds:.2f} s)", *(f"note: {note}" for note in result.notes)]
+
+
+def main(options: Namespace) -> int:
+    library = Library(Settings(timeout=options.timeout, literal_angles=options.literal_angles))
+    try:
+        result = on_deep_stack(lambda: compare_files(library, options.first, options.second, options.exact_phase))
+    except OSError as error:
+        print(printable(f"qprove: cannot read {error.filename}: {error.strerror}"), file=sys.stderr)
+        if options.json:
+            print(json.dumps({"error": {"path": str(error.filename), "kind": "file", "message": error.strerror}}))
+        return USAGE_ERROR
+    except QasmError as error:
+        from qprove.cli.display import Display
+
+        path, problem = str(error.spot.path), problem_of(error)
+        Display(errors=True).problem(path, problem)
+        if options.json:
+            fields = {key: value for key, value in problem.as_json().items() if value is not None}
+            print(json.dumps({"error": {"path": path, **fields}}))
+        return USAGE_ERROR
+    print(json.dumps(result.as_json()) if options.json else printable("\n".join(_lines(result, options.exact_phase))))
+    return _EXIT_CODES[result.verdict]

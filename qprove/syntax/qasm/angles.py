@@ -1,0 +1,226 @@
+"""From an OpenQASM expression to an exact real term.
+
+What has no value is an error here, although the kernel would take `1 / 0` and `√-1` for 0. The kernel has no term for
+a value such as `exp(1)`, so that becomes a variable, which interval arithmetic can pin down as closely as is wanted.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from qprove.kernel import LITERAL, REAL, Scalar, Term, evaluate, literal, numeral, op, variable
+from qprove.kernel.scalars import UNIT, opaque
+from qprove.syntax.errors import ProverError, suggestion
+from qprove.syntax.qasm.decimals import fraction_of_pi
+from qprove.syntax.tree import Node
+
+MAX_DIGITS, PRECISION = 4000, 320
+_ZERO, _ONE = literal(0), literal(1)
+_CONSTANTS = {"pi": op.PI, "π": op.PI, "tau": op.mul(literal(2), op.PI), "τ": op.mul(literal(2), op.PI)}
+_ARITHMETIC = {"add": op.add, "sub": op.sub, "mul": op.mul, "neg": op.neg}
+_SYNONYMS = {"log": "ln", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
+_FUNCTIONS = ("sin", "cos", "tan", "sqrt", "exp", "ln", "asin", "acos", "atan")
+
+
+def rational_term(q: Fraction, unit: Term | None = None) -> Term:
+    """`q`, or `q * unit`, as one would write it."""
+    size: Term = literal(abs(q.numerator))
+    size = size if unit is None else unit if size is _ONE else op.mul(size, unit)
+    size = op.div(size, literal(q.denominator)) if q.denominator > 1 else size
+    return op.neg(size) if q < 0 else size
+
+
+def _linear(term: Term) -> tuple[Fraction, Fraction] | None:
+    """The rationals a and b, if the term is a + bπ."""
+    value, (half_turn,) = evaluate(term).terms, opaque(op.PI).terms
+    if not value.keys() <= {UNIT, half_turn} or not all(c.is_rational() for c in value.values()):
+        return None
+    a, b = (value[key].rational_part() if key in value else Fraction(0) for key in (UNIT, half_turn))
+    return a, b
+
+
+def _tidied(term: Term) -> Term:
+    if (parts := _linear(term)) is None:
+        return term
+    plain, turns = rational_term(parts[0]), rational_term(parts[1], op.PI)
+    return op.add(turns, plain) if all(parts) else turns if parts[1] else plain
+
+
+def _cos(t: Term) -> Term:
+    return op.real_part(op.cexp(t))
+
+
+def _sin(t: Term) -> Term:
+    return _cos(op.sub(t, op.div(op.PI, literal(2))))
+
+
+class Angles:
+    """One of these serves all the files of a comparison, so that `exp(1)` is the same variable in each."""
+
+    def __init__(self, literally: bool = False, exact_only: bool = False) -> None:
+        self._literally, self._exact_only = literally, exact_only
+        #: Each decimal that was taken for a fraction of π.
+        self.rounded: dict[str, Fraction] = {}
+        self._variables: dict[tuple[str, Scalar], Term] = {}
+        self.meanings: dict[Term, tuple[str, Term]] = {}
+
+    def value(self, node: Node, names: Mapping[str, Term]) -> Term:
+        return _tidied(self._term(node, names))
+
+    def whole(self, node: Node, names: Mapping[str, Term], what: str) -> int:
+        if node.text.isdecimal() and len(node.text) < MAX_DIGITS:
+            return int(node.text)
+        parts = _linear(self._term(node, names))
+        if parts is None or parts[1] or parts[0].denominator != 1:
+            raise ProverError("sort", f"{what} must be a whole number.", node)
+        return int(parts[0])
+
+    def check_names(self, node: Node, names: Mapping[str, object]) -> None:
+        """For a gate's body, whose expressions get their values only when it is used."""
+        if node.kind == "function":
+            self._function_name(node[0])
+        elif node.kind == "WORD" and node.text not in names and node.text not in (*_CONSTANTS, "euler"):
+            hint = "π is written pi." if node.text.lower() == "pi" else suggestion(node.text, names)
+            raise ProverError("name", f"The name {node.text} is not defined.", node, hint)
+        for child in node.children[node.kind == "function" :]:
+            self.check_names(child, names)
+
+    def _term(self, node: Node, names: Mapping[str, Term]) -> Term:
+        node = node.bare()
+        if node.kind == "NUMBER":
+            return self._number(node)
+        if node.kind == "WORD":
+            self.check_names(node, names)
+            return names.get(node.text) or _CONSTANTS.get(node.text) or self._function("exp", _ONE, node)
+        if node.kind == "function":
+            return self._function(self._function_name(node[0]), self.value(node[1], names), node)
+        args = [self._term(child, names) for child in node]
+        if node.kind == "div":
+            return self._quotient(args[0], args[1], node)
+        return self._power(args[0], args[1], node) if node.kind == "pow" else _ARITHMETIC[node.kind](*args)
+
+    def _number(self, node: Node) -> Term:
+        exponent = node.text.lower().partition("e")[2]
+        if len(node.text) > MAX_DIGITS or abs(int(exponent or 0)) > MAX_DIGITS:
+            raise ProverError("limit", f"A number may have at most {MAX_DIGITS} digits.", node)
+        decimal = Decimal(node.text)
+        if not self._literally and (share := fraction_of_pi(decimal)):
+            self.rounded[node.text] = share
+            return rational_term(share, op.PI)
+        return literal(Fraction(decimal))
+
+    def _quotient(self, a: Term, b: Term, at: Node) -> Term:
+        if not evaluate(b):
+            raise ProverError("sort", "This divides by 0.", at)
+        self._sign(b, at)
+        return op.div(a, b)
+
+    def _power(self, base: Term, exponent: Term, at: Node) -> Term:
+        parts = _linear(exponent)
+        if parts is None or parts[1] or parts[0].denominator > 2:
+            if self._sign(base, at) == -1:
+                raise ProverError("sort", "This power of a negative number is not real.", at)
+            if not evaluate(base) and self._sign(exponent, at) == 1:
+                return _ZERO
+            return self._function("exp", op.mul(exponent, self._function("ln", base, at)), at)
+        count = parts[0].numerator
+        raised = op.power(base if parts[0].denominator == 1 else self._function("sqrt", base, at), numeral(abs(count)))
+        return raised if count >= 0 else self._quotient(_ONE, raised, at)
+
+    @staticmethod
+    def _function_name(word: Node) -> str:
+        name = _SYNONYMS.get(word.text, word.text)
+        if name not in _FUNCTIONS:
+            raise ProverError("name", f"There is no function {name}.", word, f"There are {', '.join(_FUNCTIONS)}.")
+        return name
+
+    def _function(self, name: str, x: Term, at: Node) -> Term:
+        if name in ("sin", "cos", "tan"):
+            return self._quotient(_sin(x), _cos(x), at) if name == "tan" else _sin(x) if name == "sin" else _cos(x)
+        inside = op.sub(_ONE, op.mul(x, x)) if name in ("asin", "acos") else x
+        if name not in ("exp", "atan") and self._sign(inside, at) in ((-1, 0) if name == "ln" else (-1,)):
+            raise ProverError("sort", f"{name} has no real value here.", at)
+        if name == "sqrt":
+            return op.sqrt(x)
+        if found := self._special_value(name, x):
+            return found
+        if self._exact_only:
+            hint = "qprove equiv can compare circuits with such angles."
+            raise ProverError("sort", f"This needs {name}, which has no exact term in a statement.", at, hint)
+        unknown = self._variables.setdefault((name, evaluate(x)), variable(name, REAL))
+        self.meanings.setdefault(unknown, (name, x))
+        return unknown
+
+    def _special_value(self, name: str, x: Term) -> Term | None:
+        if name in ("exp", "ln"):
+            inner, argument = self.meanings.get(x, ("", x))
+            if {name, inner} == {"exp", "ln"}:
+                return argument
+            return {("exp", _ZERO): _ONE, ("ln", _ONE): _ZERO}.get((name, _tidied(x)))
+        if x.free or (guess := self.approximation(x, {})) is None or abs(guess) > 4:
+            return None
+        guess = guess if name == "atan" else max(min(guess, Fraction(1)), Fraction(-1))
+        t = rational_term(Fraction(round(getattr(math, name)(guess) * 24 / math.pi), 24), op.PI)
+        left, right = (op.mul(x, _cos(t)), _sin(t)) if name == "atan" else (x, _sin(t) if name == "asin" else _cos(t))
+        return None if evaluate(op.sub(left, right)) else t
+
+    def _sign(self, term: Term, at: Node) -> int | None:
+        """None if it depends on an input."""
+        if self.inputs_of(term):
+            return None
+        sign = evaluate(term).sign()
+        if sign is None and term.free:
+            near = self.approximation(term, {})
+            sign = (1 if near > 0 else -1) if near and abs(near) > Fraction(2, 1 << PRECISION) else None
+        if sign is None:
+            raise ProverError("limit", "This is too near 0, or too large, to tell whether it has a value.", at)
+        return sign
+
+    def inputs_of(self, term: Term) -> set[Term]:
+        return {y for x in term.free for y in (self.inputs_of(self.meanings[x][1]) if x in self.meanings else [x])}
+
+    def approximation(self, term: Term, inputs: Mapping[Term, Term]) -> Fraction | None:
+        """A rational within 2^-PRECISION of the term's value, for these values of the inputs. None if it has none."""
+        from mpmath.ctx_iv import MPIntervalContext
+
+        iv = MPIntervalContext()
+        iv.prec = 4 * PRECISION
+
+        def exponential(x: Any) -> Any:
+            if not abs(x).b < PRECISION:
+                raise ValueError
+            return iv.exp(x)
+
+        operations: dict[object, Callable[..., Any]] = {
+            op.add: lambda a, b: a + b,
+            op.sub: lambda a, b: a - b,
+            op.mul: lambda a, b: a * b,
+            op.div: lambda a, b: a / b,
+            op.neg: lambda a: -a,
+            op.sqrt: iv.sqrt,
+            op.cexp: iv.cos,  # It occurs only under real_part.
+            op.real_part: lambda a: a,
+            op.PI.op: lambda: +iv.pi,
+            "exp": exponential,
+            "ln": iv.log,
+            "atan": lambda x: iv.atan2(x, 1),
+            "asin": lambda x: iv.atan2(x, iv.sqrt(1 - x * x)),
+            "acos": lambda x: iv.atan2(iv.sqrt(1 - x * x), x),
+        }
+
+        def enclosed(t: Term) -> Any:
+            if t.op is LITERAL:
+                return iv.mpf(t.data.numerator) / t.data.denominator
+            if t.op is op.power:
+                return enclosed(t.args[0]) ** t.args[1].data
+            if t in self.meanings:
+                return operations[self.meanings[t][0]](enclosed(self.meanings[t][1]))
+            return enclosed(inputs[t]) if t in inputs else operations[t.op](*map(enclosed, t.args))
+
+        try:
+            scaled = enclosed(term) * (4 << PRECISION)
+            return Fraction(int(scaled.a), 4 << PRECISION) if scaled.delta.b < 1 else None
+        except (ValueError, ArithmeticError):
+            return None

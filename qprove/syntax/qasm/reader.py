@@ -1,0 +1,286 @@
+"""From an OpenQASM file to a `circuit` term. Wires are numbered in the order of their declaration."""
+
+import os
+import re
+from collections import ChainMap
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from qprove.evaluator.circuits import MAX_WIDTH, Wires
+from qprove.kernel import Term, TooLarge
+from qprove.syntax.errors import ProverError, plural, suggestion
+from qprove.syntax.qasm.angles import Angles
+from qprove.syntax.qasm.gates import MAX_GATES, STANDARD_FILES, Gates, distinct, placement, too_many
+from qprove.syntax.qasm.statements import BLANK, LOOKALIKES, statement
+from qprove.syntax.scope import Scope
+from qprove.syntax.tree import Node
+
+MAX_INCLUDES = 1000
+#: A gate on single qubits. Nearly every line of a long file is one, with a head that has been seen before.
+_PLAIN = re.compile(rf"{BLANK}(\w++(?: *\([^;\n]*\))?) *+([\w$][\w\[\], $]*+);")
+
+
+class Spot(NamedTuple):
+    """A span of a file's text."""
+
+    path: Path
+    text: str
+    start: int
+    end: int
+
+
+class QasmError(ProverError):
+    def __init__(self, error: ProverError, spot: Spot) -> None:
+        super().__init__(error.kind, str(error), None, error.hint)
+        self.spot = spot
+
+
+class Register(NamedTuple):
+    """`is_single` is for `qubit a;`, which takes no index."""
+
+    is_quantum: bool
+    places: range
+    is_single: bool
+
+
+class Measurement(NamedTuple):
+    wire: int
+    bit: int
+    register: str
+    offset: int
+    spot: Spot
+
+
+class Reader:
+    """`load` gives a file's text or raises OSError, and `parameter` gives the term for an `input`."""
+
+    def __init__(
+        self, scope: Scope, angles: Angles, load: Callable[[Path], str], parameter: Callable[[Node], Term]
+    ) -> None:
+        self._angles, self._load, self._parameter, self._gates = angles, load, parameter, Gates(scope, angles)
+        self.placed: list[tuple[Term, Wires]] = []
+        self.measurements: list[Measurement] = []
+        self.width, self._bits, self._size = 0, 0, 0
+        #: Whether the file has `$0` and the like, and so does not say how many qubits there are.
+        self.is_physical = False
+        #: The last declaration of qubits.
+        self.declaration: Spot | None = None
+        self._version: int | None = None
+        self._registers: dict[str, Register] = {}
+        self._measured: dict[int, Spot] = {}
+        self._reading: list[Spot] = []
+        self._includes = 0
+        # For plain lines: what each head stands for, and the wire of each qubit.
+        self._heads: dict[str, tuple[Term, int, int]] = {}
+        self._wires: dict[str, int] = {}
+
+    def read(self, path: Path) -> None:
+        """Raises QasmError, or OSError if this very file cannot be read."""
+        text = self._load(path)
+        self._file(Spot(path, text, 0, 0))
+        if not self.width:
+            error = ProverError("definition", "This file declares no qubit.", hint="A register is declared: qreg q[2];")
+            raise QasmError(error, Spot(path, text, 0, 0))
+
+    def _file(self, file: Spot) -> None:
+        self._reading.append(file)
+        text = file.text if file.text.isascii() else file.text.translate(LOOKALIKES)
+        position, node = 0, None
+        try:
+            while True:
+                position, plain = self._plain_lines(text, position)
+                node = statement(text, position, self._version, ChainMap[str, Any](self._gates.own, self._registers))
+                if node is None:
+                    break
+                if node.kind == "call":
+                    seen = self._call(node)
+                    if plain and plain.end() == node.end and plain.end(1) <= node[-1].start and node[-1].children:
+                        self._heads[plain[1]] = seen
+                else:
+                    _STATEMENTS[node.kind](self, node)
+                position = node.end
+        except QasmError:
+            raise
+        except (ProverError, TooLarge) as error:
+            worded = error if isinstance(error, ProverError) else ProverError("limit", f"This is too large: {error}.")
+            raise QasmError(worded, self._spot(worded.at or node)) from None
+        self._reading.pop()
+
+    def _plain_lines(self, text: str, position: int) -> tuple[int, re.Match[str] | None]:
+        """The short way. It stops at whatever is new or amiss, and leaves that to the grammar."""
+        match, heads, known, append = _PLAIN.match, self._heads, self._wires, self.placed.append
+        measured = self._measured
+        while (found := match(text, position)) and (seen := heads.get(found[1])):
+            term, count, size = seen
+            wires = tuple([known.get(name.strip(), -1) for name in found[2].split(",")])
+            if len(wires) != count or -1 in wires or len(set(wires)) != count or self._size + size > MAX_GATES:
+                break
+            if measured and not measured.keys().isdisjoint(wires):
+                break
+            append((term, wires))
+            self._size, position = self._size + size, found.end()
+        return position, found
+
+    def _spot(self, node: Node | None) -> Spot:
+        return self._reading[-1]._replace(start=node.start, end=node.end) if node else self._reading[-1]
+
+    # Declarations
+
+    def _version_is(self, node: Node) -> None:
+        major = node[0].text.partition(".")[0]
+        if major not in ("2", "3"):
+            raise ProverError("syntax", "qprove reads the versions 2 and 3 of OpenQASM.", node[0])
+        if len(self._reading) == 1 and (self._version or self._registers):
+            raise ProverError("syntax", "The version must come once, before all else.", node)
+        self._version = self._version or int(major)
+
+    def _include(self, node: Node) -> None:
+        name = node[0].text[1:-1]
+        if name in STANDARD_FILES:
+            self._gates.is_included = True
+            return
+        path = self._reading[-1].path.parent / name
+        if (includes := self._includes + 1) > MAX_INCLUDES:
+            raise ProverError("limit", f"A circuit may have at most {MAX_INCLUDES:,} includes.", node)
+        try:
+            if any(os.path.realpath(path) == os.path.realpath(file.path) for file in self._reading):
+                raise ProverError("file", f"{name} includes itself, in a cycle.", node[0])
+            self._includes, text = includes, self._load(path)
+        except (OSError, ValueError) as error:
+            raise ProverError("file", f"Cannot read {path}: {getattr(error, 'strerror', error)}.", node[0]) from None
+        self._file(Spot(path, text, 0, 0))
+
+    def _new_name(self, word: Node) -> str:
+        if word.text in self._registers or word.text in self._gates.constants or word.text == "pi":
+            raise ProverError("name", f"The name {word.text} is declared already.", word)
+        return word.text
+
+    def _register(self, node: Node, is_quantum: bool, start: int) -> range:
+        (word,), index = node.all("WORD"), node.find("index")
+        size = self._angles.whole(index[0], self._gates.constants, "The size of a register") if index else 1
+        if size < 0:
+            raise ProverError("sort", "The size of a register cannot be negative.", index)
+        if start + size > MAX_WIDTH:
+            raise ProverError("limit", f"A circuit may have at most {MAX_WIDTH:,} qubits, and as many bits.", node)
+        self._registers[self._new_name(word)] = Register(is_quantum, range(start, start + size), index is None)
+        return range(start, start + size)
+
+    def _qubits(self, node: Node) -> None:
+        if self.is_physical:
+            raise _mixed(node)
+        places, name = self._register(node, True, self.width), node.all("WORD")[0].text
+        self._wires |= {f"{name}[{i}]" if node.find("index") else name: wire for i, wire in enumerate(places)}
+        self.width, self.declaration = places.stop, self._spot(node)
+
+    def _classical(self, node: Node) -> None:
+        self._bits = self._register(node, False, self._bits).stop
+
+    def _input(self, node: Node) -> None:
+        if node[0].text not in ("float", "angle"):
+            raise ProverError("sort", "An input must be a float or an angle.", node[0])
+        self._gates.constants[self._new_name(node[-1])] = self._parameter(node[-1])
+
+    def _constant(self, node: Node) -> None:
+        if node[0].text in ("int", "uint"):
+            self._angles.whole(node[-1], self._gates.constants, "An int")
+        elif node[0].text != "float":
+            raise ProverError("sort", "A constant must be an int or a float.", node[0])
+        self._gates.constants[self._new_name(node[-2])] = self._angles.value(node[-1], self._gates.constants)
+
+    def _definition(self, node: Node) -> None:
+        self._gates.define(node)
+        self._heads = {head: seen for head, seen in self._heads.items() if node[0].text not in head}
+
+    # Operations
+
+    def _physical(self, word: Node) -> int:
+        if self.width and not self.is_physical:
+            raise _mixed(word)
+        if len(word.text) > 9 or (wire := int(word.text[1:])) >= MAX_WIDTH:
+            raise ProverError("limit", f"A circuit may have at most {MAX_WIDTH:,} qubits.", word)
+        if wire >= self.width:
+            self.is_physical, self.width, self.declaration = True, wire + 1, self._spot(word)
+        self._wires[f"${wire}"] = wire
+        return wire
+
+    def _places(self, operand: Node, is_quantum: bool) -> range | int:
+        """A whole register, or one place."""
+        word, noun = operand[0], "qubit" if is_quantum else "bit"
+        if word.kind == "PHYSICAL" and is_quantum:
+            return self._physical(word)
+        register = self._registers.get(word.text)
+        if register is None:
+            hint = suggestion(word.text, self._registers)
+            raise ProverError("name", f"The register {word.text} is not declared.", word, hint)
+        if register.is_quantum != is_quantum:
+            raise ProverError("sort", f"{word.text} does not hold {noun}s, and one is needed here.", word)
+        if len(operand.children) == 1:
+            return register.places[0] if register.is_single else register.places
+        index = self._angles.whole(operand[1][0], self._gates.constants, "An index")
+        if not (-len(register.places) if self._version == 3 else 0) <= index < len(register.places):
+            message = (
+                f"The register {word.text} has {plural(len(register.places), noun)}, so this index is out of range."
+            )
+            raise ProverError("dimension", message, operand, "Indices count from 0.")
+        return register.places[index]
+
+    def _call(self, node: Node) -> tuple[Term, int, int]:
+        gate, operands = self._gates.called(node), node[-1]
+        places = [self._places(operand, is_quantum=True) for operand in operands]
+        sizes = {len(place) for place in places if isinstance(place, range)}
+        if len(sizes) > 1:
+            raise ProverError("dimension", "These registers differ in size, so the gate cannot pair them.", operands)
+        repeats = sizes.pop() if sizes else 1
+        self._size += gate.size * repeats
+        if self._size > MAX_GATES:
+            raise too_many(node)
+        term = self._gates.matrix(gate, node, self._gates.constants)
+        for turn in range(repeats):
+            wires = distinct([place if isinstance(place, int) else place[turn] for place in places], operands)
+            if measured := next((self._measured[wire] for wire in wires if wire in self._measured), None):
+                line = self._reading[-1].text.count("\n", 0, node.start) + 1
+                message = f"This is a measurement in mid-circuit: the gate on line {line} acts on its qubit afterwards."
+                raise QasmError(ProverError("definition", message, hint="Only final measurements are read."), measured)
+            self.placed.append(placement(term, wires))
+        return term, gate.qubits, gate.size
+
+    def _measure(self, node: Node) -> None:
+        source, target = node.children[:: 1 if node.kind == "measure" else -1]
+        wires, bits = (
+            range(places, places + 1) if isinstance(places, int) else places
+            for places in (self._places(source, is_quantum=True), self._places(target, is_quantum=False))
+        )
+        if len(wires) != len(bits):
+            raise ProverError(
+                "dimension", f"This measures {plural(len(wires), 'qubit')} into {plural(len(bits), 'bit')}.", node
+            )
+        self._size += len(wires)
+        if self._size > MAX_GATES:
+            raise too_many(node)
+        spot, name = self._spot(node), target[0].text
+        for wire, bit in zip(wires, bits, strict=True):
+            self.measurements.append(Measurement(wire, bit, name, bit - self._registers[name].places.start, spot))
+            self._measured.setdefault(wire, spot)
+
+    def _barrier(self, node: Node) -> None:
+        for operand in node[0]:
+            self._places(operand, is_quantum=True)
+
+
+_STATEMENTS: dict[str, Callable[[Reader, Node], None]] = {
+    "version": Reader._version_is,
+    "include": Reader._include,
+    "qubits": Reader._qubits,
+    "bits": Reader._classical,
+    "input": Reader._input,
+    "constant": Reader._constant,
+    "definition": Reader._definition,
+    "measure": Reader._measure,
+    "assignment": Reader._measure,
+    "barrier": Reader._barrier,
+}
+
+
+def _mixed(at: Node) -> ProverError:
+    return ProverError("name", "A circuit has either registers of qubits or physical qubits such as $0, not both.", at)
