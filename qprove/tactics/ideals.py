@@ -257,12 +257,26 @@ class Simplifier:
             if term.op in (op.inv, op.div) and evaluate(op.mul(term.args[-1], op.inv(term.args[-1]))).number() is None:
                 condition = self.nonzero(term.args[-1])
                 self._known[term] = [law("Cinv_r", condition, x=term.args[-1])] if condition else []
+            elif term.op is op.sqrt and (root := self._exact_root(term)):
+                self._known[term] = [root]
             elif term.op is op.sqrt and evaluate(op.mul(term, term)) != evaluate(s := term.args[0]):
                 if condition := linear.prove(op.at_most(ZERO, s), self.facts):
                     self._known[term] = [law("sqrt_sqrt", condition, s=s)]
                 elif condition := linear.prove(op.at_most(s, ZERO), self.facts):
                     self._known[term] = [law("sqrt_neg", condition, s=s)]
         return self._known[term]
+
+    def _exact_root(self, root: Term) -> Theorem | None:
+        """`√s = y`, where s is the square of some y that a fact bounds below, as in `√(1 - sin t ^ 2) = cos t`."""
+        for y in (fact.args[1] for fact in self.facts if fact.op in (op.at_most, op.less)):
+            square = op.mul(y, y) if y.sort is REAL and y.free else None
+            if square is None or evaluate(square) != evaluate(root.args[0]):
+                continue
+            if sign := linear.prove(op.at_most(ZERO, y), self.facts):
+                squares = law("sqrt_sqrt", law("Rmult_le_pos", sign, sign, s=y, t=y), s=square)
+                if exact := self._by_squares(op.sqrt(square), y, squares):
+                    return chain(congruence(op.sqrt, [kernel.arithmetic(root.args[0], square)]), exact)
+        return None
 
     def _side_conditions(self, term: Term) -> Iterator[Theorem]:
         parts = (

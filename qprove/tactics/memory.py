@@ -2,7 +2,7 @@
 
 from qprove.kernel.evaluation import forget_values
 from qprove.kernel.terms import interned, release
-from qprove.tactics.normaliser import shared_diagrams
+from qprove.tactics.normaliser import shared_diagrams, shared_entries
 
 SLACK = 200_000
 
@@ -16,6 +16,7 @@ class Sweeper:
     def sweep(self) -> None:
         if interned() > self._limit:
             shared_diagrams().forget()
+            shared_entries().forget()
             forget_values()
             release()
             self._limit = 2 * interned() + SLACK

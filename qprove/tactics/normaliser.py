@@ -5,6 +5,8 @@
 3. Then it tries again with the hypotheses about matrices as further rules.
 4. If that leaves the goal open, the unknowns are spelt out: in entries where their shapes are fixed, and otherwise in
    halves on their leading qubits. That is kept only if it closes the goal.
+
+For small unknowns in a wide circuit, 2 gets only a few steps before 4 has its turn.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -41,6 +43,7 @@ from qprove.kernel import (
     matrix,
     numeral,
     op,
+    subterms,
     symmetry,
 )
 from qprove.syntax.scope import Scope
@@ -69,6 +72,8 @@ ZERO = literal(0)
 NUMBERS = (REAL, COMPLEX)
 MAX_STEPS = 400_000  # for each attempt with unknowns, where the normal form can be exponential
 MAX_STEPS_ASSUMING = 20_000  # with hypotheses as rules, which may go round in a circle
+FEW_STEPS = 500  # with the unknowns kept whole, where spelling them out promises to be cheaper
+FEW_ENTRIES, WIDE = 64, 16
 MAX_WITNESSES, MAX_HYPOTHESIS_ENTRIES = 16, 256
 
 
@@ -79,12 +84,28 @@ def shared_diagrams() -> Diagrams:
 
 
 @cache
+def shared_entries() -> Diagrams:
+    """The same for terms with unknown matrices, so that the cases of one proof share their fixed gates."""
+    return Diagrams(entries=True)
+
+
+@cache
 def _difference_restored() -> Rule:
     return rule(Algebra().equality(op.plus(difference(A, B), B), A))
 
 
 def has_unknown_matrix(term: Term) -> bool:
     return any(x.sort not in (NAT, REAL, COMPLEX) for x in term.free)
+
+
+def _suits_entries(terms: Sequence[Term]) -> bool:
+    """Whether these are small unknowns in a wide circuit, whose flat sum is exponential where its diagram is not."""
+    parts = {part for term in terms for part in subterms(term)}
+    dimensions = {d for part in parts if part.sort.op is matrix for d in part.sort.args}
+    if not all(map(is_qubits, dimensions)):
+        return False
+    shapes = [x.sort.args for x in parts if x.op is kernel.VARIABLE and x.sort.op is matrix]
+    return sum(m.data * n.data for m, n in shapes) <= FEW_ENTRIES and any(d.data >= WIDE for d in dimensions)
 
 
 class Readable(Algebra):
@@ -220,9 +241,43 @@ def _entrywise(rewriter: Rewriter, equation: Theorem) -> list[Theorem]:
     """The entries of an equation between matrices. Where its unknowns are kept whole, only its trace."""
     height, width = equation.args[0].sort.args
     if not isinstance(rewriter, Diagrams):
+        is_fixed = isinstance(rewriter, Halving) and is_qubits(height) and is_qubits(width)
+        if is_fixed and height.data * width.data <= MAX_HYPOTHESIS_ENTRIES:
+            return [entry_equation(equation, i, j) for i in range(height.data) for j in range(width.data)]
         return [congruence(op.trace, [equation])] if height is width else []
     places = islice(entries(rewriter, rewriter.normal(difference(*equation.args))), MAX_HYPOTHESIS_ENTRIES)
     return [entry_equation(equation, row, column) for row, column, _ in places]
+
+
+def _solved(algebra: Algebra, equation: Theorem) -> Theorem:
+    """An equation with a sum or a multiple of unknowns, solved for its largest monomial so that it can be a rule.
+
+    `K† × K .+ L† × L = I n` becomes `L† × L = I n - K† × K`.
+    """
+    sides = [algebra.normal(side) for side in equation.args]
+    if not any(side.op in (op.plus, op.scale) and has_unknown_matrix(side) for side in sides):
+        return equation
+    summands = map(weighted, factors(algebra.normal(difference(*sides)), op.plus))
+    candidates = [(c, body) for c, body in summands if has_unknown_matrix(body) and evaluate(c).number()]
+    if not candidates:
+        return equation
+    c, monomial = max(candidates, key=lambda found: _size(found[1]))
+    if any(_size(weighted(part)[1])[0] > _size(monomial)[0] for side in sides for part in factors(side, op.plus)):
+        return equation
+    b = equation.args[1]
+    moved = congruence(op.plus, [monomial, congruence(op.scale, [op.inv(c), _subtracted(b, equation)])])
+    vanishing = op.plus(monomial, op.scale(op.inv(c), difference(b, b)))
+    return chain(algebra.equality(monomial, vanishing), symmetry(moved))
+
+
+def _subtracted(term: Term, equation: Theorem) -> Theorem:
+    """From `a = b` to `term - a = term - b`."""
+    minus_one = difference(term, term).args[1].args[0]
+    return congruence(op.plus, [term, congruence(op.scale, [minus_one, equation])])
+
+
+def _size(monomial: Term) -> tuple[int, int]:
+    return sum(map(has_unknown_matrix, subterms(monomial))), monomial.serial
 
 
 class Normaliser:
@@ -236,7 +291,12 @@ class Normaliser:
         rewriter.budget = MAX_STEPS if self._steps is None else self._steps
         return rewriter
 
-    def _rewriters(self, *terms: Term) -> Iterator[Rewriter]:
+    def _readable(self, steps: int | None) -> Rewriter:
+        algebra = Readable(self._scope, steps)
+        algebra.budget = MAX_STEPS if steps is None else steps
+        return algebra
+
+    def _rewriters(self, *terms: Term, deciding: bool = True) -> Iterator[Rewriter]:
         if not any(map(has_unknown_matrix, terms)):
             diagrams = shared_diagrams() if self._steps is None else self._limited(Diagrams())
             try:
@@ -250,14 +310,18 @@ class Normaliser:
             else:
                 yield diagrams
                 return
-        yield self._limited(Readable(self._scope, self._steps))
+        hurried = deciding and self._steps != 0 and _suits_entries(terms)
+        steps = FEW_STEPS if hurried else self._steps
+        yield self._readable(steps)
         equations = [fact for fact in self._atoms() if fact.op is op.equal and fact.args[0].sort.op is matrix]
-        for algebra in (Readable(self._scope, self._steps), Algebra(wires=True)) if equations else ():
+        for algebra in (Readable(self._scope, steps), Algebra(wires=True)) if equations else ():
             algebra.budget = min(self._limited(algebra).budget, MAX_STEPS_ASSUMING)
             with suppress(OutOfSteps):
-                if Hypotheses(algebra, equations):
+                if Hypotheses(algebra, [_solved(algebra, equation) for equation in equations]):
                     yield algebra
-        yield self._limited(Diagrams(entries=True))
+        yield self._limited(shared_entries() if self._steps is None else Diagrams(entries=True))
+        if hurried:
+            yield self._readable(self._steps)
         yield self._limited(Halving())
 
     def _attempts(self, terms: Sequence[Term], attempt: Callable[[_Comparison], Theorem | None]) -> Theorem | None:
@@ -382,7 +446,7 @@ class Normaliser:
 
     def reduced(self, term: Term, densities: bool = False) -> Theorem | None:
         """`term = its short form`. None if it is that already, or if it has no short one."""
-        rewriter = next(self._rewriters(term), None)
+        rewriter = next(self._rewriters(term, deciding=False), None)
         if rewriter is None:
             return None
         comparison = self._comparison(rewriter)
