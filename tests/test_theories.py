@@ -1,0 +1,23 @@
+"""Each shipped theory is in the manual, and serves a file that requires it."""
+
+import re
+
+import pytest
+from expectations import assert_as_expected
+from support import ROOT
+
+THEORIES = sorted((ROOT / "theories").glob("*.qv"))
+PAGES = {name: (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8") for name in ("paper", "theories")}
+TEXTBOOK = [path for path in THEORIES if f"theories/{path.name}" in PAGES["theories"]]
+
+
+def test_the_manual_lists_every_theory():
+    assert [path.name for path in THEORIES if not any(f"theories/{path.name}" in page for page in PAGES.values())] == []
+
+
+@pytest.mark.parametrize("path", TEXTBOOK, ids=lambda path: path.stem)
+def test_a_file_can_use_every_lemma(path):
+    names = re.findall(r"^(?:Lemma|Theorem|Corollary|Example) ([\w']+)", path.read_text(encoding="utf-8"), re.MULTILINE)
+    uses = " ".join(f"pose proof {name}." for name in names)
+    assert names
+    assert_as_expected(f"(* flags: --laws-only *) Require Import {path.stem}.\nLemma user : True. {uses} split. Qed.")
