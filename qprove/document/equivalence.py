@@ -15,8 +15,8 @@ from qprove.document.witnesses import Witness, approximately, from_difference
 from qprove.engine.limits import OverLimit, within
 from qprove.evaluator.circuits import circuit
 from qprove.evaluator.decisions import miter
+from qprove.evaluator.differences import ROUNDING, Difference, Entry
 from qprove.evaluator.matrices import OutOfReach
-from qprove.evaluator.miters import ROUNDING, Difference, Entry
 from qprove.kernel import REAL, Scalar, Term, TooLarge, substitute, variable
 from qprove.syntax.errors import ProverError, plural
 from qprove.syntax.printer import Printer
@@ -141,8 +141,9 @@ class _Question:
         found = miter(fixed(self._sides[0]), fixed(self._sides[1]), self._up_to_phase).decide()
         if found is None or not self._angles.meanings:
             return found
-        other = found.other and blurred(found.other)
-        return Difference(blurred(found.entry), other, found.size) if found.size > _CERTAIN else None
+        if found.size <= _CERTAIN or found.detour == "scaled":
+            return None
+        return found._replace(entry=blurred(found.entry), other=found.other and blurred(found.other))
 
     def _worded(self, found: Difference, values: Mapping[Term, Term], notes: list[str]) -> dict[str, Any]:
         show, width = Printer(self._scope), self._sides[0].sort.args[0].data.bit_length() - 1
@@ -151,13 +152,13 @@ class _Question:
         )
         shown = {x.data: show.show(value) for x, value in values.items()}
         given = "".join(f"with {name} = {value}, " for name, value in shown.items())
-        if found.size < ROUNDING:
-            notes.append(f"The difference found, about {approximately(found.size)}, may be someone's rounding.")
+        if found.size < ROUNDING and found.detour != "scaled":
+            notes.append("So small a difference may be someone's rounding.")
         return {
             "values": shown,
             "entry": witness.entry,
             "left": witness.left,
             "right": witness.right,
-            "size": approximately(found.size),
+            "size": None if found.detour == "scaled" else approximately(found.size),
             "reason": f"{given}{witness.reason}",
         }

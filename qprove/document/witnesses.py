@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from qprove.engine.derived import is_iff, unfolding
 from qprove.evaluator.decisions import Mismatch, mismatch, miter
+from qprove.evaluator.differences import ROUNDING, Difference, Entry, Value
 from qprove.evaluator.matrices import Matrices, OutOfReach, Sparse, shape
-from qprove.evaluator.miters import ROUNDING, Difference, Entry, Value
 from qprove.kernel import NAT, NUMERAL, Scalar, Term, evaluate, matrix, mix, op, pure
 from qprove.syntax.printer import Printer
 from qprove.tactics.diagrams import Diagrams, NotQubits
@@ -20,6 +20,12 @@ from qprove.tactics.rewriter import OutOfSteps
 from qprove.tactics.short_forms import difference, entries, entry, quotients
 
 NARROW, DIAGRAM_STEPS, MAX_EXACT = 1 << 6, 30_000, 160
+_DETOURS = {
+    "": "{}",
+    "conjugated": "{}. W is a product of rotations that both circuits begin with",
+    "scaled": "That is with all decimal angles scaled by one factor, which keeps equal circuits equal, since e to a "
+    "rational multiple of i is transcendental. The difference as written could not be measured, and may be rounding",
+}
 
 
 class Witness(NamedTuple):
@@ -68,7 +74,8 @@ def from_difference(found: Difference, width: int, up_to_phase: bool, show: Prin
         return _index(int(f"{index:0{width}b}"[::-1], 2), 1 << width, "∣{}⟩")
 
     def where(e: Entry) -> str:
-        return f"⟨{ket(e.row)[1:-1]}∣ × B† × A × {ket(e.column)}"
+        inside = "W × B† × A × W†" if found.detour == "conjugated" else "B† × A"
+        return f"⟨{ket(e.row)[1:-1]}∣ × {inside} × {ket(e.column)}"
 
     (row, column, value), other = found.entry, found.other
     left = number(value, show)
@@ -80,9 +87,8 @@ def from_difference(found: Difference, width: int, up_to_phase: bool, show: Prin
         wanted = f"and would be {right} if they agreed"
     reason = f"for {subject}, {where(found.entry)} is {left}, {wanted}"
     small = ", which is small enough to be someone's rounding" if found.size < ROUNDING else ""
-    return Witness(
-        where(found.entry), left, right, f"{reason}. That is off by about {approximately(found.size)}{small}"
-    )
+    size = f"That is off by about {approximately(found.size)}{small}"
+    return Witness(where(found.entry), left, right, f"{reason}. {_DETOURS[found.detour].format(size)}")
 
 
 class Judge:

@@ -1,5 +1,6 @@
 """Exact evaluation without proof steps. Trusted only by the proofs whose theorems carry its mark.
 
+powers      a matrix power, by squaring
 circuits    what `circuit n […]` means
 matrices    any term of fixed shape, as a sparse matrix
 angles      exact angles
@@ -8,6 +9,8 @@ frames      Pauli rotations before one Clifford frame
 cliffords   an amplitude of a Clifford circuit, with its phase
 paths       sums over paths
 simulation  a basis state through a circuit, exactly or with a rigorous error bound
-miters      whether a circuit is the identity, by those four
+contraction a sum over paths with a rigorous error bound
+differences from columns of a circuit to an entry that is not the identity's
+miters      whether a circuit is the identity, by all those
 decisions   the theorems that the kernel takes on trust
 """

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
+from qprove.evaluator.differences import Difference, gap
 from qprove.evaluator.gates import Reader, inverse, width
 from qprove.evaluator.matrices import Matrices, OutOfReach, Sparse, shape
-from qprove.evaluator.miters import Difference, Miter, gap
+from qprove.evaluator.miters import Miter
 from qprove.kernel import COMPLEX, Mark, Scalar, Term, Theorem, fits, literal, matrix, op, trust, variable
 from qprove.kernel.scalars import ZERO
 

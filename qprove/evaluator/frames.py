@@ -6,6 +6,7 @@ that has become a multiple of π/2 is absorbed into the frame. In a miter of equ
 """
 
 from collections.abc import Iterator, Sequence
+from functools import reduce
 
 from qprove.evaluator.angles import HALF, NONE, Angle, added, multiple
 from qprove.evaluator.circuits import Wires
@@ -93,25 +94,53 @@ class Frame:
         for p, a in subsets:  # These commute, so what one of them adds to the frame leaves the others as they are.
             self._rotate(p, a)
 
+    def _blockers(self, xs: list[int], zs: list[int]) -> int:
+        """The set of the rotations that anticommute with an axis."""
+        found = 0
+        for wire in xs:
+            found ^= self._with_z[wire]
+        for wire in zs:
+            found ^= self._with_x[wire]
+        return found
+
+    def peel(self) -> int:
+        """Moves rotations from the start to the end, where they merge, and counts them. That conjugates the circuit.
+
+        A miter cancels from its middle up to a fault. This cancels what the two circuits share before the fault.
+        """
+        count = 0
+        for number in list(self.rotations):
+            if number not in self.rotations:
+                continue
+            axis, angle = self.rotations[number]
+            xs, zs = list(bits(axis[0])), list(bits(axis[1]))
+            if self._blockers(xs, zs) & ((1 << number) - 1):
+                continue
+            x, z, k = reduce(
+                _times, [*(self._x[wire] for wire in xs), *(self._z[wire] for wire in zs)], (0, 0, axis[2])
+            )
+            last = (self._numbers.get((x, z, (x & z).bit_count() & 3)) or [number])[-1]
+            if last != number and self._blockers(list(bits(x)), list(bits(z))).bit_length() <= last:
+                del self.rotations[number]
+                self._numbers[axis].remove(number)
+                self._toggle(xs, zs, number)
+                self._rotate((x, z, k), angle)
+                count += 1
+        return count
+
     def _rotate(self, axis: Pauli, angle: Angle) -> None:
         x, z, k = axis
         if (k - (x & z).bit_count()) & 2:  # About -P by θ is about P by -θ, with the phase θ.
             axis, self.phase, angle = (x, z, k ^ 2), added(self.phase, angle), multiple(angle, -1)
         xs, zs, numbers = list(bits(x)), list(bits(z)), self._numbers.setdefault(axis, [])
-        if numbers:
-            blockers = 0
-            for wire in xs:
-                blockers ^= self._with_z[wire]
-            for wire in zs:
-                blockers ^= self._with_x[wire]
-            if blockers.bit_length() <= numbers[-1]:
-                number = numbers[-1]
-                angle = added(angle, self.rotations[number][1])
-                if angle.quarters is None:
-                    self.rotations[number] = (axis, angle)
-                    return
-                del self.rotations[numbers.pop()]
-                self._toggle(xs, zs, number)
+        if numbers and self._blockers(xs, zs).bit_length() <= numbers[-1]:
+            number = numbers[-1]
+            angle = added(angle, self.rotations[number][1])
+            if angle.quarters is None:
+                self.rotations[number] = (axis, angle)
+                return
+            del self.rotations[numbers.pop()]
+            self._toggle(xs, zs, number)
         if angle.quarters is None:
             self.rotations[self._count] = (axis, angle)
             numbers.append(self._count)

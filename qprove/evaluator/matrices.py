@@ -23,6 +23,18 @@ class OutOfReach(Exception):
     """This method does not apply, or has met its limit. That says nothing about the answer."""
 
 
+class Budget:
+    """Steps, not seconds, so that an answer does not depend on the machine."""
+
+    def __init__(self, steps: int) -> None:
+        self._steps = steps
+
+    def spend(self, steps: int) -> None:
+        self._steps -= steps
+        if self._steps < 0:
+            raise OutOfReach
+
+
 def shape(term: Term) -> tuple[int, int]:
     rows, columns = term.sort.args
     if rows.op is not NUMERAL or columns.op is not NUMERAL:

@@ -3,66 +3,33 @@
 Each method either decides or gives up, so their order changes the time taken and never the answer.
 """
 
+import heapq
 import random
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, partial
-from math import isqrt
-from typing import NamedTuple
+from math import lcm
+from typing import Any
 
-from qprove.evaluator.angles import exponential
+from qprove.evaluator.angles import Angle, angle, exponential
 from qprove.evaluator.circuits import Wires
 from qprove.evaluator.cliffords import amplitude
+from qprove.evaluator.differences import Column, Difference, largest
 from qprove.evaluator.frames import Frame
 from qprove.evaluator.gates import Gate
-from qprove.evaluator.matrices import OutOfReach
+from qprove.evaluator.matrices import Budget, OutOfReach
 from qprove.evaluator.paths import PathSum, Varies
 from qprove.evaluator.simulation import Exact, Explodes, Rounded, State
 from qprove.kernel import Scalar, TooLarge
-from qprove.kernel.intervals import Ball, Undecided
 from qprove.kernel.scalars import ONE, ZERO
 
-Value = Scalar | Ball
-Column = dict[int, Value]  # entries of U by row: at least the diagonal one
+Method = Callable[[], Difference | None]
+Trial = Callable[[int, int, Budget], Column]  # from a precision and an input
 TRIALS, MAX_EXHAUSTIVE_WIRES, MAX_CLIFFORD_AMPLITUDES = 12, 12, 16
-ROUNDING = Fraction(1, 10_000)
-
-
-class Entry(NamedTuple):
-    """`⟨row∣U∣column⟩`, where wire w is bit w."""
-
-    row: int
-    column: int
-    value: Value
-
-
-class Difference(NamedTuple):
-    """An entry of U that is certainly wrong.
-
-    Off the diagonal it should be 0. On it, it should be 1; or, up to a phase, it should equal `other`, and have
-    modulus 1. `size` is about how far off it is.
-    """
-
-    entry: Entry
-    other: Entry | None
-    size: Fraction
-
-
-def gap(a: Value, b: Value) -> Fraction:
-    """About `|a - b|` if they certainly differ, and otherwise 0."""
-    if isinstance(a, Scalar) and isinstance(b, Scalar):
-        ball = (a - b).apart()
-        if ball is None:
-            return Fraction(1, 1 << 4096) if (a - b).number() else Fraction(0)
-    else:
-        bits = max(z.bits for z in (a, b) if isinstance(z, Ball))
-        try:
-            x, y = (z if isinstance(z, Ball) else z.enclose(bits) for z in (a, b))
-        except Undecided:
-            return Fraction(0)
-        ball = x.plus(y.scaled(-1))
-    return Fraction(isqrt(ball.re**2 + ball.im**2), 1 << ball.bits) if ball.excludes_zero() else Fraction(0)
+SMALL, MEDIUM, LARGE = 100_000, 2_000_000, 40_000_000
+#: At these precisions, the squares of errors in the eighth digit, and in the sixteenth, are dropped as negligible.
+COARSE = (72, 112)
 
 
 class Miter:
@@ -70,141 +37,167 @@ class Miter:
 
     def __init__(self, width: int, gates: Sequence[Gate], inputs: Wires, up_to_phase: bool) -> None:
         self._width, self._gates, self._inputs, self._up_to_phase = width, gates, inputs, up_to_phase
+        self._has_exploded = False
 
-    def decide(self) -> Difference | None:
+    def decide(self, thorough: bool = True) -> Difference | None:
         """None if the circuits agree. Raises OutOfReach if no method can tell."""
-        methods: list[Callable[[], Difference | None]] = [
-            self._by_frame,
-            partial(self._by_trials, partial(self._after_frame, 1 << 8)),
-            partial(self._by_trials, partial(self._simulated, 1 << 8)),
-            partial(self._by_paths, 400_000),
-            partial(self._by_trials, partial(self._summed, 200_000)),
-            partial(self._by_trials, partial(self._after_frame, 1 << 14)),
-            partial(self._by_trials, partial(self._simulated, 1 << 14)),
-            partial(self._by_paths, 10_000_000),
-            self._by_every_input,
-        ]
-        for method in methods:
+        for method in self._methods(thorough):
             with suppress(OutOfReach, TooLarge):
                 return method()
         raise OutOfReach
 
+    def _methods(self, thorough: bool) -> Iterator[Method]:
+        yield self._by_frame
+        for steps in (SMALL, MEDIUM, LARGE)[: 3 if thorough else 1]:
+            if self._frame and steps < LARGE and (steps == SMALL or self._frame.is_scalar()):
+                yield partial(self._by_trials, partial(self._after_frame, self._frame), steps)
+            yield partial(self._by_trials, self._simulated, steps + 20 * len(self._gates))
+            if steps == SMALL or not self._has_decimals:
+                yield partial(self._by_paths, steps // 4 + 100 * len(self._gates))
+            yield partial(self._by_trials, self._summed, steps // 4 + 50 * len(self._gates))
+            if steps == MEDIUM or not thorough:
+                yield self._by_peeling
+        yield from (self._by_scaling, partial(self._by_paths, LARGE // 4), self._by_every_input) if thorough else ()
+
     @cached_property
-    def _frame(self) -> Frame:
-        return Frame(self._width, self._gates)
+    def _frame(self) -> Frame | None:
+        with suppress(OutOfReach):
+            return Frame(self._width, self._gates)
+        return None
+
+    @cached_property
+    def _angles(self) -> set[Angle]:
+        return {angle for _, _, angle in self._gates}
+
+    @cached_property
+    def _has_decimals(self) -> bool:
+        """Exact amplitudes soon explode with such angles."""
+        return any(a.rest or a.turns.denominator % 625 == 0 for a in self._angles)
 
     @cached_property
     def _bits(self) -> int:
-        """Enough to see the smallest angle."""
-        angles = {angle for _, _, angle in self._gates}
-        fractions = [a.turns.denominator for a in angles] + [
-            c.denominator for a in angles for c in a.rest.terms.values()
-        ]
-        return 128 + min(max(fractions, default=1).bit_length(), 4000)
+        """Enough to see the square of the smallest angle."""
+        sizes = [a.turns.denominator for a in self._angles]
+        sizes += [max(c.denominator, *map(abs, c.parts.values())) for a in self._angles for c in a.rest.terms.values()]
+        return 96 + 2 * min(max(sizes, default=1).bit_length(), 2000)
+
+    def _shown(self, columns: Iterable[tuple[int, Column]]) -> Difference:
+        if found := largest(columns, self._up_to_phase):
+            return found
+        raise OutOfReach
 
     def _verdict(self, diagonal: Scalar) -> Difference | None:
         """Given that every entry on the diagonal has this value."""
         if not (diagonal * diagonal.conjugate() if self._up_to_phase else diagonal) - ONE:
             return None
-        return self._largest([(0, {0: diagonal})])
+        return self._shown([(0, {0: diagonal})])
+
+    def _global_phase(self, frame: Frame) -> Scalar:
+        return exponential(frame.phase) * amplitude(frame, self._width, 0, 0)
 
     # Methods that can show agreement
 
     def _by_frame(self) -> Difference | None:
         frame, inputs = self._frame, sum(1 << wire for wire in self._inputs)
-        if any(x or z & inputs for (x, z, _), _ in frame.rotations.values()) or (
-            self._inputs and not frame.is_scalar()
-        ):
+        if frame is None or (self._inputs and not frame.is_scalar()):
+            raise OutOfReach
+        if any(x or z & inputs for (x, z, _), _ in frame.rotations.values()):
             raise OutOfReach  # The rotations that may be left see only wires in ∣0⟩, and do nothing there.
-        if self._up_to_phase and frame.is_scalar():
-            return None
-        return self._verdict(self._global_phase)
+        return None if self._up_to_phase and frame.is_scalar() else self._verdict(self._global_phase(frame))
 
-    def _by_paths(self, budget: int) -> Difference | None:
+    def _by_paths(self, steps: int) -> Difference | None:
         try:
-            return self._verdict(PathSum(self._width, self._gates, 0, self._inputs, budget).value())
+            return self._verdict(PathSum(self._width, self._gates, 0, self._inputs, Budget(steps)).value())
         except Varies as varies:
-            return self._largest([(x, self._summed(budget, x)) for x in varies.inputs])
+            sums = ((x, PathSum(self._width, self._gates, x, (), Budget(steps))) for x in varies.inputs)
+            return self._shown((x, {x: total.value()}) for x, total in sums)
 
     def _by_every_input(self) -> Difference | None:
         if len(self._inputs) > MAX_EXHAUSTIVE_WIRES:
             raise OutOfReach
-        first: dict[int, Scalar] = {}
+        first, budget = dict[int, Scalar](), Budget(LARGE)
         for x in map(self._spread, range(1 << len(self._inputs))):
-            column = State(Exact(1 << 12), x, 1 << 16).run(self._gates)
-            first = first or column
-            if column.keys() != {x} or column[x] - first[0]:
-                return self._largest([(0, dict(first)), (x, dict(column))])
+            (state := Exact(x, budget, 1 << 18)).run(self._gates)
+            first = first or state.amplitudes
+            if state.amplitudes.keys() != {x} or state.amplitudes[x] - first[0]:
+                return self._shown([(0, dict(first)), (x, dict(state.amplitudes))])
         return self._verdict(first[0])
 
-    # Methods that can only find a difference. Each gives one column of U.
+    # Methods that can only find a difference
 
     def _spread(self, number: int) -> int:
         return sum((number >> place & 1) << wire for place, wire in enumerate(self._inputs))
 
-    def _by_trials(self, column: Callable[[int], Column]) -> Difference:
+    def _by_trials(self, column: Trial, steps: int) -> Difference:
+        """Running out of steps ends it, since a finer precision would take more."""
         count, chance = len(self._inputs), random.Random(0)
-        numbers = (
-            range(1 << count)
-            if 1 << count <= TRIALS
-            else [0, (1 << count) - 1, *(chance.getrandbits(count) for _ in range(TRIALS - 2))]
-        )
-        return self._largest((x, column(x)) for x in map(self._spread, numbers))
+        chosen = [0, (1 << count) - 1, *(chance.getrandbits(count) for _ in range(TRIALS - 2))]
+        numbers = range(1 << count) if 1 << count <= TRIALS else chosen
+        for bits in (*COARSE, self._bits) if self._has_decimals and column != self._summed else (self._bits,):
+            budget = Budget(steps)
+            if found := largest(((x, column(bits, x, budget)) for x in map(self._spread, numbers)), self._up_to_phase):
+                return found
+        raise OutOfReach
 
-    def _largest(self, columns: Iterable[tuple[int, Column]]) -> Difference:
-        """The first clear difference, or else the largest of those that are small enough to be rounding."""
-        first, found = None, list[Difference]()
-        for x, column in columns:
-            own = Entry(x, x, column.get(x, ZERO))
-            first = first or own
-            found += [Difference(Entry(y, x, z), None, gap(z, ZERO)) for y, z in list(column.items())[:64] if y != x]
-            if not self._up_to_phase:
-                found.append(Difference(own, None, gap(own.value, ONE)))
-            elif isinstance(own.value, Scalar) and len(column) == 1:
-                found.append(Difference(own, None, gap(own.value * own.value.conjugate(), ONE)))
-            found.append(Difference(own, first, gap(own.value, first.value) if self._up_to_phase else Fraction(0)))
-            found = [max(found, key=lambda difference: difference.size)]
-            if found[0].size > ROUNDING:
-                break
-        if not found[0].size:
+    def _by_peeling(self) -> Difference:
+        """If U is not the identity, nor is `W × U × W†`, in which a fault is no longer buried under other gates."""
+        if len(self._inputs) < self._width:
             raise OutOfReach
-        return found[0]
+        frame, self._has_exploded = Frame(self._width, self._gates), False
+        if not sum(iter(frame.peel, 0)):
+            raise OutOfReach
+        return self._by_trials(partial(self._after_frame, frame), MEDIUM)._replace(detour="conjugated")
 
-    def _rounded(
-        self, run: Callable[[State[tuple[int, int]]], dict[int, tuple[int, int]]], x: int, limit: int
-    ) -> Column:
-        numbers = Rounded(self._bits)
-        amplitudes = {x: (0, 0)} | run(State(numbers, x, limit))
-        return {
-            y: numbers.ball(z)
-            for y, z in sorted(amplitudes.items(), key=lambda item: -abs(item[1][0]) - abs(item[1][1]))
-        }
+    def _by_scaling(self) -> Difference:
+        """For angles that are multiples of 1/n radians, besides fractions of a turn.
 
-    def _simulated(self, limit: int, x: int) -> Column:
-        with suppress(Explodes):
-            return dict(State(Exact(), x, limit).run(self._gates))
-        return self._rounded(lambda state: state.run(self._gates), x, limit)
+        U's entries are then polynomials in z = e^(i/n) and 1/z, with algebraic coefficients. By Lindemann's theorem z
+        is transcendental, so circuits that agree do so for every z. At z = i and z = 1, those angles are Clifford.
+        """
+        rests = {a: a.rest.number() for a in self._angles}
+        radians = {a: rest.rational_part() for a, rest in rests.items() if rest is not None and rest.is_rational()}
+        if len(radians) < len(rests) or not any(radians.values()):
+            raise OutOfReach
+        n = lcm(*(rest.denominator for rest in radians.values()))
+        for turn in (Fraction(1, 4), 0):
+            scaled = {a: angle(a.turns + rest * n * turn) for a, rest in radians.items()}
+            gates = [(kind, wires, scaled[a]) for kind, wires, a in self._gates]
+            with suppress(OutOfReach):
+                if found := Miter(self._width, gates, self._inputs, self._up_to_phase).decide(thorough=False):
+                    return found._replace(detour="scaled")
+        raise OutOfReach
 
-    def _after_frame(self, limit: int, x: int) -> Column:
-        frame, rotations = self._frame, self._frame.rotations.values()
-        try:
-            state = State(Exact(), x, limit).rotate(rotations)
-        except Explodes:
-            if not frame.is_scalar():
-                raise
-            column = self._rounded(lambda state: state.rotate(rotations), x, limit)
-            return {y: z.times(self._global_phase.enclose(z.bits)) for y, z in column.items() if isinstance(z, Ball)}
+    # Each of these gives some of one column of U.
+
+    def _column(self, run: Callable[[State[Any]], None], bits: int, x: int, budget: Budget) -> Column:
+        """Exactly, until that has once exploded."""
+        if not self._has_exploded:
+            try:
+                run(exact := Exact(x, budget, 64 if self._has_decimals else 512))
+                return dict(exact.amplitudes)
+            except Explodes:
+                self._has_exploded = True
+        run(state := Rounded(x, budget, bits))
+        amplitudes = state.amplitudes
+        rows = heapq.nlargest(MAX_CLIFFORD_AMPLITUDES + 1, amplitudes, key=lambda y: sum(map(abs, amplitudes[y])))
+        return {y: state.ball(y) for y in (*rows, x)}
+
+    def _simulated(self, bits: int, x: int, budget: Budget) -> Column:
+        return self._column(lambda state: state.run(self._gates), bits, x, budget)
+
+    def _after_frame(self, frame: Frame, bits: int, x: int, budget: Budget) -> Column:
+        column = self._column(lambda state: state.rotate(frame.rotations.values()), bits, x, budget)
         if frame.is_scalar():
-            return {y: value * self._global_phase for y, value in state.items()}
-        if len(state) > MAX_CLIFFORD_AMPLITUDES:
+            phase = self._global_phase(frame)
+            return {y: z * phase if isinstance(z, Scalar) else z.times(phase.enclose(bits)) for y, z in column.items()}
+        exact = {y: z for y, z in column.items() if isinstance(z, Scalar)}
+        if len(exact) < len(column) or len(exact) > MAX_CLIFFORD_AMPLITUDES:
             raise OutOfReach
+        budget.spend(len(exact) * len(self._gates))
         return {
-            x: exponential(frame.phase) * sum((z * amplitude(frame, self._width, x, y) for y, z in state.items()), ZERO)
+            x: exponential(frame.phase) * sum((z * amplitude(frame, self._width, x, y) for y, z in exact.items()), ZERO)
         }
 
-    @cached_property
-    def _global_phase(self) -> Scalar:
-        return exponential(self._frame.phase) * amplitude(self._frame, self._width, 0, 0)
-
-    def _summed(self, budget: int, x: int) -> Column:
-        return {x: PathSum(self._width, self._gates, x, (), budget).value()}
+    def _summed(self, bits: int, x: int, budget: Budget) -> Column:
+        total = PathSum(self._width, self._gates, x, (), budget)
+        return {x: total.enclosure(bits) if self._has_decimals or bits > COARSE[-1] else total.value()}

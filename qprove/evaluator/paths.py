@@ -12,10 +12,12 @@ from copy import copy
 
 from qprove.evaluator.angles import EIGHTH, HALF, NONE, Angle, added, exponential, multiple
 from qprove.evaluator.cliffords import root_two_to
+from qprove.evaluator.contraction import average
 from qprove.evaluator.frames import bits
 from qprove.evaluator.gates import Gate
-from qprove.evaluator.matrices import OutOfReach
+from qprove.evaluator.matrices import Budget
 from qprove.kernel import Scalar
+from qprove.kernel.intervals import Ball
 from qprove.kernel.scalars import ZERO
 
 Polynomial = frozenset[int]
@@ -30,10 +32,10 @@ class Varies(Exception):
 
 
 class PathSum:
-    """`⟨x∣U∣x⟩`, where x is `start` with any value on the `free` wires. It gives up after `budget` steps."""
+    """`⟨x∣U∣x⟩`, where x is `start` with any value on the `free` wires."""
 
-    def __init__(self, width: int, gates: Sequence[Gate], start: int, free: Iterable[int], budget: int) -> None:
-        self._budget, self._input, self._width = [budget], start, width
+    def __init__(self, width: int, gates: Sequence[Gate], start: int, free: Iterable[int], budget: Budget) -> None:
+        self._budget, self._spend, self._input, self._width = budget, budget.spend, start, width
         self._phase: dict[int, Angle] = {}
         self._holding: defaultdict[int, set[int]] = defaultdict(set)  # the monomials of each variable
         self._paths: set[int] = set()
@@ -56,11 +58,6 @@ class PathSum:
             self._hadamard(difference)
             self._scale -= 1
         self._dirty |= self._paths
-
-    def _spend(self, steps: int) -> None:
-        self._budget[0] -= steps
-        if self._budget[0] < 0:
-            raise OutOfReach
 
     def _product(self, factors: Sequence[Polynomial]) -> Polynomial:
         result = factors[0] if factors else frozenset([0])
@@ -91,7 +88,7 @@ class PathSum:
         """Adds `angle · factor · value` to the phase. As a number, a ⊕ b is a + b - 2ab."""
         lifted: dict[int, Angle] = {}
         for monomial in value:
-            self._spend(len(lifted) + 1)
+            self._spend((len(lifted) + 1) * (8 if angle.rest else 1))
             crossed = (
                 [(m | monomial, twice) for m, a in lifted.items() if (twice := multiple(a, -2)) is not NONE]
                 if angle is not HALF
@@ -157,7 +154,7 @@ class PathSum:
         return True
 
     def _with(self, y: int, bit: int) -> PathSum:
-        self._spend(len(self._phase) + 1)
+        self._spend(len(self._phase) + len(self._holding) // 4 + 20)
         other = copy(self)
         other._phase, other._paths, other._dirty, other._wires = dict(self._phase), set(self._paths), set(), []
         other._holding = defaultdict(set, {x: set(monomials) for x, monomials in self._holding.items() if monomials})
@@ -169,6 +166,15 @@ class PathSum:
         """The one value of the diagonal, or Varies. Where no rule applies, it splits on a variable."""
         return self._solved()[0]
 
+    def enclosure(self, precision: int) -> Ball:
+        """The value, where no wire is free."""
+        self._reduce()
+        if self._vanishes:
+            return Ball(0, 0, 0, precision)
+        scale = self._scale + 2 * len(self._paths)
+        precision += max(scale, 0) // 2
+        return average(self._phase, precision, self._budget).times(root_two_to(scale).enclose(precision))
+
     def _solved(self) -> tuple[Scalar, int]:
         self._reduce()
         if self._vanishes:
@@ -178,6 +184,7 @@ class PathSum:
             return root_two_to(self._scale + 2 * len(self._paths)) * exponential(self._phase.get(0, NONE)), self._input
         y = max(used, key=lambda y: (y < self._width, len(self._holding[y])))
         (first, here), (second, there) = (self._with(y, bit)._solved() for bit in (1, 0))
+        self._spend(8 * sum(len(c.parts) for z in (first, second) for c in z.terms.values()))
         if y < self._width and first - second:
             raise Varies(here, there)
         return first if y < self._width else first + second, here

@@ -1,14 +1,14 @@
 """A basis state through a circuit, keeping only the amplitudes that are not 0. Wire w is bit w of a state's index."""
 
 from collections.abc import Iterable
-from functools import cache
-from typing import Generic, Protocol, TypeVar
+from functools import lru_cache
+from typing import Generic, TypeVar
 
 from qprove.evaluator.angles import Angle, exponential
 from qprove.evaluator.cliffords import root_two_to
 from qprove.evaluator.frames import Pauli
 from qprove.evaluator.gates import Gate
-from qprove.evaluator.matrices import OutOfReach, plus, times
+from qprove.evaluator.matrices import Budget, OutOfReach, plus, times
 from qprove.kernel import Scalar
 from qprove.kernel.intervals import Ball, Undecided
 from qprove.kernel.numbers import IMAGINARY
@@ -16,7 +16,8 @@ from qprove.kernel.scalars import ONE, constant
 
 T = TypeVar("T")
 Pair = tuple[int, int]
-MAX_PARTS = 48
+Factors = tuple[Scalar, Scalar]
+MAX_AMPLITUDES = 1 << 17
 _HALF, _UP, _DOWN = root_two_to(-2), root_two_to(-1), -root_two_to(-1)
 _POWERS_OF_I = [constant(IMAGINARY) ** k for k in range(4)]
 
@@ -25,112 +26,112 @@ class Explodes(OutOfReach):
     """The exact amplitudes have grown too long to be of use."""
 
 
-class Numbers(Protocol[T]):
-    def constant(self, value: Scalar) -> T: ...
-    def times(self, a: T, b: T) -> T: ...
-    def plus(self, a: T, b: T) -> T: ...
-    def kept(self, state: dict[int, T]) -> dict[int, T]: ...
+@lru_cache(maxsize=1 << 14)
+def fixed_point(value: Scalar, bits: int) -> Pair:
+    """In units of 2^-bits, to within 3 of them."""
+    try:
+        ball = value.enclose(bits + 64)
+    except Undecided:
+        raise OutOfReach from None
+    if ball.radius >> 64:
+        raise OutOfReach
+    return ball.re >> 64, ball.im >> 64
 
 
-class Exact:
-    def __init__(self, parts: int = MAX_PARTS) -> None:
-        self._parts = parts
+class State(Generic[T]):
+    amplitudes: dict[int, T]
+    _budget: Budget
 
-    def constant(self, value: Scalar) -> Scalar:
-        return value
+    def _turn(self, mask: int, factor: Scalar) -> None:
+        """Multiplies the amplitudes whose index has all the bits of the mask."""
+        raise NotImplementedError
 
-    def times(self, a: Scalar, b: Scalar) -> Scalar:
-        return times(a, b)
+    def _mix(self, flip: int, parity: int, stays: Factors, moves: Factors) -> None:
+        """Each amplitude stays, and moves to `index ^ flip`, times factors chosen by a parity of its index."""
+        raise NotImplementedError
 
-    def plus(self, a: Scalar, b: Scalar) -> Scalar:
-        return plus(a, b)
+    def _step(self) -> None:
+        self._budget.spend(len(self.amplitudes) + 4)
+        if len(self.amplitudes) > MAX_AMPLITUDES:
+            raise OutOfReach
 
-    def kept(self, state: dict[int, Scalar]) -> dict[int, Scalar]:
-        state = {index: value for index, value in state.items() if value.terms}
-        if sum(len(c.parts) for c in next(iter(state.values())).terms.values()) > self._parts:
+    def run(self, gates: Iterable[Gate]) -> None:
+        for kind, wires, angle in gates:
+            self._step()
+            mask = sum([1 << wire for wire in wires])
+            if kind == "x":
+                target = 1 << wires[-1]
+                mask ^= target
+                self.amplitudes = {k ^ target if k & mask == mask else k: z for k, z in self.amplitudes.items()}
+            elif kind == "p":
+                self._turn(mask, exponential(angle))
+            else:
+                self._mix(mask, mask, (_UP, _DOWN), (_UP, _UP))
+
+    def rotate(self, rotations: Iterable[tuple[Pauli, Angle]]) -> None:
+        """The rotation (P, θ) is (1 + e^(iθ)) / 2 + (1 - e^(iθ)) / 2 · P."""
+        for (x, z, k), angle in rotations:
+            self._step()
+            turn = times(exponential(angle), _HALF)
+            stays, moves = plus(_HALF, turn), plus(_HALF, times(_POWERS_OF_I[2], turn))
+            self._mix(x, z, (stays, stays), (times(moves, _POWERS_OF_I[k]), times(moves, _POWERS_OF_I[k ^ 2])))
+
+
+class Exact(State[Scalar]):
+    """It gives up once the amplitudes have more than about `room` parts in all."""
+
+    def __init__(self, start: int, budget: Budget, room: int) -> None:
+        self.amplitudes, self._budget, self._room = {start: ONE}, budget, room
+
+    def _turn(self, mask: int, factor: Scalar) -> None:
+        self.amplitudes = {k: times(factor, z) if k & mask == mask else z for k, z in self.amplitudes.items()}
+
+    def _mix(self, flip: int, parity: int, stays: Factors, moves: Factors) -> None:
+        result: dict[int, Scalar] = {}
+        for index, value in self.amplitudes.items():
+            odd = (index & parity).bit_count() & 1
+            for target, part in ((index, times(stays[odd], value)), (index ^ flip, times(moves[odd], value))):
+                result[target] = plus(result[target], part) if target in result else part
+        self.amplitudes = {index: value for index, value in result.items() if value.terms}
+        sample = next(iter(self.amplitudes.values())).terms
+        if len(self.amplitudes) * len(sample) * sum(len(c.parts) for c in sample.values()) > self._room:
             raise Explodes
-        return state
 
 
-class Rounded:
+class Rounded(State[Pair]):
     """Whole numbers in units of 2^-bits. A unitary step does not lengthen an error, so the errors merely add up.
 
-    One step makes an amplitude from at most two products of a constant and an amplitude of size at most 1. That errs
-    by a few units, and dropping a negligible amplitude by less than 2 * NEGLIGIBLE.
+    A step makes each amplitude from at most two products of a constant and an amplitude of size about 1 at most, which
+    errs by less than 16 units. A negligible amplitude is dropped, and its size counts as error too.
     """
 
     NEGLIGIBLE = 1 << 32
 
-    def __init__(self, bits: int) -> None:
-        self._bits, self._error = bits, 0
-        self._constant = cache(self._rounded)
+    def __init__(self, start: int, budget: Budget, bits: int) -> None:
+        self.amplitudes, self._budget, self._bits, self._error = {start: (1 << bits, 0)}, budget, bits, 0
 
-    def _rounded(self, value: Scalar) -> Pair:
-        try:
-            ball = value.enclose(self._bits + 128)
-        except Undecided:
-            raise OutOfReach from None
-        if ball.radius >> 128:
-            raise OutOfReach
-        return ball.re >> 128, ball.im >> 128
+    def ball(self, index: int) -> Ball:
+        return Ball(*self.amplitudes.get(index, (0, 0)), self._error, self._bits)
 
-    def constant(self, value: Scalar) -> Pair:
-        return self._constant(value)
+    def _turn(self, mask: int, factor: Scalar) -> None:
+        bits, state = self._bits, self.amplitudes
+        c, s = fixed_point(factor, bits)
+        state |= {
+            k: ((c * a - s * b) >> bits, (c * b + s * a) >> bits) for k, (a, b) in state.items() if k & mask == mask
+        }
+        self._error += 16 * len(state)
 
-    def times(self, a: Pair, b: Pair) -> Pair:
-        return (a[0] * b[0] - a[1] * b[1]) >> self._bits, (a[0] * b[1] + a[1] * b[0]) >> self._bits
-
-    def plus(self, a: Pair, b: Pair) -> Pair:
-        return a[0] + b[0], a[1] + b[1]
-
-    def kept(self, state: dict[int, Pair]) -> dict[int, Pair]:
-        self._error += 4 * self.NEGLIGIBLE * len(state)
-        return {index: z for index, z in state.items() if abs(z[0]) + abs(z[1]) > self.NEGLIGIBLE}
-
-    def ball(self, z: Pair) -> Ball:
-        return Ball(*z, self._error, self._bits)
-
-
-class State(Generic[T]):
-    def __init__(self, numbers: Numbers[T], start: int, limit: int) -> None:
-        self._numbers, self._limit = numbers, limit
-        self.amplitudes = {start: numbers.constant(ONE)}
-
-    def _mix(self, flip: int, parity: int, stays: tuple[Scalar, Scalar], moves: tuple[Scalar, Scalar]) -> None:
-        """Each amplitude stays, and moves to `index ^ flip`, times factors chosen by a parity of its index."""
-        numbers, result = self._numbers, dict[int, T]()
-        staying, moving = [numbers.constant(c) for c in stays], [numbers.constant(c) for c in moves]
-        for index, value in self.amplitudes.items():
-            odd = (index & parity).bit_count() & 1
-            for target, factor in ((index, staying[odd]), (index ^ flip, moving[odd])):
-                part = numbers.times(factor, value)
-                result[target] = numbers.plus(result[target], part) if target in result else part
-        self.amplitudes = numbers.kept(result)
-        if len(self.amplitudes) > self._limit:
-            raise OutOfReach
-
-    def run(self, gates: Iterable[Gate]) -> dict[int, T]:
-        numbers = self._numbers
-        for kind, wires, angle in gates:
-            mask = sum([1 << wire for wire in wires])
-            if kind == "x":
-                target = 1 << wires[-1]
-                self.amplitudes = {
-                    k ^ target if k | target | mask == k | target else k: v for k, v in self.amplitudes.items()
-                }
-            elif kind == "p":
-                c = numbers.constant(exponential(angle))
-                self.amplitudes = numbers.kept(
-                    {k: numbers.times(c, v) if k & mask == mask else v for k, v in self.amplitudes.items()}
-                )
+    def _mix(self, flip: int, parity: int, stays: Factors, moves: Factors) -> None:
+        bits, state, result, error = self._bits, self.amplitudes, dict[int, Pair](), 0
+        staying, moving = ([fixed_point(factor, bits) for factor in factors] for factors in (stays, moves))
+        for index in state.keys() | [index ^ flip for index in state]:
+            other = index ^ flip
+            (a, b), (c, s) = state.get(index, (0, 0)), staying[(index & parity).bit_count() & 1]
+            (x, y), (u, v) = state.get(other, (0, 0)), moving[(other & parity).bit_count() & 1]
+            re, im = (c * a - s * b + u * x - v * y) >> bits, (c * b + s * a + u * y + v * x) >> bits
+            if (size := abs(re) + abs(im)) > self.NEGLIGIBLE:
+                result[index] = (re, im)
             else:
-                self._mix(mask, mask, (_UP, _DOWN), (_UP, _UP))
-        return self.amplitudes
-
-    def rotate(self, rotations: Iterable[tuple[Pauli, Angle]]) -> dict[int, T]:
-        """The rotation (P, θ) is (1 + e^(iθ)) / 2 + (1 - e^(iθ)) / 2 · P."""
-        for (x, z, k), angle in rotations:
-            turn = times(exponential(angle), _HALF)
-            stays, moves = plus(_HALF, turn), plus(_HALF, times(_POWERS_OF_I[2], turn))
-            self._mix(x, z, (stays, stays), (times(moves, _POWERS_OF_I[k]), times(moves, _POWERS_OF_I[k ^ 2])))
-        return self.amplitudes
+                error += size
+        self.amplitudes, self._error = result, self._error + error + 32 * len(state)
+        self._budget.spend(2 * len(state))

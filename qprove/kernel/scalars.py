@@ -139,7 +139,9 @@ class Scalar:
         return ONE if self == ONE else _atom("power", self, exponent)
 
     def leading(self) -> tuple[Monomial, Number]:
-        return min(self.terms.items(), key=lambda item: [(atom.serial, k) for atom, k in item[0][0]])
+        """The same for equal forms, in whichever order their terms were gathered."""
+        first = min(self.terms, key=lambda m: ([(atom.serial, k) for atom, k in m[0]], bool(m[1]), hash(m[1] or 0)))
+        return first, self.terms[first]
 
     def is_plainly_nonnegative(self) -> bool:
         """Whether this is a sum of positive constants times squared moduli and atoms that are never negative."""

@@ -82,7 +82,9 @@ def _circuit(e: Elaborator, _: Node, args: Sequence[Node]) -> Term:
     if width > MAX_WIDTH:
         raise ProverError("limit", f"A circuit may have at most {MAX_WIDTH} wires.", args[0])
     if gates.kind != "list":
-        raise ProverError("sort", "A list of gates is needed here.", gates, "Write it as in [H on 0; CX on 0 1].")
+        is_flipped = gates.kind in ("adjoint", "transpose")
+        hint = "Bracket the circuit: (circuit n […])†." if is_flipped else "Write it as in [H on 0; CX on 0 1]."
+        raise ProverError("sort", "A list of gates is needed here.", gates, hint)
     return circuit(width, [_placed(e, item, width) for item in gates])
 
 

@@ -131,10 +131,13 @@ class Elaborator:
         if isinstance(meaning, Term):
             self._count(node, head, args, 0)
             return meaning
+        arity = meaning.implicit.count(False) if isinstance(meaning, Symbol) else meaning.arity
+        if arity == 1 and not explicit and len(args) > 1 and args[0].kind == args[-1].kind == "DIRAC":
+            args = (Node("application", args, args[0].start, args[-1].end),)  # Cmod ⟨0∣U∣0⟩
         if isinstance(meaning, Symbol):
             if meaning.constant.name == "Gates.density" and len(args) == 1 and self._is_mixed(args[0]):
                 meaning = self.library("MMix.MixDen", node)
-            self._count(node, head, args, len(meaning.implicit) if explicit else meaning.implicit.count(False))
+            self._count(node, head, args, len(meaning.implicit) if explicit else arity)
             return self.apply(meaning, args, node, explicit)
         hidden = meaning.hidden if explicit else 0
         if args or meaning.arity >= 0:

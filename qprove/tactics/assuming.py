@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from qprove import kernel
 from qprove.engine.derived import along, chain
 from qprove.engine.matching import factors
-from qprove.kernel import Term, Theorem, congruence, op, subterms
+from qprove.kernel import COMPLEX, NAT, REAL, Term, Theorem, congruence, evaluate, op, subterms, symmetry
 from qprove.tactics.algebra import Algebra
 from qprove.tactics.redexes import regrouping
 from qprove.tactics.rewriter import UNIT, weighted
+from qprove.tactics.short_forms import difference
 
 _LINEAR = (op.plus, op.scale, op.identity, op.zero)
 
@@ -25,17 +26,53 @@ def _weight(term: Term) -> tuple[int, int, int]:
     return unknowns, len(parts), term.serial
 
 
+def has_unknown_matrix(term: Term) -> bool:
+    return any(x.sort not in (NAT, REAL, COMPLEX) for x in term.free)
+
+
+def _solved(algebra: Algebra, equation: Theorem) -> Theorem:
+    """An equation with a sum or a multiple of unknowns, solved for its largest monomial so that it can be a rule.
+
+    `K† × K .+ L† × L = I n` becomes `L† × L = I n - K† × K`.
+    """
+    sides = [algebra.normal(side) for side in equation.args]
+    if not any(side.op in (op.plus, op.scale) and has_unknown_matrix(side) for side in sides):
+        return equation
+    summands = map(weighted, factors(algebra.normal(difference(*sides)), op.plus))
+    candidates = [(c, body) for c, body in summands if has_unknown_matrix(body) and evaluate(c).number()]
+    if not candidates:
+        return equation
+    c, monomial = max(candidates, key=lambda found: _size(found[1]))
+    if any(_size(weighted(part)[1])[0] > _size(monomial)[0] for side in sides for part in factors(side, op.plus)):
+        return equation
+    b = equation.args[1]
+    moved = congruence(op.plus, [monomial, congruence(op.scale, [op.inv(c), _subtracted(b, equation)])])
+    vanishing = op.plus(monomial, op.scale(op.inv(c), difference(b, b)))
+    return chain(algebra.equality(monomial, vanishing), symmetry(moved))
+
+
+def _subtracted(term: Term, equation: Theorem) -> Theorem:
+    """From `a = b` to `term - a = term - b`."""
+    minus_one = difference(term, term).args[1].args[0]
+    return congruence(op.plus, [term, congruence(op.scale, [minus_one, equation])])
+
+
+def _size(monomial: Term) -> tuple[int, int]:
+    return sum(map(has_unknown_matrix, subterms(monomial))), monomial.serial
+
+
 class Hypotheses:
     """Teaches `algebra` rules whose left side is a chain, or one link of a chain. Each reduces the later ones."""
 
     def __init__(self, algebra: Algebra, equations: Sequence[Theorem]) -> None:
         self._rules: dict[tuple[Term, ...], Theorem] = {}
         self._longest = 0
+        equations = [_solved(algebra, equation) for equation in equations]
         both = [along(algebra.reduce(e.conclusion), e) for f in equations for e in (f, congruence(op.adjoint, [f]))]
         algebra.further = self._rewrite
         for equation in sorted(both, key=lambda e: max(map(_weight, e.args))):
             normal = along(algebra.reduce(equation.conclusion), equation)
-            normal = kernel.symmetry(normal) if _weight(normal.args[0]) < _weight(normal.args[1]) else normal
+            normal = symmetry(normal) if _weight(normal.args[0]) < _weight(normal.args[1]) else normal
             left, right = normal.args
             if left.op in _LINEAR or left.sort is UNIT.sort or not _weight(left)[0] or left in subterms(right):
                 continue

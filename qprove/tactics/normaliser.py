@@ -49,7 +49,7 @@ from qprove.kernel import (
 from qprove.syntax.scope import Scope
 from qprove.syntax.unify import quotient
 from qprove.tactics.algebra import KETS, Algebra
-from qprove.tactics.assuming import Hypotheses
+from qprove.tactics.assuming import Hypotheses, has_unknown_matrix
 from qprove.tactics.blocks import COLS, HALVES, ROWS, halved, lemmas
 from qprove.tactics.diagrams import Diagrams, NotQubits, is_qubits
 from qprove.tactics.ideals import Simplifier
@@ -92,10 +92,6 @@ def shared_entries() -> Diagrams:
 @cache
 def _difference_restored() -> Rule:
     return rule(Algebra().equality(op.plus(difference(A, B), B), A))
-
-
-def has_unknown_matrix(term: Term) -> bool:
-    return any(x.sort not in (NAT, REAL, COMPLEX) for x in term.free)
 
 
 def _suits_entries(terms: Sequence[Term]) -> bool:
@@ -249,37 +245,6 @@ def _entrywise(rewriter: Rewriter, equation: Theorem) -> list[Theorem]:
     return [entry_equation(equation, row, column) for row, column, _ in places]
 
 
-def _solved(algebra: Algebra, equation: Theorem) -> Theorem:
-    """An equation with a sum or a multiple of unknowns, solved for its largest monomial so that it can be a rule.
-
-    `K† × K .+ L† × L = I n` becomes `L† × L = I n - K† × K`.
-    """
-    sides = [algebra.normal(side) for side in equation.args]
-    if not any(side.op in (op.plus, op.scale) and has_unknown_matrix(side) for side in sides):
-        return equation
-    summands = map(weighted, factors(algebra.normal(difference(*sides)), op.plus))
-    candidates = [(c, body) for c, body in summands if has_unknown_matrix(body) and evaluate(c).number()]
-    if not candidates:
-        return equation
-    c, monomial = max(candidates, key=lambda found: _size(found[1]))
-    if any(_size(weighted(part)[1])[0] > _size(monomial)[0] for side in sides for part in factors(side, op.plus)):
-        return equation
-    b = equation.args[1]
-    moved = congruence(op.plus, [monomial, congruence(op.scale, [op.inv(c), _subtracted(b, equation)])])
-    vanishing = op.plus(monomial, op.scale(op.inv(c), difference(b, b)))
-    return chain(algebra.equality(monomial, vanishing), symmetry(moved))
-
-
-def _subtracted(term: Term, equation: Theorem) -> Theorem:
-    """From `a = b` to `term - a = term - b`."""
-    minus_one = difference(term, term).args[1].args[0]
-    return congruence(op.plus, [term, congruence(op.scale, [minus_one, equation])])
-
-
-def _size(monomial: Term) -> tuple[int, int]:
-    return sum(map(has_unknown_matrix, subterms(monomial))), monomial.serial
-
-
 class Normaliser:
     """With `steps`, each attempt has that budget and starts afresh. `gave_up` says whether one ran out."""
 
@@ -317,7 +282,7 @@ class Normaliser:
         for algebra in (Readable(self._scope, steps), Algebra(wires=True)) if equations else ():
             algebra.budget = min(self._limited(algebra).budget, MAX_STEPS_ASSUMING)
             with suppress(OutOfSteps):
-                if Hypotheses(algebra, [_solved(algebra, equation) for equation in equations]):
+                if Hypotheses(algebra, equations):
                     yield algebra
         yield self._limited(shared_entries() if self._steps is None else Diagrams(entries=True))
         if hurried:

@@ -9,14 +9,16 @@ from support import term
 
 from qprove.evaluator.angles import HALF, NONE, angle, argument, exponential, multiple
 from qprove.evaluator.cliffords import amplitude
+from qprove.evaluator.differences import gap
 from qprove.evaluator.frames import Frame
 from qprove.evaluator.gates import Reader, controlled, inverse
-from qprove.evaluator.matrices import Matrices, OutOfReach
+from qprove.evaluator.matrices import Budget, Matrices, OutOfReach
 from qprove.evaluator.miters import Miter
 from qprove.evaluator.paths import PathSum, Varies
-from qprove.evaluator.simulation import Exact, Rounded, State
+from qprove.evaluator.simulation import Exact, Rounded
 from qprove.kernel import evaluate
 from qprove.kernel.intervals import Ball
+from qprove.kernel.scalars import ZERO
 
 SEEDS = range(60)
 RADIAN = angle(0, evaluate(term("0.3")))
@@ -79,15 +81,54 @@ def test_every_method_computes_the_same_amplitudes(seed):
     width = chance.randint(1, 4)
     gates, start = random_gates(chance, width, 14, clifford=seed % 4 == 0), chance.getrandbits(width)
     expected = column(gates, width, start)
-    exact, numbers, frame = State(Exact(10_000), start, 99).run(gates), Rounded(128), Frame(width, gates)
-    rounded = State(numbers, start, 99).run(gates)
-    rotated = State(Exact(10_000), start, 99).rotate(frame.rotations.values())
+    budget, frame = Budget(10**9), Frame(width, gates)
+    states = Exact(start, budget, 10**9), Rounded(start, budget, 64), Exact(start, budget, 10**9)
+    states[0].run(gates)
+    states[1].run(gates)
+    states[2].rotate(frame.rotations.values())
+    exact, rounded, rotated = states[0].amplitudes, states[1], states[2].amplitudes
     for row, value in enumerate(expected):
         assert (approximate(exact[row]) if row in exact else 0) == pytest.approx(value, abs=1e-9)
-        assert approximate(numbers.ball(rounded.get(row, (0, 0)))) == pytest.approx(value, abs=1e-9)
+        assert approximate(rounded.ball(row)) == pytest.approx(value, abs=1e-7)
+        assert not gap(rounded.ball(row), exact.get(row, ZERO))
         framed = sum(approximate(z) * approximate(amplitude(frame, width, row, y)) for y, z in rotated.items())
         assert framed * approximate(exponential(frame.phase)) == pytest.approx(value, abs=1e-9)
-    assert approximate(PathSum(width, gates, start, (), 10**7).value()) == pytest.approx(expected[start], abs=1e-9)
+    assert approximate(PathSum(width, gates, start, (), budget).value()) == pytest.approx(expected[start], abs=1e-9)
+    enclosure = PathSum(width, gates, start, (), budget).enclosure(64)
+    assert approximate(enclosure) == pytest.approx(expected[start], abs=1e-9)
+    assert not gap(enclosure, exact.get(start, ZERO))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_peeling_keeps_the_trace(seed):
+    chance = random.Random(seed)
+    start = [gate for gate in random_gates(chance, 3, 10) if gate[2] is not RADIAN]
+    gates = start + random_gates(chance, 3, 3) + inverse(disguised(chance, start, 3))
+    frame, total = Frame(3, gates), 0
+    frame.peel()
+    for x in range(8):
+        (state := Rounded(x, Budget(10**9), 96)).rotate(frame.rotations.values())
+        total += sum(approximate(state.ball(y)) * approximate(amplitude(frame, 3, x, y)) for y in range(8))
+    expected = sum(column(gates, 3, x)[x] for x in range(8))
+    assert total * approximate(exponential(frame.phase)) == pytest.approx(expected, abs=1e-9)
+
+
+def test_peeling_uncovers_a_fault_that_is_buried_deep():
+    start = [gate for gate in random_gates(random.Random(1), 30, 2000) if gate[2] is not RADIAN]
+    frame = Frame(30, [*start, ("p", (0,), angle(Fraction(1, 8))), *inverse(start)])
+    assert len(frame.rotations) > 100
+    assert sum(iter(frame.peel, 0))
+    assert len(frame.rotations) == 1
+
+
+def test_scaling_refutes_what_is_rounded_and_not_what_is_equal():
+    def turned(*decimals):
+        return [("h", (0,), NONE), *(("p", (0,), angle(0, evaluate(term(d)))) for d in decimals), ("h", (0,), NONE)]
+
+    assert Miter(1, turned("0.3", "0.4", "-0.70000001"), (0,), True)._by_scaling().detour == "scaled"
+    for equal in (turned("0.3", "0.4", "-0.7"), turned("√2", "-√2", "0.1"), turned("0")):
+        with pytest.raises(OutOfReach):
+            Miter(1, equal, (0,), True)._by_scaling()
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -119,9 +160,9 @@ def test_paths_see_an_identity_that_the_frame_does_not():
         gather = [("x", (wire, last), NONE) for wire in others]
         gates += [*gather, ("p", (last,), angle(Fraction(1, 8))), *gather]
     assert len(Frame(4, gates).rotations) == 15
-    assert PathSum(4, gates, 0, range(4), 10_000).value() == evaluate(term("1"))
+    assert PathSum(4, gates, 0, range(4), Budget(10_000)).value() == evaluate(term("1"))
     with pytest.raises(Varies):
-        PathSum(4, gates[1:], 0, range(4), 10_000).value()
+        PathSum(4, gates[1:], 0, range(4), Budget(10_000)).value()
 
 
 def test_a_fault_on_one_input_among_many_is_found():
