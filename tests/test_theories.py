@@ -8,7 +8,7 @@ from support import ROOT
 
 THEORIES = sorted((ROOT / "theories").glob("*.qv"))
 PAGES = {name: (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8") for name in ("paper", "theories")}
-TEXTBOOK = [path for path in THEORIES if f"theories/{path.name}" in PAGES["theories"]]
+TEXTBOOK = [path for path in THEORIES if f"theories/{path.name}) |" in PAGES["theories"]]
 
 
 def test_the_manual_lists_every_theory():

@@ -1,17 +1,12 @@
 """`qprove check`, run as a user runs it."""
 
-import contextlib
 import json
-import os
-import pty
 import random
 import re
-import subprocess
-import sys
 from textwrap import dedent
 
 import pytest
-from support import ROOT
+from shell import Shell
 
 GOOD = "Lemma good : H × H = I 2.\nProof. operate_reduce. Qed.\n"
 BAD = "Lemma bad : H × ∣0⟩ = ∣1⟩.\nProof. operate_reduce. Qed.\n"
@@ -19,48 +14,9 @@ ADMITTED = "Lemma gap : X = Z.\nAdmitted.\n"
 COLOUR = re.compile(r"\x1b\[(?:\d+;)*(?:3[0-8]|9[0-7])(?:;\d+)*m")
 
 
-class Shell:
-    def __init__(self, folder):
-        self.folder = folder
-        kept = {k: v for k, v in os.environ.items() if not re.search("COLOR|^TTY_|^COLUMNS$", k)}
-        self.environment = kept | {"XDG_CACHE_HOME": str(folder / ".cache"), "PYTHONPATH": str(ROOT), "TERM": "xterm"}
-
-    def write(self, name, text):
-        path = self.folder / name
-        path.parent.mkdir(exist_ok=True)
-        path.write_bytes(text if isinstance(text, bytes) else text.encode())
-
-    def _start(self, arguments, output, variables):
-        command = [sys.executable, "-m", "qprove", "check", "--no-cache", *arguments]
-        options = {"cwd": self.folder, "env": self.environment | variables, "encoding": "utf-8"}
-        return subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=output, **options)
-
-    def run(self, *arguments):
-        with self._start(arguments, subprocess.PIPE, {}) as process:
-            out, err = process.communicate()
-        assert "Traceback" not in out + err
-        return subprocess.CompletedProcess(arguments, process.returncode, out, err)
-
-    def check(self, text, *flags):
-        self.write("a.qv", text)
-        return self.run(*flags, "a.qv")
-
-    def on_terminal(self, text, *flags, **variables):
-        self.write("a.qv", text)
-        ours, theirs = pty.openpty()
-        output = b""
-        with self._start([*flags, "a.qv"], theirs, variables):
-            os.close(theirs)
-            with contextlib.suppress(OSError):  # How Linux says that the other end has closed.
-                while chunk := os.read(ours, 4096):
-                    output += chunk
-        os.close(ours)
-        return output.decode()
-
-
 @pytest.fixture
 def shell(tmp_path):
-    return Shell(tmp_path)
+    return Shell(tmp_path, "check", "--no-cache")
 
 
 @pytest.mark.parametrize(
