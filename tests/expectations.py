@@ -10,6 +10,8 @@ import re
 
 from support import check
 
+from qprove.document.commands import INTERNAL
+
 _STATUSES = {"false": "failed", "bad": "failed", "assumed": "assumed"}
 _UNMARKED_KINDS = {"false": {"tactic"}, "bad": {"tactic", "name", "dimension"}}
 _LEMMA = re.compile(r"^\s*(?:Lemma|Theorem|Example) ([\w']+)", re.MULTILINE)
@@ -31,6 +33,7 @@ def faults(text):
     marked = {(n, mark[1]) for n, line in enumerate(text.split("\n"), 1) if (mark := _MARK.search(line))}
     raised = {(error.line, error.kind) for error in report.errors}
     return [
+        *(f"line {error.line}: {error.message}" for error in report.errors if INTERNAL in error.message),
         *(f"{name} is not in the report" for name in _LEMMA.findall(text) if name not in reported),
         *(
             f"line {lemma.line}: {lemma.name} is {lemma.status}, not {_expected(lemma.name)}"

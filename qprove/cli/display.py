@@ -38,9 +38,7 @@ class Display:
 
     def problem(self, path: str, problem: Problem) -> None:
         place, colour = problem.place, "red" if problem.kind else "yellow"
-        title = f"{problem.kind} error" if problem.kind else "warning"
-        where = f" in {problem.lemma}" if problem.lemma else ""
-        self._line((f"{path}:{place.line}:{place.column}: ", "bold"), (title, f"bold {colour}"), (where, ""))
+        self._line((f"{path}:{place.line}:{place.column}: ", "bold"), (problem.title, f"bold {colour}"))
         if place.source:
             self.excerpt(place, colour, f"{place.line:>4}")
         self._line((_indented(problem.message), ""))
@@ -57,26 +55,26 @@ class Display:
                 self.problem(report.path, item)
         for lemma in report.lemmas:
             if lemma.status == "assumed":
-                others = [name for name in lemma.rests_on if name != lemma.name]
-                why = f"it rests on {', '.join(others)}" if others else "it is admitted"
                 heading = (f"{report.path}:{lemma.line}: ", "bold")
-                self._line(heading, (f"{lemma.name} is assumed", "" if allow_assumed else "yellow"), (f": {why}.", ""))
+                self._line(
+                    heading,
+                    (f"{lemma.name} is assumed", "" if allow_assumed else "yellow"),
+                    (f": {lemma.why_assumed}.", ""),
+                )
 
     def verdict(self, summary: str, passed: bool) -> None:
         self._line((summary, "bold green" if passed else "bold red"))
 
     @contextmanager
-    def progress_bar(self, files: Sequence[Path]) -> Iterator[Callable[[int], Callable[[float], None]]]:
-        """Yields a function from a file's index to a function that takes the share of that file that is done."""
+    def progress_bar(self, files: Sequence[Path]) -> Iterator[Callable[[int, float], None]]:
+        """Yields a function that takes a file's index, and the share of that file that is done."""
         from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
         columns = (BarColumn(), TaskProgressColumn(), TextColumn("{task.description}", markup=False))
         with Progress(*columns, console=self.console, transient=True) as bar:
             task = bar.add_task("", total=len(files))
-            yield (
-                lambda index: (
-                    lambda share: bar.update(task, completed=index + share, description=printable(str(files[index])))
-                )
+            yield lambda index, share: bar.update(
+                task, completed=index + share, description=printable(str(files[index]))
             )
 
 

@@ -4,12 +4,11 @@ import json
 import sys
 from argparse import Namespace
 
-from qprove.cli.main import USAGE_ERROR
+from qprove.cli.main import USAGE_ERROR, settings_of
 from qprove.cli.plain import printable
 from qprove.document.circuit_files import problem_of
 from qprove.document.equivalence import Comparison, compare_files
 from qprove.document.library import Library
-from qprove.document.states import Settings
 from qprove.engine.limits import on_deep_stack
 from qprove.syntax.qasm.reader import QasmError
 
@@ -27,7 +26,7 @@ def _lines(result: Comparison, exact_phase: bool) -> list[str]:
 
 
 def main(options: Namespace) -> int:
-    library = Library(Settings(timeout=options.timeout, literal_angles=options.literal_angles))
+    library = Library(settings_of(options))
     try:
         result = on_deep_stack(lambda: compare_files(library, options.first, options.second, options.exact_phase))
     except OSError as error:

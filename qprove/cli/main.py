@@ -8,10 +8,36 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
+from typing import NoReturn
 
 from qprove import __version__
+from qprove.cli.plain import printable
+from qprove.document.settings import Settings
 
 USAGE_ERROR, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(printable(message))
+
+
+def settings_of(options: argparse.Namespace) -> Settings:
+    given = {name: value for name, value in vars(options).items() if name in Settings._fields}
+    return Settings(**given)._replace(include=tuple(given.get("include", ())))
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or not 0 < int(text[:9]) < 1e8:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 up")
+    return int(text)
+
+
+def _shard(text: str) -> tuple[int, int]:
+    index, _, total = text.partition("/")
+    if not total or _count(index) > _count(total):
+        raise argparse.ArgumentTypeError(f"{text!r} is not I/N, with I from 1 to N")
+    return int(index), int(total)
 
 
 def _seconds(text: str) -> float:
@@ -51,9 +77,7 @@ def _add_common(parser: argparse.ArgumentParser, timed: str) -> None:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="qprove", description="A proof assistant for quantum circuits in Dirac notation."
-    )
+    parser = _Parser(prog="qprove", description="A proof assistant for quantum circuits in Dirac notation.")
     parser.add_argument("--version", action="version", version=f"qprove {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
 
@@ -61,7 +85,14 @@ def _parser() -> argparse.ArgumentParser:
         "check", help="check files and folders", description="Check files, and the .qv files in folders."
     )
     check.add_argument("paths", metavar="PATH", nargs="+", type=Path)
-    check.add_argument("--json", action="store_true", help="print the report as JSON, and nothing else")
+    output = check.add_mutually_exclusive_group()
+    output.add_argument("--format", choices=("text", "github", "json"), default="text", help="github gives annotations")
+    output.add_argument("--json", dest="format", action="store_const", const="json", help="print only the JSON report")
+    check.add_argument("--junit", metavar="FILE", type=Path, help="also write the report as JUnit XML")
+    check.add_argument("-j", "--jobs", metavar="N", type=_count, help="check N files at once (default: every core)")
+    check.add_argument("--shard", metavar="I/N", type=_shard, default=(1, 1), help="check part I of N of the files")
+    check.add_argument("--watch", action="store_true", help="check again whenever a file is saved")
+    check.add_argument("--crosscheck", action="store_true", help="evaluate what is proved on explicit SymPy matrices")
     check.add_argument("--allow-assumed", action="store_true", help="let assumed lemmas pass")
     check.add_argument("--no-cache", action="store_true", help="replay every proof that the result rests on")
     _add_settings(check)

@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qprove import __version__
+from qprove.cli.main import settings_of
 from qprove.document.library import Library
 from qprove.document.scripts import Journal, Piece
 from qprove.document.sessions import Quit, Refused, Session, pieces
-from qprove.document.states import Settings, State
+from qprove.document.states import State
 from qprove.engine.limits import on_deep_stack
 from qprove.syntax.errors import ProverError, plural
 from qprove.syntax.printer import Style
@@ -27,7 +28,7 @@ _DEFINING = ("Definition", "Fixpoint", "Ltac", "Axiom")
 
 class Repl:
     def __init__(self, options: Namespace, interactive: bool) -> None:
-        library = Library(Settings(options.laws_only, tuple(options.include), options.timeout, options.literal_angles))
+        library = Library(settings_of(options))
         self.journal = Journal()
         self.session = Session(library, Style(ascii=options.ascii), self.journal)
         self.interactive, self.failed, self._warned = interactive, False, False

@@ -11,7 +11,7 @@ from qprove.document import lemmas
 from qprove.document.commands import run
 from qprove.document.refutation import explain_failure
 from qprove.document.reports import FileReport, LemmaReport, Place, Problem
-from qprove.document.sources import Lines, Undecodable, read_text
+from qprove.document.sources import Lines, Undecodable
 from qprove.document.states import Reply, State, Verdict
 from qprove.syntax.errors import ProverError
 from qprove.syntax.sentences import ENDING_WORDS, LEMMA_WORDS, QUERY_WORDS, Sentence, split
@@ -36,16 +36,21 @@ _DECLARATIONS = {"Definition", "Fixpoint", "Ltac", "Hint", "Require"}
 
 def check_file(library: Library, path: Path, progress: Progress | None = None) -> FileReport:
     """An OSError is left to the caller."""
-    try:
-        text = read_text(path)
-    except ProverError as error:
-        place = Place(error.line, error.column) if isinstance(error, Undecodable) else Place(1, 1)
-        return FileReport(str(path), errors=[Problem(place, error.kind, str(error), error.hint)])
-    return check_state(library.start(path), text, progress)[0]
+    with library.recording() as reads:
+        try:
+            text = library.read(path, may_be_a_pipe=True)
+        except ProverError as error:
+            place = Place(error.line, error.column) if isinstance(error, Undecodable) else Place(1, 1)
+            return FileReport(str(path), errors=[Problem.of(place, error, None)], reads=reads)
+        report = check_state(library.start(path), text, progress, library.settings.crosscheck)[0]
+    report.reads = reads
+    return report
 
 
-def check_state(state: State, text: str, progress: Progress | None = None) -> tuple[FileReport, State]:
-    checker, sweeper = _Checker(state, text), Sweeper()
+def check_state(
+    state: State, text: str, progress: Progress | None = None, crosscheck: bool = False
+) -> tuple[FileReport, State]:
+    checker, sweeper = _Checker(state, text, crosscheck), Sweeper()
     for sentence in split(text):
         checker.feed(sentence)
         if checker.state.attempt is None:
@@ -57,7 +62,8 @@ def check_state(state: State, text: str, progress: Progress | None = None) -> tu
 
 
 class _Checker:
-    def __init__(self, state: State, text: str) -> None:
+    def __init__(self, state: State, text: str, crosscheck: bool) -> None:
+        self._crosschecks = crosscheck
         self.state, self.report, self._lines = state, FileReport(str(state.path or "")), Lines(text)
         self._heading: Sentence | None = None  # of the lemma being read, even if its statement was refused
         self._name, self._started, self._failed = "", 0.0, False
@@ -96,6 +102,22 @@ class _Checker:
         self.report.warnings += [Problem(self._place(sentence), None, text, lemma=lemma) for text in reply.warnings]
         if reply.verdict:
             self._record(reply.verdict)
+            if self._crosschecks and reply.verdict.status == "proved":
+                self._crosscheck(self._heading or sentence)
+
+    def _crosscheck(self, heading: Sentence) -> None:
+        from qprove.document.crosscheck import crosscheck  # Importing SymPy takes half a second.
+
+        lemma = self.report.lemmas.pop()
+        samples, values = crosscheck(self.state, self.state.scope.get("fact", lemma.name))
+        if values is not None:
+            given = "".join(f", with {name} = {value}" for name, value in values.items())
+            message = f"This was proved, but explicit matrices say that it is false{given}."
+            hint = "That is a fault in qprove. Please report it, with this file."
+            self.report.errors.append(Problem(self._place(heading), "tactic", message, hint, lemma.name))
+        self.report.lemmas.append(
+            lemma._replace(crosschecked=samples) if values is None else lemma._replace(status="failed")
+        )
 
     def _refuse(self, sentence: Sentence, error: ProverError) -> None:
         place = Place.of(self._lines, error.at.start, error.at.end) if error.at else self._place(sentence)

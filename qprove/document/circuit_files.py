@@ -23,12 +23,14 @@ if TYPE_CHECKING:
 MAX_LISTED = 3
 
 
-def read(library: Library, path: Path, angles: Angles, parameter: Callable[[Node], Term]) -> Reader:
-    """Raises QasmError, or OSError if the file itself cannot be read."""
+def read(
+    library: Library, path: Path, angles: Angles, parameter: Callable[[Node], Term], named: bool = False
+) -> Reader:
+    """Raises QasmError, or OSError if the file itself cannot be read. One `named` by the user may be a pipe."""
 
     def load(file: Path) -> str:
         try:
-            return library.read(file)
+            return library.read(file, named and file is path)
         except ProverError as error:
             line, column = (error.line, error.column) if isinstance(error, Undecodable) else (1, 1)
             blank = "\n" * (line - 1) + " " * (column - 1)

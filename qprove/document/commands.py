@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from functools import partial
+from typing import TypeVar
 
 from qprove.document import (
     declarations,
@@ -21,8 +22,11 @@ from qprove.kernel import KernelError, TooLarge
 from qprove.syntax.errors import ProverError
 from qprove.syntax.parser import parse_sentence
 from qprove.syntax.sentences import Sentence
+from qprove.syntax.symbols import LOOKALIKES
 from qprove.syntax.tree import Node
 
+T = TypeVar("T")
+INTERNAL = "qprove has met an internal fault"
 #: These cannot come inside a proof.
 OUTSIDE_PROOFS = frozenset({"lemma", "goal", "section", "end", "variables", "axiom"})
 
@@ -88,15 +92,18 @@ def run(state: State, sentence: Sentence) -> Reply:
         if error.at is None or not sentence.start <= error.at.start <= sentence.end:
             error.at = Node("", (), sentence.start, sentence.end)
         raise
+    except Exception as error:  # A fault in a tactic proves nothing, and need not cost the user the rest of the file.
+        at, hint = Node("", (), sentence.start, sentence.end), "Please report it, with this sentence."
+        raise ProverError("tactic", f"{INTERNAL}: {error!r:.200}.", at, hint) from error
     warnings = (*reply.warnings, *notes)
     notes.clear()
     return reply._replace(warnings=warnings)
 
 
-def guarded(seconds: float, work: Callable[[], Reply]) -> Reply:
+def guarded(seconds: float, work: Callable[[], T]) -> T:
     """Turns each way to run out of something into a `limit` error."""
 
-    def worded() -> Reply:
+    def worded() -> T:
         try:
             return work()
         except ProverError as error:
@@ -119,7 +126,7 @@ def guarded(seconds: float, work: Callable[[], Reply]) -> Reply:
 
 def execute(state: State, sentence: Sentence) -> Reply:
     if sentence.is_bullet:
-        return lemmas.focus(state, sentence.text)
+        return lemmas.focus(state, sentence.text.translate(LOOKALIKES))
     return _command(state, parse_sentence(sentence), sentence)
 
 

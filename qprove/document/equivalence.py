@@ -35,6 +35,9 @@ class Comparison(NamedTuple):
     counterexample: dict[str, Any] | None
     notes: list[str]
 
+    def __bool__(self) -> bool:
+        return self.verdict == "equivalent"
+
     def as_json(self) -> dict[str, Any]:
         return self._asdict()
 
@@ -45,7 +48,9 @@ def compare_files(library: Library, first: Path, second: Path, exact_phase: bool
 
     def work() -> dict[str, Any] | None:
         angles, inputs = Angles(library.settings.literal_angles), cache(lambda name: variable(name, REAL))
-        a, b = (circuit_files.read(library, path, angles, lambda word: inputs(word.text)) for path in (first, second))
+        a, b = (
+            circuit_files.read(library, path, angles, lambda word: inputs(word.text), True) for path in (first, second)
+        )
         width = _common_width(a, b, first, second)
         notes.extend(circuit_files.rounding_notes(angles.rounded) + _measurement_notes(a, b, first, second))
         question = _Question(library, circuit(width, a.placed), circuit(width, b.placed), angles, not exact_phase)

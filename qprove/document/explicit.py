@@ -20,10 +20,12 @@ from sympy import ImmutableMatrix
 
 from qprove.evaluator.circuits import Circuit
 from qprove.kernel import (
+    COMPLEX,
     LITERAL,
     NAT,
     NUMERAL,
     PROP,
+    REAL,
     VARIABLE,
     Constant,
     Op,
@@ -153,6 +155,15 @@ def _equal(a: Value, b: Value) -> bool | None:
     return True if is_zero(a - b) else None if (a - b).free_symbols else False
 
 
+def _equal_up_to_phase(a: Value, b: Value) -> bool | None:
+    """The phase can only be the ratio at an entry that is not 0."""
+    pivot = next((i for i in range(len(a)) if not is_zero(a[i])), None)
+    if pivot is None or a[pivot].free_symbols:
+        return _equal(a, b) if pivot is None else None
+    x, y = a[pivot], b[pivot]
+    return _both(_equal(x * sympy.conjugate(x), y * sympy.conjugate(y)), _equal(y * a, x * b))
+
+
 def _less(a: Value, b: Value) -> bool | None:
     return None if (b - a).free_symbols else bool(sympy.re(_approximation(b - a)) > 0)
 
@@ -275,6 +286,8 @@ class _Interpreter:
         args = tuple(self.value(arg, known) for arg in term.args)
         if isinstance(head, Circuit):
             return _circuit(head.width, head.wiring, args)
+        if head.name == "Gates.obs_equiv":
+            return _equal_up_to_phase(*args[2:])
         if isinstance(head, Constant):
             if (head, args) not in self._calls:
                 self._calls[head, args] = self._called(head, args)
@@ -331,6 +344,16 @@ def meaning(term: Term, values: Mapping[Term, Value] | None = None, max_entries:
         return interpreter.value(term, known)
     except RecursionError:
         raise TooBig("a recursion is too deep") from None
+
+
+def symbols(term: Term, max_entries: int = MAX_ENTRIES) -> dict[Term, Value]:
+    """A symbol for each variable that is a number, and for each entry of one that is a matrix of fixed shape."""
+    found = {x: sympy.Symbol(x.data, real=x.sort is REAL or None) for x in term.free if x.sort in (REAL, COMPLEX)}
+    for x in (x for x in term.free if x.sort.op is matrix and not x.sort.free):
+        rows, columns = _Interpreter(max_entries).shape(x.sort, {})
+        names = [f"{x.data}_{i}_{j}" for i in range(rows) for j in range(columns)]
+        found[x] = ImmutableMatrix(rows, columns, list(map(sympy.Symbol, names)))
+    return found
 
 
 def holds(proposition: Term, values: Mapping[Term, Value] | None = None, max_entries: int = MAX_ENTRIES) -> bool | None:

@@ -6,7 +6,9 @@ lemma's proof is replayed through the kernel, when something first needs it.
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,8 +16,9 @@ from typing import Any, NamedTuple
 from qprove.document import declarations, lemmas, sections
 from qprove.document.checker import check_state
 from qprove.document.commands import execute
-from qprove.document.sources import read_text
-from qprove.document.states import Entries, Section, Settings, State
+from qprove.document.settings import Settings
+from qprove.document.sources import LIBRARY_FOLDERS, Reads
+from qprove.document.states import Entries, Section, State
 from qprove.engine.facts import Fact, law_as_fact
 from qprove.kernel import LAWS, Term, Theorem
 from qprove.syntax.elaborator import Elaborator
@@ -26,9 +29,6 @@ from qprove.syntax.sentences import ENDING_WORDS, LEMMA_WORDS, Sentence, split
 from qprove.syntax.tree import Node
 from qprove.tactics import PRIMITIVES, identities
 
-_PACKAGE = Path(__file__).resolve().parent.parent
-ROOT = _PACKAGE / "library" if (_PACKAGE / "library").is_dir() else _PACKAGE.parent
-FOLDERS = (ROOT / "theories", ROOT / "tactics")
 PRELUDE = ("Dirac", "Equival", "MMix")
 #: The prelude and what it is built from. Each of these starts from the laws alone.
 FOUNDATIONS = frozenset({"Laws", "Gates", "Steps", "Strategies", *PRELUDE})
@@ -63,7 +63,7 @@ def _laws() -> Module:
 
 
 def is_shipped(path: Path | None) -> bool:
-    return path is not None and path.resolve().parent in FOLDERS
+    return path is not None and path.resolve().parent in LIBRARY_FOLDERS
 
 
 class Library:
@@ -73,6 +73,7 @@ class Library:
         self.settings = settings or Settings()
         self._modules: dict[Path, Module] = {}
         self._loading: list[Path] = []
+        self._reads, self._reads_of = Reads(), dict[Path, Reads]()
         #: What reading an OpenQASM file has to tell the user, until the sentence's reply takes it.
         self.notes: dict[str, None] = {}
 
@@ -80,12 +81,22 @@ class Library:
     def _prelude(self) -> Scope:
         state = self._bare("", None)
         for name in PRELUDE:
-            state = state.adding(self._load(FOLDERS[0] / f"{name}.qv").entries, "imported")
-        gates = Lazy(lambda: self._load(FOLDERS[0] / f"{QASM}.qv").entries["module", QASM].get())
+            state = state.adding(self._load(LIBRARY_FOLDERS[0] / f"{name}.qv").entries, "imported")
+        gates = Lazy(lambda: self._load(LIBRARY_FOLDERS[0] / f"{QASM}.qv").entries["module", QASM].get())
         return state.scope.extended({("module", QASM): gates})
 
-    def read(self, path: Path) -> str:
-        return read_text(path)
+    def read(self, path: Path, may_be_a_pipe: bool = False) -> str:
+        return self._reads.text(path, may_be_a_pipe)
+
+    @contextmanager
+    def recording(self) -> Iterator[Reads]:
+        """What is read meanwhile, through any depth of theories, even those that were loaded before."""
+        outer, self._reads = self._reads, Reads()
+        try:
+            yield self._reads
+        finally:
+            outer.include(self._reads)
+            self._reads = outer
 
     def _circuit(self, folder: Path, e: Elaborator, name: Node) -> Term:
         from qprove.document.circuit_files import as_term  # Most files read no circuit.
@@ -111,10 +122,12 @@ class Library:
     def require(self, name: str, importer: Path | None) -> Module:
         """Looks in the importer's folder, then in the included folders, then in the library."""
         own = () if is_shipped(importer) else (importer.parent if importer else Path(), *self.settings.include)
-        folders, relative = (*own, *FOLDERS), Path(*name.split(".")).with_suffix(".qv")
-        for path in (folder / relative for folder in folders):
+        folders, relative = (*own, *LIBRARY_FOLDERS), Path(*name.split(".")).with_suffix(".qv")
+        spellings = dict.fromkeys([str(relative), unicodedata.normalize("NFD", str(relative))])
+        for path in (folder / spelling for folder in folders for spelling in spellings):
             if _is_file(path):
                 return self._load(path, importer)
+            self._reads.note(str(path.absolute()), None)
         if name.rpartition(".")[2] in COQ_LIBRARIES:
             return Module({})
         known = [path.stem for folder in folders for path in folder.glob("*.qv")]
@@ -132,9 +145,12 @@ class Library:
         if key not in self._modules:
             self._loading = [*chain, key]
             try:
-                self._modules[key] = self._read(path)
+                with self.recording() as self._reads_of[key]:
+                    self._modules[key] = self._read(path)
             finally:
                 self._loading = outer
+        self._reads.include(self._reads_of[key])
+        self._reads.note(str(path.absolute()), next(iter(self._reads_of[key].digests.values())))  # It may be a link.
         return self._modules[key]
 
     def _read(self, path: Path) -> Module:
@@ -146,6 +162,7 @@ class Library:
         if is_shipped(path) and not any(word in _EAGER_WORDS for _, (word, _) in sentences):
             return _module(state.module, sections.exports(_indexed(state, iter(sentences))))
         report, state = check_state(state, text)
+        self._reads.is_repeatable &= not report.errors
         if fatal := next((error for error in report.errors if error.kind == "file"), None):
             raise ProverError("file", fatal.message)
         warnings = [

@@ -1,7 +1,7 @@
 """Looks for a counterexample: values for the variables that satisfy the premises exactly and make the rest false."""
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import islice, takewhile
@@ -10,21 +10,18 @@ from typing import Any, NamedTuple
 
 from qprove import kernel
 from qprove.document import lemmas
-from qprove.document.candidates import Candidate, Candidates, Explicit
+from qprove.document.assignments import Assignments, Claim, claims
 from qprove.document.states import Reply, State
-from qprove.document.witnesses import Judge, Witness, number
-from qprove.engine.derived import unfolding
+from qprove.document.witnesses import Witness, number
 from qprove.engine.goals import Goal
 from qprove.engine.limits import OverLimit, within
-from qprove.evaluator.matrices import Sparse
-from qprove.kernel import Constant, KernelError, Term, instance, matrix, op, substitute, subterms, variable
+from qprove.kernel import Constant, KernelError, matrix, op, subterms
 from qprove.kernel.scalars import ONE
 from qprove.syntax.errors import ProverError
 from qprove.syntax.printer import Printer
-from qprove.syntax.scope import Scope, Symbol
+from qprove.syntax.scope import Symbol
 from qprove.syntax.tree import Node
 from qprove.tactics.normaliser import Normaliser
-from qprove.tactics.redexes import is_up_to_phase
 
 SECONDS, SECONDS_WHEN_ASKED, SECONDS_WITHOUT_VARIABLES = 1.5, 10.0, 5.0
 ORDERED_TRIALS, RANDOM_TRIALS = 300, 100
@@ -35,12 +32,6 @@ _LOOKALIKES = frozenset(
 )
 
 
-class Claim(NamedTuple):
-    variables: tuple[Term, ...]
-    premises: tuple[Term, ...]
-    conclusion: Term
-
-
 class Finding(NamedTuple):
     """What the search found, in words, and as the report's counterexample if there is one."""
 
@@ -48,75 +39,16 @@ class Finding(NamedTuple):
     counterexample: dict[str, Any] | None = None
 
 
-def _claims(claim: Claim) -> Iterator[Claim]:
-    """Claims with no quantifier or conjunction on top. The statement is false if one of them is."""
-    variables, premises, p = claim
-    if p.op is op.forall:
-        x = variable(p.args[0].data, p.args[0].sort)
-        yield from _claims(Claim((*variables, x), premises, instance(p, x)))
-    elif p.op is op.implies and p.args[1] is not op.FALSE:
-        yield from _claims(Claim(variables, (*premises, p.args[0]), p.args[1]))
-    elif p.op is op.both or (p.op is op.equal and p.args[0].sort is kernel.PROP):
-        for half in p.args if p.op is op.both else (op.implies(*p.args), op.implies(*p.args[::-1])):
-            yield from _claims(Claim(variables, premises, half))
-    elif not is_up_to_phase(p) and (step := unfolding(p)):
-        yield from _claims(Claim(variables, premises, step.args[1]))
-    else:
-        yield Claim(tuple(x for x in variables if any(x in q.free for q in (p, *premises))), premises, p)
-
-
-class _Search:
-    def __init__(self, state: State, claim: Claim) -> None:
-        self._claim, self._candidates = claim, Candidates(state.library.start().scope)
-        self._show = Printer(state.scope, style=state.style)
-        self.values: dict[Term, Candidate] = {}
-
-    def _at(self, p: Term) -> tuple[Judge, Term]:
-        terms, known = dict[Term, Term](), dict[Term, Sparse]()
-        for x, value in self.values.items():
-            terms[x] = variable(x.data, substitute(x.sort, terms)) if isinstance(value, Explicit) else value
-            known |= {terms[x]: value.sparse()} if isinstance(value, Explicit) else {}
-        return Judge(self._show, known), substitute(p, terms)
-
-    def _options(self, x: Term) -> Sequence[Candidate]:
-        """A premise `x = t` leaves one choice."""
-        terms = {y: value for y, value in self.values.items() if isinstance(value, Term)}
-        for sides in (p.args[::step] for p in self._claim.premises if p.op is op.equal for step in (1, -1)):
-            if sides[0] is x and sides[1].free <= terms.keys() and kernel.fits(sides[1].sort, x.sort):
-                return [substitute(sides[1], terms)]
-        return self._candidates.of(substitute(x.sort, terms))
-
-    def _is_allowed(self, x: Term | None) -> bool:
-        """Whether the premises that x completes hold."""
-        ready = (p for p in self._claim.premises if p.free <= self.values.keys() and (x in p.free if x else not p.free))
-        return all(judge.holds(p) for judge, p in map(self._at, ready))
-
-    def _assignments(self, index: int, weight: int | None, chance: random.Random) -> Iterator[None]:
-        """Fills `values`: with the candidates' ranks adding up to `weight`, or else at random."""
-        if index == len(self._claim.variables):
-            yield from [None] if not weight else []
-            return
-        x = self._claim.variables[index]
-        options = list(enumerate(self._options(x)))
-        if weight is None:
-            options = chance.sample(
-                options[:4] if x.sort is kernel.NAT else options, k=min(len(options), 4 if x.sort is kernel.NAT else 99)
-            )
-        elif index == len(self._claim.variables) - 1:
-            options = options[weight : weight + 1]
-        for rank, value in options if weight is None else options[: weight + 1]:
-            self.values = {y: self.values[y] for y in self._claim.variables[:index]} | {x: value}
-            if self._is_allowed(x):
-                yield from self._assignments(index + 1, weight and weight - rank, chance)
-
+class _Search(Assignments):
     def _trials(self) -> Iterator[None]:
-        chance, most = random.Random(0), 24 * len(self._claim.variables)
-        ordered = (None for weight in range(most + 1) for _ in self._assignments(0, weight, chance))
-        for _ in range(10 if most else 1):  # Small values first, but no long wait for the unusual ones.
+        chance, ordered = random.Random(0), self.in_order()
+        for _ in range(
+            10 if self._claim.variables else 1
+        ):  # Small values first, but no long wait for the unusual ones.
             yield from islice(ordered, ORDERED_TRIALS // 10)
             for _ in range(RANDOM_TRIALS // 10 if len(self._claim.variables) > 1 else 0):
                 saved = self.values
-                yield from islice(self._assignments(0, None, chance), 1)
+                yield from self.at_random(chance)
                 self.values = saved
 
     def run(self) -> Witness | bool:
@@ -149,15 +81,6 @@ class _Search:
             self.values = best
         return witness
 
-    def shown(self) -> dict[str, str]:
-        def text(value: Candidate) -> str:
-            if isinstance(value, Term):
-                return self._show.show(value)
-            return "[" + ", ".join(f"[{', '.join(map(self._show.show, row))}]" for row in value.rows) + "]"
-
-        names = Printer(Scope())
-        return {names.show(x): text(value) for x, value in self.values.items()}
-
 
 def _mends(state: State, claim: Claim, witness: Witness) -> Iterator[str]:
     show, p = Printer(state.scope), claim.conclusion
@@ -188,7 +111,7 @@ def search(state: State, goal: Goal, subject: str, seconds: float = SECONDS) -> 
 
     def work() -> Finding:
         holds = True
-        for claim in _claims(Claim(tuple(goal.variables.values()), tuple(goal.hypotheses.values()), goal.target)):
+        for claim in claims(Claim(tuple(goal.variables.values()), tuple(goal.hypotheses.values()), goal.target)):
             attempt = _Search(state, claim)
             if isinstance(witness := attempt.run(), Witness):
                 values = attempt.shown()

@@ -1,11 +1,12 @@
 """What checking a file found, as plain data."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from qprove.document.sources import Lines
-from qprove.document.states import Status
+from qprove.document.sources import Lines, Reads
 from qprove.syntax.errors import Kind, ProverError
+
+Status = Literal["proved", "failed", "assumed"]
 
 
 class Place(NamedTuple):
@@ -47,13 +48,21 @@ class Problem(NamedTuple):
     def line(self) -> int:
         return self.place.line
 
+    @property
+    def title(self) -> str:
+        return (f"{self.kind} error" if self.kind else "warning") + (f" in {self.lemma}" if self.lemma else "")
+
+    @property
+    def text(self) -> str:
+        return f"{self.message}\n{self.hint}".strip()
+
     def as_json(self) -> dict[str, Any]:
         return {
             "line": self.place.line,
             "column": self.place.column,
             "kind": self.kind,
             "lemma": self.lemma,
-            "message": f"{self.message}\n{self.hint}".strip(),
+            "message": self.text,
             "counterexample": self.counterexample,
         }
 
@@ -65,15 +74,31 @@ class LemmaReport(NamedTuple):
     seconds: float
     rests_on: tuple[str, ...] = ()
     cached: bool = False
+    crosschecked: int | None = None  # at how many values, under --crosscheck
+
+    @property
+    def why_assumed(self) -> str:
+        others = [name for name in self.rests_on if name != self.name]
+        return f"it rests on {', '.join(others)}" if others else "it is admitted"
+
+    def as_json(self) -> dict[str, Any]:
+        fields = self._asdict() | {"rests_on": list(self.rests_on)}
+        return {key: value for key, value in fields.items() if value is not None}
 
 
 @dataclass
 class FileReport:
+    """It is true as a condition only if the file passes."""
+
     path: str
     lemmas: list[LemmaReport] = field(default_factory=list)
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
     messages: list[Problem] = field(default_factory=list)
+    reads: Reads = field(default_factory=Reads, repr=False, compare=False)
+
+    def __bool__(self) -> bool:
+        return self.passes()
 
     def passes(self, allow_assumed: bool = False) -> bool:
         accepted = ("proved", "assumed") if allow_assumed else ("proved",)
@@ -82,7 +107,7 @@ class FileReport:
     def as_json(self) -> dict[str, Any]:
         return {
             "path": self.path,
-            "lemmas": [lemma._asdict() | {"rests_on": list(lemma.rests_on)} for lemma in self.lemmas],
+            "lemmas": [lemma.as_json() for lemma in self.lemmas],
             "errors": [error.as_json() for error in self.errors],
             "warnings": [warning.as_json() for warning in self.warnings],
         }

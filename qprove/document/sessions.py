@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import os
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -15,7 +16,7 @@ from qprove.document.refutation import explain_failure
 from qprove.document.reports import Place, Problem
 from qprove.document.scripts import UNFINISHED, Journal, Piece, closing, in_place_of, laid_out
 from qprove.document.sources import Lines, read_text
-from qprove.document.states import Picture, Reply, State
+from qprove.document.states import Picture, Reply, State, Verdict
 from qprove.syntax.errors import ProverError, plural, suggestion
 from qprove.syntax.parser import parse_sentence, parse_term
 from qprove.syntax.printer import Style
@@ -44,6 +45,7 @@ class _Record(NamedTuple):
     text: str  # as it stands in the script
     state: State
     taken: tuple[Piece, ...]  # from the file: the sentence itself, or those that a typed one displaced
+    verdict: Verdict | None
 
 
 class _Position(NamedTuple):
@@ -80,6 +82,15 @@ class Session:
     def ahead(self) -> tuple[Piece, ...]:
         return self._position.ahead
 
+    def copy(self) -> Session:
+        other = copy.copy(self)
+        other._tails, other._known = dict(self._tails), dict(self._known)
+        return other
+
+    def verdicts(self) -> list[tuple[Verdict, State]]:
+        """Of the lemmas that stand, each with the state just after it."""
+        return [(record.verdict, record.state) for record in self._position.records if record.verdict]
+
     def has_read_a_file(self) -> bool:
         return bool(self.ahead) or any(record.taken for record in self._position.records)
 
@@ -97,7 +108,7 @@ class Session:
         """Keeps the work that is not saved. False if it could not be kept."""
         return self.journal is None or self.journal.keep("" if self.is_saved() else self.script())
 
-    def feed(self, piece: Piece) -> Reply:
+    def feed(self, piece: Piece, explain: bool = True) -> Reply:
         """Runs one sentence, or raises Refused."""
         sentence = piece.sentence
         try:
@@ -120,7 +131,7 @@ class Session:
             problem = Problem(place, error.kind, str(error), hint, attempt.name if attempt else None)
             # A slip at the prompt is no failed proof, so only the end of one, or a decision, looks for a reason.
             is_final = piece.origin or sentence.heading()[0] in ("Qed", "dirac", "lca")
-            finding = explain_failure(self.state, error) if is_final else None
+            finding = explain_failure(self.state, error) if is_final and explain else None
             raise Refused(problem.explained(*finding) if finding else problem, piece.origin) from None
 
     def _step(self, piece: Piece) -> Reply:
@@ -141,7 +152,7 @@ class Session:
             self.remark(piece.lead)
             piece, self._comments = in_place_of(piece._replace(lead=self._comments), taken), ""
         text = laid_out(piece, records[-1].piece if records else None, before.attempt is not None)
-        self._position = _Position((*records, _Record(piece, text, reply.state, taken)), ahead)
+        self._position = _Position((*records, _Record(piece, text, reply.state, taken, reply.verdict)), ahead)
         if reply.state.attempt is None:
             self._sweeper.sweep()
         return reply

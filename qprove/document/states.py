@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
+from qprove.document.reports import Status
 from qprove.engine.goals import Goal
 from qprove.engine.proofs import Proof
 from qprove.kernel import PROP, Mark, Term
@@ -18,14 +19,6 @@ if TYPE_CHECKING:
     from qprove.document.library import Library
 
 Entries = Mapping[Key, Lazy[Any]]
-Status = Literal["proved", "failed", "assumed"]
-
-
-class Settings(NamedTuple):
-    laws_only: bool = False
-    include: tuple[Path, ...] = ()
-    timeout: float = 60
-    literal_angles: bool = False
 
 
 class Addition(NamedTuple):

@@ -40,6 +40,16 @@ _local = threading.local()
 _watchdog_process = 0
 
 
+def _after_fork() -> None:
+    global _lock
+    _lock = threading.Lock()  # The watchdog may have held it, and is not there to let go.
+    _watches.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
+
+
 def _interrupt(thread: int | None, exception: type[BaseException] | None) -> None:
     import ctypes
 

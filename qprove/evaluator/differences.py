@@ -61,7 +61,7 @@ def _squared_modulus(z: Value) -> Value:
 def largest(columns: Iterable[tuple[int, Column]], up_to_phase: bool) -> Difference | None:
     """The first clear difference, or else the largest of those that are small enough to be rounding.
 
-    None if these columns show none. Raises OutOfReach if the columns do so before they have shown one.
+    None if these columns show none. It raises OutOfReach only if the first column does.
     """
     first, best = None, None
     try:
@@ -78,6 +78,6 @@ def largest(columns: Iterable[tuple[int, Column]], up_to_phase: bool) -> Differe
             if best.size > ROUNDING or (best.size and count >= PATIENCE):
                 break
     except OutOfReach:
-        if not (best and best.size):
+        if first is None:
             raise
     return best if best and best.size else None

@@ -129,13 +129,14 @@ class Miter:
         return sum((number >> place & 1) << wire for place, wire in enumerate(self._inputs))
 
     def _by_trials(self, column: Trial, steps: int) -> Difference:
-        """Running out of steps ends it, since a finer precision would take more."""
+        """It ends if the steps run out in the very first column, since a finer precision would take more."""
         count, chance = len(self._inputs), random.Random(0)
         chosen = [0, (1 << count) - 1, *(chance.getrandbits(count) for _ in range(TRIALS - 2))]
         numbers = range(1 << count) if 1 << count <= TRIALS else chosen
         for bits in (*COARSE, self._bits) if self._has_decimals and column != self._summed else (self._bits,):
-            budget = Budget(steps)
-            if found := largest(((x, column(bits, x, budget)) for x in map(self._spread, numbers)), self._up_to_phase):
+            budget = Budget(steps if bits == self._bits else steps // 2)
+            columns = ((x, column(bits, x, budget)) for x in map(self._spread, numbers))
+            if found := largest(columns, self._up_to_phase):
                 return found
         raise OutOfReach
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from qprove.syntax.errors import ProverError, unknown_character
 from qprove.syntax.sentences import comment_end
-from qprove.syntax.symbols import ESCAPE, SPELLINGS, with_letters
+from qprove.syntax.symbols import ANY_LOOKALIKE, ESCAPE, LOOKALIKES, SPELLINGS, with_letters
 from qprove.syntax.tree import Node
 
 _PUNCTUATION = r"""
@@ -13,7 +13,7 @@ _PUNCTUATION = r"""
     × ⊗ † ⊤ √ ∑ ≈
 """
 _SYMBOLS = sorted({*_PUNCTUATION.split(), *SPELLINGS} - {"sqrt", "_"}, key=len, reverse=True)
-_WORD = rf"(?:[^\W\d²³¹]|{ESCAPE})(?:[^\W²³¹]|'|{ESCAPE})*"
+_WORD = rf"(?:[^\W\d²³¹]|{ESCAPE})(?:[^\W²³¹]|['\u0300-\u036f]|{ESCAPE})*"
 _BITS = r"[01+-](?: *, *[01+-]|[01+-])*"
 _KET = rf"(?:[∣|]{_BITS}[⟩>]|∣ *{_BITS} *⟩)"
 _BRA = rf"(?:[⟨<]{_BITS}[∣|]|⟨ *{_BITS} *∣)"
@@ -26,6 +26,9 @@ VALUED = frozenset({"NAME", "NUMBER", "DIRAC", "META", "STRING", "MARK"})
 
 
 def tokens(source: str, start: int, end: int) -> Iterator[Node]:
+    if ANY_LOOKALIKE.search(source, start, end):
+        yield from _respelt(source, start, end)
+        return
     match, position = _TOKEN.match, start
     while found := match(source, position, end):
         kind = found.lastgroup or ""
@@ -38,9 +41,21 @@ def tokens(source: str, start: int, end: int) -> Iterator[Node]:
             continue
         elif kind == "unknown":
             raise _unknown(source, Node(kind, (), start, position, text))
-        elif "\\" in text and kind != "STRING":
+        elif kind in ("NAME", "META"):
             text = with_letters(text)
         yield Node(kind, (), start, position, text)
+
+
+def _respelt(source: str, start: int, end: int) -> Iterator[Node]:
+    def placed(token: Node) -> Node:
+        first, last = start + token.start, start + token.end
+        return Node(token.kind, (), first, last, source[first:last] if token.kind == "STRING" else token.text)
+
+    try:
+        yield from map(placed, tokens(source[start:end].translate(LOOKALIKES), 0, end - start))
+    except ProverError as error:
+        error.at = error.at and placed(error.at)
+        raise
 
 
 def _unknown(source: str, token: Node) -> ProverError:

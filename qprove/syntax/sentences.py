@@ -8,7 +8,7 @@ from qprove.syntax.symbols import with_letters
 
 _BLANK = re.compile(r"\s*")
 _COMMENT_EDGE = re.compile(r"\(\*|\*\)")
-_BULLET = re.compile(r"-+|\++|\*+|[{}]|\d+\s*:\s*\{")
+_BULLET = re.compile(r"[-−–]+|\++|\*+|[{}]|\d+\s*:\s*\{")
 _OPENERS = "Lemma|Theorem|Corollary|Definition|Fixpoint|Proof|Qed|Admitted"
 _LANDMARK = re.compile(rf"""\(\*|"[^"\n]*"|\.\.+|\.(?=\s|\Z|\(\*|\}})|(?<![\w'.])(?:{_OPENERS})(?![\w'])""")
 _PREFIXES = r"(?:(?:Time|Fail|Local|Global|Timeout\s+\d+|#\[\w+\])\s+)*"
@@ -56,7 +56,7 @@ class Sentence(NamedTuple):
 
     def heading(self) -> tuple[str, str]:
         """The first two words after any `Time` or `Local`, such as `Lemma` and its name. `Fail` is a first word."""
-        text = with_letters(self.text)
+        text = with_letters(self.text.replace("’", "'").replace("′", "'"))
         found = _HEADING.match(without_comments(text) if "(*" in text else text)
         if found is None or "Fail" in found[1]:
             return "Fail", ""

@@ -1,6 +1,7 @@
 """How each symbol is typed without a Unicode keyboard."""
 
 import re
+import unicodedata
 
 _GREEK_NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau upsilon phi "
@@ -42,17 +43,34 @@ SPELLINGS = {
     "∨": "\\/",
     "¬": "~",
     "≠": "<>",
+    "=\u0338": "<>",
     "≤": "<=",
     "≥": ">=",
     "⊢": "|-",
 }
+
+#: What comes of pasting from a PDF file or a word processor. Each stands for one character, so offsets hold.
+_PASTED = {
+    "-": "−–‐‑",
+    "⟩": "\u232a\u3009❭",
+    "⟨": "\u2329\u3008❬",
+    "|": "│｜❘",
+    "⊗": "⨂",
+    "×": "⨯✕",
+    "'": "’′",
+    "*": "∗",
+}
+LOOKALIKES = str.maketrans({odd: plain for plain, odds in _PASTED.items() for odd in odds})
+ANY_LOOKALIKE = re.compile(f"[{''.join(_PASTED.values())}]")
 
 _ASCII = {"∣": "|", "⟩": ">", "⟨": "<", "×": "*", "⊗": "\\otimes", "†": "^\\dagger", "⊤": "^\\top", "≈": "\\approx"}
 _TO_ASCII = str.maketrans(_ASCII | {"√": "\\sqrt ", "∑": "\\sum"} | {c: name for name, c in LETTERS.items()})
 
 
 def with_letters(text: str) -> str:
-    return re.sub(ESCAPE, lambda letter: LETTERS[letter[0]], text) if "\\" in text else text
+    """Each letter in its one spelling: ψ for `\\psi`, and é for an e with a separate accent."""
+    text = re.sub(ESCAPE, lambda letter: LETTERS[letter[0]], text) if "\\" in text else text
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
 def to_ascii(text: str) -> str:

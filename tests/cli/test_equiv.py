@@ -9,7 +9,7 @@ from shell import Shell
 
 from qprove.document.equivalence import compare_files
 from qprove.document.library import Library
-from qprove.document.states import Settings
+from qprove.document.settings import Settings
 from qprove.syntax.qasm.reader import QasmError
 
 LIBRARY = Library()

@@ -6,7 +6,7 @@ from qprove.cli.main import main
 from qprove.document import lemmas
 from qprove.document.checker import check_file
 from qprove.document.library import Library
-from qprove.document.states import Settings
+from qprove.document.settings import Settings
 
 ADMITTED = "Lemma wish : X = Z. Admitted."
 USES_WISH = "Lemma user : Z = X. Proof. rewrite wish. reflexivity. Qed."

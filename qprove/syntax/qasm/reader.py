@@ -12,11 +12,13 @@ from qprove.kernel import Term, TooLarge
 from qprove.syntax.errors import ProverError, plural, suggestion
 from qprove.syntax.qasm.angles import Angles
 from qprove.syntax.qasm.gates import MAX_GATES, STANDARD_FILES, Gates, distinct, placement, too_many
-from qprove.syntax.qasm.statements import BLANK, LOOKALIKES, statement
+from qprove.syntax.qasm.statements import BLANK, statement
 from qprove.syntax.scope import Scope
+from qprove.syntax.symbols import LOOKALIKES
 from qprove.syntax.tree import Node
 
 MAX_INCLUDES = 1000
+_QUOTES = str.maketrans({"“": '"', "”": '"', "‘": "'"})
 #: A gate on single qubits. Nearly every line of a long file is one, with a head that has been seen before.
 _PLAIN = re.compile(rf"{BLANK}(\w++(?: *\([^;\n]*\))?) *+([\w$][\w\[\], $]*+);")
 
@@ -85,7 +87,7 @@ class Reader:
 
     def _file(self, file: Spot) -> None:
         self._reading.append(file)
-        text = file.text if file.text.isascii() else file.text.translate(LOOKALIKES)
+        text = file.text if file.text.isascii() else file.text.translate(LOOKALIKES | _QUOTES)
         position, node = 0, None
         try:
             while True:
@@ -136,7 +138,7 @@ class Reader:
         self._version = self._version or int(major)
 
     def _include(self, node: Node) -> None:
-        name = node[0].text[1:-1]
+        name = self._reading[-1].text[node[0].start + 1 : node[0].end - 1]
         if name in STANDARD_FILES:
             self._gates.is_included = True
             return

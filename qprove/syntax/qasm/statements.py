@@ -17,8 +17,6 @@ _TOKEN = re.compile(
     r"""|(?P<STRING>"[^"\n]*"|'[^'\n]*')|(?P<PHYSICAL>\$[0-9]+)|(?P<symbol>->|\*\*|/(?!\*)|[-+*^()\[\]{},;=@])"""
     r"""|(?P<unknown>\S))"""
 )
-#: What word processors and PDF files put in place of a character. Each is one character, so offsets hold.
-LOOKALIKES = str.maketrans("−–“”‘’∗×\u200b\ufeff", "--\"\"''**  ")
 
 _KEYWORDS = {"OPENQASM", "include", "qreg", "creg", "gate", "measure", "barrier"}
 _KEYWORDS_OF_3 = _KEYWORDS | {"qubit", "bit", "input", "const", "inv", "pow", "ctrl", "negctrl"}

@@ -1,0 +1,105 @@
+"""Values for the variables of a statement that satisfy its premises exactly."""
+
+import random
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from qprove import kernel
+from qprove.document.candidates import Candidate, Candidates, Explicit
+from qprove.document.states import State
+from qprove.document.witnesses import Judge
+from qprove.engine.derived import unfolding
+from qprove.evaluator.matrices import Sparse
+from qprove.kernel import Term, instance, op, substitute, variable
+from qprove.syntax.printer import Printer
+from qprove.syntax.scope import Scope
+from qprove.tactics.redexes import is_up_to_phase
+
+
+class Claim(NamedTuple):
+    variables: tuple[Term, ...]
+    premises: tuple[Term, ...]
+    conclusion: Term
+
+
+def claims(claim: Claim) -> Iterator[Claim]:
+    """Claims with no quantifier or conjunction on top. The statement is false if one of them is."""
+    variables, premises, p = claim
+    if p.op is op.forall:
+        x = variable(p.args[0].data, p.args[0].sort)
+        yield from claims(Claim((*variables, x), premises, instance(p, x)))
+    elif p.op is op.implies and p.args[1] is not op.FALSE:
+        yield from claims(Claim(variables, (*premises, p.args[0]), p.args[1]))
+    elif p.op is op.both or (p.op is op.equal and p.args[0].sort is kernel.PROP):
+        for half in p.args if p.op is op.both else (op.implies(*p.args), op.implies(*p.args[::-1])):
+            yield from claims(Claim(variables, premises, half))
+    elif not is_up_to_phase(p) and (step := unfolding(p)):
+        yield from claims(Claim(variables, premises, step.args[1]))
+    else:
+        yield Claim(tuple(x for x in variables if any(x in q.free for q in (p, *premises))), premises, p)
+
+
+class Assignments:
+    """Each step of one of its iterators leaves a new assignment in `values`."""
+
+    def __init__(self, state: State, claim: Claim) -> None:
+        self._claim, self._candidates = claim, Candidates(state.library.start().scope)
+        self._show = Printer(state.scope, style=state.style)
+        self.values: dict[Term, Candidate] = {}
+
+    def _at(self, p: Term) -> tuple[Judge, Term]:
+        terms, known = dict[Term, Term](), dict[Term, Sparse]()
+        for x, value in self.values.items():
+            terms[x] = variable(x.data, substitute(x.sort, terms)) if isinstance(value, Explicit) else value
+            known |= {terms[x]: value.sparse()} if isinstance(value, Explicit) else {}
+        return Judge(self._show, known), substitute(p, terms)
+
+    def _options(self, x: Term) -> Sequence[Candidate]:
+        """A premise `x = t` leaves one choice."""
+        terms = {y: value for y, value in self.values.items() if isinstance(value, Term)}
+        for sides in (p.args[::step] for p in self._claim.premises if p.op is op.equal for step in (1, -1)):
+            if sides[0] is x and sides[1].free <= terms.keys() and kernel.fits(sides[1].sort, x.sort):
+                return [substitute(sides[1], terms)]
+        return self._candidates.of(substitute(x.sort, terms))
+
+    def _is_allowed(self, x: Term | None) -> bool:
+        """Whether the premises that x completes hold."""
+        ready = (p for p in self._claim.premises if p.free <= self.values.keys() and (x in p.free if x else not p.free))
+        return all(judge.holds(p) for judge, p in map(self._at, ready))
+
+    def _assignments(self, index: int, weight: int | None, chance: random.Random) -> Iterator[None]:
+        """Fills `values`: with the candidates' ranks adding up to `weight`, or else at random."""
+        if index == len(self._claim.variables):
+            yield from [None] if not weight else []
+            return
+        x = self._claim.variables[index]
+        options = list(enumerate(self._options(x)))
+        if weight is None:
+            options = chance.sample(
+                options[:4] if x.sort is kernel.NAT else options, k=min(len(options), 4 if x.sort is kernel.NAT else 99)
+            )
+        elif index == len(self._claim.variables) - 1:
+            options = options[weight : weight + 1]
+        for rank, value in options if weight is None else options[: weight + 1]:
+            self.values = {y: self.values[y] for y in self._claim.variables[:index]} | {x: value}
+            if self._is_allowed(x):
+                yield from self._assignments(index + 1, weight and weight - rank, chance)
+
+    def in_order(self) -> Iterator[None]:
+        """The simplest first."""
+        for weight in range(24 * len(self._claim.variables) + 1):
+            yield from self._assignments(0, weight, random.Random(0))
+
+    def at_random(self, chance: random.Random) -> Iterator[None]:
+        """One, if there is one."""
+        return islice(self._assignments(0, None, chance), 1)
+
+    def shown(self) -> dict[str, str]:
+        def text(value: Candidate) -> str:
+            if isinstance(value, Term):
+                return self._show.show(value)
+            return "[" + ", ".join(f"[{', '.join(map(self._show.show, row))}]" for row in value.rows) + "]"
+
+        names = Printer(Scope())
+        return {names.show(x): text(value) for x, value in self.values.items()}
