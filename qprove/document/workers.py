@@ -41,12 +41,27 @@ def _check(path: Path, settings: Settings) -> FileReport:
 
 
 @contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Holds Ctrl-C back while processes start, when Python would report it and then forget it."""
+    held: list[int] = []
+    usual = signal.signal(signal.SIGINT, lambda number, _: held.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    if held:
+        signal.raise_signal(signal.SIGINT)
+
+
+@contextmanager
 def _started(files: Sequence[Path], settings: Settings, jobs: int) -> Iterator[list[Future[FileReport]]]:
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(jobs, context, _prepare, (gc.get_threshold(),))
     try:
-        yield [pool.submit(_check, path, settings) for path in files]
+        with _uninterrupted():
+            futures = [pool.submit(_check, path, settings) for path in files]
+        yield futures
     finally:
         for worker in set(multiprocessing.active_children()) - others:
             worker.kill()

@@ -89,7 +89,9 @@ def _operands(term: Term) -> list[Term]:
     found, pending = [], [term]
     while pending:
         part = pending.pop()
-        if part.op is term.op and (part is term or part.args[0] is not part.args[1]):  # A square is read once.
+        if term.op is op.kron and (body := expanded(part)) and body.op is op.kron:
+            pending.append(body)  # Or else each tail of `kron_n n A` would be read for itself.
+        elif part.op is term.op and (part is term or part.args[0] is not part.args[1]):  # A square is read once.
             pending += reversed(part.args)
         else:
             found.append(part)

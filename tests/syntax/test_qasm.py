@@ -129,6 +129,7 @@ def test_a_fault_is_named_and_located(read, text, marked, cause):
         ("OPENQASM 2.0; qreg q[1]; h q;", "not included"),
         (THREE + "qubit q; p(2 ^ 3) q;", "not a power"),
         (THREE + "qubit q; pow(0.5) @ x q;", "whole number"),
+        (THREE + "const int n = 7; qubit q; p(n / 2 * pi) q;", "two integers"),
         (THREE + "qubit q; x $0;", "not both"),
         (THREE + "qubit q; for int i in [0:2] { x q; }", "beyond the gate level"),
         (b"qreg q[1]; // caf\xe9", "0xE9"),

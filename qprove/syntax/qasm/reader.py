@@ -73,6 +73,7 @@ class Reader:
         self._measured: dict[int, Spot] = {}
         self._reading: list[Spot] = []
         self._includes = 0
+        self._integers: set[str] = set()
         # For plain lines: what each head stands for, and the wire of each qubit.
         self._heads: dict[str, tuple[Term, int, int]] = {}
         self._wires: dict[str, int] = {}
@@ -95,6 +96,8 @@ class Reader:
                 node = statement(text, position, self._version, ChainMap[str, Any](self._gates.own, self._registers))
                 if node is None:
                     break
+                if self._version == 3:
+                    self._refuse_whole_division(node)
                 if node.kind == "call":
                     seen = self._call(node)
                     if plain and plain.end() == node.end and plain.end(1) <= node[-1].start and node[-1].children:
@@ -123,6 +126,17 @@ class Reader:
             append((term, wires))
             self._size, position = self._size + size, found.end()
         return position, found
+
+    def _refuse_whole_division(self, statement: Node) -> None:
+        """OpenQASM 3 takes 1/2 for 0 and OpenQASM 2 for a half, and tools differ on which they follow."""
+        for part in (part for part in statement.walk() if part.kind == "div"):
+            leaves = [leaf.text for leaf in part.walk() if not leaf.children]
+            if all(leaf.isdecimal() or leaf in self._integers for leaf in leaves):
+                try:
+                    self._angles.whole(part, self._gates.constants, "This quotient of two integers")
+                except ProverError as error:
+                    error.hint = "OpenQASM 3 would round it down. For a fraction, write 1.0 / 2."
+                    raise
 
     def _spot(self, node: Node | None) -> Spot:
         return self._reading[-1]._replace(start=node.start, end=node.end) if node else self._reading[-1]
@@ -186,6 +200,7 @@ class Reader:
     def _constant(self, node: Node) -> None:
         if node[0].text in ("int", "uint"):
             self._angles.whole(node[-1], self._gates.constants, "An int")
+            self._integers.add(node[-2].text)
         elif node[0].text != "float":
             raise ProverError("sort", "A constant must be an int or a float.", node[0])
         self._gates.constants[self._new_name(node[-2])] = self._angles.value(node[-1], self._gates.constants)

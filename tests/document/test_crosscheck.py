@@ -1,0 +1,46 @@
+"""The second opinion agrees with true statements, and would catch a fault in the kernel."""
+
+import pytest
+from support import library
+
+from qprove import kernel
+from qprove.document import commands, lemmas
+from qprove.document.checker import check_state
+from qprove.document.states import Verdict
+
+
+def crosschecked(text):
+    return check_state(library().start(), text, crosscheck=True)[0]
+
+
+@pytest.mark.parametrize(
+    ("statement", "samples"),
+    [
+        ("H × H = I /\\ X × Z ≈ Y /\\ X <> Z", 1),
+        ("forall t, H × Rz t × H = Rx t", 3),
+        ("forall n (U : Square n) (v : Vector n), unitary U -> (U × v)† × (U × v) = v† × v", 3),
+        ("forall a b, Cmod a ^ 2 + Cmod b ^ 2 = 1 -> normalised (a * |0> + b * |1>)", 3),
+        ("MeaDen 0 0 (density |+>) = [(1/2, B0); (1/2, B3)]", 1),
+        ("kron_n 30 X × kron_n 30 X = I", 0),
+    ],
+)
+def test_a_true_statement_is_confirmed_where_it_is_small(statement, samples):
+    report = crosschecked(f"Lemma l : {statement}. Proof. operate_reduce. Qed.")
+    assert (report.errors, report.lemmas[0].crosschecked) == ([], samples)
+
+
+def test_a_sections_hypothesis_is_a_premise():
+    report = crosschecked("Variable a : C. Hypothesis h : a * a = 1. Lemma l : a * (a * X) = X. Proof. dirac. Qed.")
+    assert (report.errors, report.lemmas[0].crosschecked) == ([], 2)
+
+
+@pytest.mark.parametrize("statement", ["X × Z = Z × X", "H ≈ X", "2 .* X ≈ X", "forall t, Rz t = Pg t", "√2 < 1.414"])
+def test_a_false_theorem_is_caught(monkeypatch, statement):
+    def faulty_qed(state, _):
+        theorem = kernel.trust(state.attempt.statement, kernel.Mark("axiom", "fault"))
+        return lemmas._finished(state, theorem)._replace(verdict=Verdict("l", "proved"))
+
+    monkeypatch.setitem(commands._COMMANDS, "qed", faulty_qed)
+    report = crosschecked(f"Lemma l : {statement}. Qed.")
+    assert report.lemmas[0].status == "failed"
+    assert "explicit matrices say that it is false" in report.errors[0].message
