@@ -38,6 +38,12 @@ class Difference(NamedTuple):
     detour: Literal["", "conjugated", "scaled"] = ""
 
 
+def _refined(z: Ball, bits: int) -> Ball:
+    """The same ball, in a unit that is as fine or finer."""
+    shift = bits - z.bits
+    return Ball(z.re << shift, z.im << shift, z.radius << shift, bits)
+
+
 def gap(a: Value, b: Value) -> Fraction:
     """About `|a - b|` if they certainly differ, and otherwise 0."""
     if isinstance(a, Scalar) and isinstance(b, Scalar):
@@ -47,7 +53,7 @@ def gap(a: Value, b: Value) -> Fraction:
     else:
         bits = max(z.bits for z in (a, b) if isinstance(z, Ball))
         try:
-            x, y = (z if isinstance(z, Ball) else z.enclose(bits) for z in (a, b))
+            x, y = (_refined(z, bits) if isinstance(z, Ball) else z.enclose(bits) for z in (a, b))
         except Undecided:
             return Fraction(0)
         ball = x.plus(y.scaled(-1))

@@ -22,6 +22,7 @@ from qprove.evaluator.matrices import Budget, OutOfReach
 from qprove.evaluator.paths import PathSum, Varies
 from qprove.evaluator.simulation import Exact, Explodes, Rounded, State
 from qprove.kernel import Scalar, TooLarge
+from qprove.kernel.intervals import Undecided
 from qprove.kernel.scalars import ONE, ZERO
 
 Method = Callable[[], Difference | None]
@@ -42,7 +43,7 @@ class Miter:
     def decide(self, thorough: bool = True) -> Difference | None:
         """None if the circuits agree. Raises OutOfReach if no method can tell."""
         for method in self._methods(thorough):
-            with suppress(OutOfReach, TooLarge):
+            with suppress(OutOfReach, TooLarge, Undecided):
                 return method()
         raise OutOfReach
 

@@ -10,6 +10,7 @@ from math import isqrt
 from typing import NamedTuple
 
 from qprove.kernel.numbers import Number
+from qprove.kernel.terms import require
 
 
 class Undecided(Exception):
@@ -23,10 +24,12 @@ class Ball(NamedTuple):
     bits: int
 
     def plus(self, other: Ball) -> Ball:
+        require(self.bits == other.bits, "two balls must have one unit")
         return Ball(self.re + other.re, self.im + other.im, self.radius + other.radius, self.bits)
 
     def times(self, other: Ball) -> Ball:
-        (a, b, r, bits), (c, d, s, _) = self, other
+        (a, b, r, bits), (c, d, s, others) = self, other
+        require(bits == others, "two balls must have one unit")
         error = (abs(a) + abs(b)) * s + (abs(c) + abs(d)) * r + r * s
         return Ball((a * c - b * d) >> bits, (a * d + b * c) >> bits, (error >> bits) + 3, bits)
 

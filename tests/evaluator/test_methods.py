@@ -3,6 +3,7 @@
 import cmath
 import random
 from fractions import Fraction
+from functools import partial
 
 import pytest
 from support import term
@@ -16,7 +17,7 @@ from qprove.evaluator.matrices import Budget, Matrices, OutOfReach
 from qprove.evaluator.miters import Miter
 from qprove.evaluator.paths import PathSum, Varies
 from qprove.evaluator.simulation import Exact, Rounded
-from qprove.kernel import evaluate
+from qprove.kernel import KernelError, evaluate
 from qprove.kernel.intervals import Ball
 from qprove.kernel.scalars import ZERO
 
@@ -111,6 +112,26 @@ def test_peeling_keeps_the_trace(seed):
         total += sum(approximate(state.ball(y)) * approximate(amplitude(frame, 3, x, y)) for y in range(8))
     expected = sum(column(gates, 3, x)[x] for x in range(8))
     assert total * approximate(exponential(frame.phase)) == pytest.approx(expected, abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_trial_finds_a_difference_between_equal_circuits(seed):
+    """The sums over paths of these do not reduce, and their precision varies with the input."""
+    chance, blocks = random.Random(seed), ("ctrl H on 0 1; ctrl (Rx 0.3) on 0 1", "ctrl (Rz 0.3) on 0 1; ctrl H on 0 1")
+    a, b = (list(Reader().program(term(f"circuit 3 [ctrl H on 2 0; {block}]")).gates) for block in blocks)
+    start = random_gates(chance, 3, seed)
+    miter = Miter(3, start + a + inverse(disguised(chance, start, 3) + b), (0, 1, 2), up_to_phase=True)
+    for trial in (miter._summed, miter._simulated, partial(miter._after_frame, miter._frame)):
+        with pytest.raises(OutOfReach):
+            miter._by_trials(trial, 10**6)
+
+
+def test_balls_of_two_precisions_are_compared_by_value():
+    one, finer = Ball(1 << 60, 0, 1, 60), Ball(1 << 61, 0, 1, 61)
+    assert (gap(one, finer), gap(finer, one), gap(one._replace(re=0), finer)) == (0, 0, 1)
+    for operation in (one.plus, one.times):
+        with pytest.raises(KernelError):
+            operation(finer)
 
 
 def test_peeling_uncovers_a_fault_that_is_buried_deep():
