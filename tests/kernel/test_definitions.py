@@ -47,12 +47,19 @@ def hidden_in_a_sort(f):
     return [(f(x), op.forall(unknown, op.TRUE))]
 
 
+def hidden_in_a_parameter():
+    pending = Constant("pending", [], NAT)()
+    unused = variable("B", matrix(pending, pending))
+    return [unused], REAL, None, lambda f: [(f(unused), ONE)]
+
+
 #: The parameters, the sort, the position of the pattern, and the clauses.
 REFUSED = {
     "no clause": ([n], REAL, None, lambda f: []),
     "two clauses and no pattern": ([n], REAL, None, lambda f: [(f(n), ONE), (f(n), op.PI)]),
     "one clause and a pattern": ([n], REAL, 0, lambda f: [(f(n), ONE)]),
     "a position below 0": ([n], REAL, -1, lambda f: [(f(N0), ONE), (f(NEXT), ONE)]),
+    "a position below 0, with no variable": ([], REAL, -1, lambda f: [(f(), ONE), (f(), op.PI)]),
     "a position past the end": ([n], REAL, 1, lambda f: [(f(N0), ONE), (f(NEXT), ONE)]),
     "another operator": ([x], REAL, None, lambda f: [(op.neg(x), x)]),
     "a complex body for a real": ([], REAL, None, lambda f: [(f(), op.CI)]),
@@ -75,6 +82,7 @@ REFUSED = {
     "recursion on the same list": ([l], REAL, 0, lambda f: [(f(nil), ONE), (f(op.cons(a, l)), f(op.cons(a, l)))]),
     "a constant not yet defined": ([], REAL, None, lambda f: [(f(), Constant("g", [], REAL)())]),
     "a constant not yet defined, in a sort": ([x], PROP, None, hidden_in_a_sort),
+    "a constant not yet defined, in a parameter's sort": hidden_in_a_parameter(),
     "numbers out of order": ([n], REAL, 0, lambda f: [(f(N1), ONE), (f(NEXT), ONE)]),
     "numbers that overlap": ([n], REAL, 0, lambda f: [(f(N0), ONE), (f(n), op.PI)]),
     "numbers with a gap": ([n], REAL, 0, lambda f: [(f(N0), ONE), (f(nat_add(n, N2)), ONE)]),
@@ -127,3 +135,14 @@ def test_a_constant_among_the_naturals_computes():
     length.define([(length(nil), N0), (length(op.cons(a, l)), nat_add(length(l), N1))], 0)
     assert length(op.cons(a, op.cons(a, nil))) is N2
     assert length(op.cons(a, l)) is nat_add(length(l), N1)
+
+
+def test_a_body_may_bind_a_variable_that_is_no_parameter():
+    body = op.forall(m, op.equal(m, n))
+    assert unfold(define("f", [n], body)(n)).args[1] is body
+
+
+def test_the_last_case_may_call_on_an_earlier_one():
+    f = Constant("f", [n], REAL)
+    f.define([(f(N0), ONE), (f(NEXT), op.neg(f(N0)))], 0)
+    assert unfold(f(N2)).args[1] is op.neg(f(N0))

@@ -20,6 +20,8 @@ from qprove.kernel import (
     substitute,
     variable,
 )
+from qprove.kernel.dimensions import MAX_SIZE
+from qprove.kernel.terms import MAX_BITS
 
 m, n = variable("m", NAT), variable("n", NAT)
 N0, N1, N2, N3, N4, N5, N6 = map(numeral, range(7))
@@ -65,6 +67,12 @@ def test_powers():
     assert nat_pow(N4, n) is nat_pow(N2, nat_mul(N2, n))
     assert nat_pow(nat_pow(N2, m), n) is nat_pow(nat_pow(N2, n), m)
     assert nat_pow(N1, n) is nat_pow(N0, N0) is nat_pow(N1, numeral(2**70)) is N1
+    assert nat_pow(nat_mul(m, n), n) is nat_mul(nat_pow(m, n), nat_pow(n, n))
+
+
+def test_a_base_keeps_the_factor_that_trial_division_cannot_split():
+    base = numeral(2 * 1_000_003 * 1_000_033)
+    assert substitute(nat_pow(base, n), {n: N1}) is base
 
 
 def test_what_fails_at_zero_is_not_simplified():
@@ -77,3 +85,20 @@ def test_what_fails_at_zero_is_not_simplified():
 def test_what_is_too_large_is_refused(base, exponent):
     with pytest.raises(TooLarge):
         nat_pow(base, numeral(exponent))
+
+
+def test_a_power_of_a_numeral_is_exact_up_to_the_limit_and_refused_past_it():
+    assert nat_pow(N2, numeral(MAX_BITS - 1)).data == 1 << MAX_BITS - 1
+    for base, exponent in [(N2, MAX_BITS), (N2, MAX_BITS + 1), (N3, 2**70), (numeral(1 << MAX_BITS - 1), MAX_BITS)]:
+        with pytest.raises(TooLarge):
+            nat_pow(base, numeral(exponent))
+
+
+def test_a_product_may_hold_as_many_atoms_as_the_limit_and_no_more():
+    def total(count):
+        return nat_add(*(variable("k", NAT) for _ in range(count)))
+
+    rows, columns = 100, MAX_SIZE // 200
+    assert len(nat_mul(total(rows), total(columns)).args) == rows * columns
+    with pytest.raises(TooLarge):
+        nat_mul(total(rows), total(columns + 1))

@@ -6,10 +6,13 @@ from operator import add
 
 import mpmath
 import pytest
+import sympy
 from generators import seeded
 
+from qprove.kernel import TooLarge, numbers
 from qprove.kernel.intervals import Ball, Undecided, enclose_number, pi, whole
 from qprove.kernel.numbers import factorise, rational, root_of_unity, square_root
+from qprove.kernel.terms import MAX_BITS
 
 mp = mpmath.mp.clone()
 mp.prec = 600
@@ -78,6 +81,80 @@ def test_a_root_with_unknown_square_factors_is_left_alone():
     assert square_root(Fraction(p * p)) == rational(p)
 
 
+def turn(k, order):
+    return root_of_unity(Fraction(k, order))
+
+
+def root(radicand):
+    return square_root(Fraction(radicand))
+
+
+def test_small_numbers_are_factorised_in_full():
+    for n in [*range(1, 400), 1_000_003, 99_991**2]:
+        assert factorise(n) == (sympy.factorint(n), 1)
+
+
+def test_an_order_with_unknown_factors_is_left_alone():
+    assert turn(1, 1_000_003 * 1_000_033) is None
+    assert close(value(turn(1, 997)), mp.expjpi(mp.mpf(2) / 997))
+
+
+DIFFERENT = {
+    "in their parts": (rational(-1), rational(-2)),
+    "in their orders": (turn(1, 4), turn(1, 8)),
+    "in their denominators": (rational(Fraction(1, 2)), rational(Fraction(1, 3))),
+    "in their types": (rational(1), None),
+}
+
+
+@pytest.mark.parametrize("case", DIFFERENT)
+def test_numbers_are_unequal_that_differ_only(case):
+    a, b = DIFFERENT[case]
+    assert a != b
+
+
+def test_a_number_is_kept_in_lowest_terms():
+    assert turn(1, 8) * turn(1, 8) == turn(1, 4)
+    assert rational(Fraction(1, 2)) * rational(2) == rational(1)
+
+
+def test_a_product_has_a_limit_on_its_bits():
+    half = 1 << MAX_BITS // 2
+    assert rational(half) * rational(half) == rational(1 << MAX_BITS)
+    for large in (2 * half, -2 * half, Fraction(1, 2 * half)):
+        with pytest.raises(TooLarge):
+            rational(large) * rational(half)
+
+
+def test_a_product_has_a_limit_on_its_parts(monkeypatch):
+    two, three = root(3) + root(5), root(7) + root(11) + root(13)
+    monkeypatch.setattr(numbers, "MAX_PRODUCTS", 6)
+    assert len((two * three).parts) == 6
+    monkeypatch.setattr(numbers, "MAX_PRODUCTS", 5)
+    with pytest.raises(TooLarge):
+        two * three
+
+
+def test_a_change_of_basis_has_a_limit_on_its_parts(monkeypatch):
+    monkeypatch.setattr(numbers, "MAX_PRODUCTS", 6)
+    assert len(turn(6, 7).parts) == 6
+    with pytest.raises(TooLarge):
+        turn(10, 11)
+
+
+def test_an_inverse_has_a_limit_on_its_parts(monkeypatch):
+    number = rational(2) + root(3) + root(5)
+    assert number * number.inverse() == rational(1)
+    monkeypatch.setattr(numbers, "MAX_INVERSE_PARTS", 2)
+    assert number.inverse() is None
+
+
+def test_an_inverse_is_given_up_where_a_radicand_cannot_be_split():
+    p, q = root(1_000_003), root(1_000_033)
+    assert (rational(1) + p + q).inverse() is None
+    assert (rational(1) + p * q).inverse() * (rational(1) + p * q) == rational(1)
+
+
 def contains(ball, z):
     return abs(mp.mpc(ball.re, ball.im) - z * 2**ball.bits) <= ball.radius
 
@@ -105,6 +182,35 @@ def test_a_ball_contains_the_true_value(chance):
         assert contains(a.inverse(), 1 / x)
 
 
+DIAGONAL = mp.expjpi(mp.mpf(1) / 4)
+#: A ball, and a true value that needs all of its radius. In a rounding, both parts and the radius lose almost 1.
+WORST = {
+    "the product of two radii": lambda: (Ball(0, 0, 1024, 8).times(Ball(0, 0, 1024, 8)), 16),
+    "the rounding of a product": lambda: (
+        Ball(1, 0, 0, 8).times(Ball(255, 255, 255, 8)),
+        255 * (1 + 1j + DIAGONAL) / 2**16,
+    ),
+    "the rounding of a quotient": lambda: (Ball(99, 99, 99, 8).scaled(1, 100), 99 * (1 + 1j + DIAGONAL) / 100 / 2**8),
+    "the rounding of an inverse": lambda: (
+        Ball(33_100, -33_100, 19_000, 8).inverse(),
+        2**8 / mp.conj(33_100 * (1 + 1j) - 19_000 * DIAGONAL),
+    ),
+}
+
+
+@pytest.mark.parametrize("case", WORST)
+def test_a_radius_allows_for(case):
+    ball, z = WORST[case]()
+    assert contains(ball, z)
+    assert not contains(ball._replace(radius=ball.radius // 2), z)
+
+
+@pytest.mark.parametrize("bits", [11, 12, 16, 19, 256])
+def test_a_phase_is_in_its_ball_at_any_precision(bits):
+    for sixteenths in range(-15, 16):
+        assert contains(Ball(sixteenths << bits - 4, 0, 0, bits).phase(), mp.expj(mp.mpf(sixteenths) / 16))
+
+
 @pytest.mark.parametrize("bits", [8, 64, 256])
 def test_pi(bits):
     assert contains(pi(bits), mp.pi)
@@ -119,7 +225,9 @@ def test_a_number_is_in_its_ball(chance):
     assert ball.radius < 2**32
 
 
-@pytest.mark.parametrize("work", [Ball(3, 4, 5, 64).inverse, whole(0, 64).inverse, whole(2**80, 64).phase])
+@pytest.mark.parametrize(
+    "work", [Ball(3, 4, 5, 64).inverse, whole(0, 64).inverse, whole(2**80, 64).phase, whole(2**56, 64).phase]
+)
 def test_a_ball_that_would_say_nothing_is_undecided(work):
     with pytest.raises(Undecided):
         work()

@@ -67,6 +67,7 @@ REFUSED = {
     "transport: another instance": lambda: k.transport(equation(ZERO, y), x, above(x), k.positive(ONE)),
     "transport: a complex for a real": lambda: k.transport(equation(ONE, z), x, above(x), k.positive(ONE)),
     "arithmetic: different numbers": lambda: k.arithmetic(op.neg(ONE), op.neg(literal(2))),
+    "arithmetic: opposite numbers": lambda: k.arithmetic(x, op.neg(x)),
     "arithmetic: no numbers": lambda: k.arithmetic(A, A),
     "nonzero: zero": lambda: k.nonzero(op.add(op.cexp(op.PI), ONE)),
     "nonzero: the inverse of zero": lambda: k.nonzero(op.inv(ZERO)),
@@ -104,6 +105,26 @@ SEQUENTS = {
         lambda a, b: k.congruence(op.add, [a, b]),
         op.equal(op.add(x, y), op.add(y, z)),
     ),
+    "congruence with a bare term": (
+        [op.equal(x, y)],
+        lambda a: k.congruence(op.add, [a, z]),
+        op.equal(op.add(x, z), op.add(y, z)),
+    ),
+    "transitivity with nothing on the right": (
+        [op.equal(x, y)],
+        lambda a: k.transitivity(a, k.reflexivity(y)),
+        op.equal(x, y),
+    ),
+    "transitivity with nothing on the left": (
+        [op.equal(x, y)],
+        lambda a: k.transitivity(k.reflexivity(x), a),
+        op.equal(x, y),
+    ),
+    "transitivity up to bound names": (
+        [op.equal(p, every), op.equal(op.forall(y, above(y)), q)],
+        k.transitivity,
+        op.equal(p, q),
+    ),
     "transport": ([op.equal(ONE, y), above(ONE)], lambda a, b: k.transport(a, x, above(x), b), above(y)),
 }
 
@@ -116,6 +137,29 @@ def test_a_rule_keeps_every_hypothesis_and_every_mark(name):
     assert assumed.conclusion is trusted.conclusion is conclusion
     assert set(assumed.hypotheses) == set(premises)
     assert trusted.marks == marks
+
+
+def test_hypotheses_and_marks_are_listed_apart_and_the_marks_in_order():
+    marks, theorem = [Mark("axiom", name) for name in "abcdefghijkl"], assume(p)
+    for mark in marks:
+        theorem = k.modus_ponens(k.trust(op.implies(p, p), mark), theorem)
+    assert (theorem.hypotheses, theorem.marks) == ([p], marks)
+
+
+#: The last is too near 0 for any interval, so only its canonical form shows that it is not 0.
+NOT_ZERO = [ONE, op.CI, op.sub(op.PI, literal(3)), op.power(op.inv(literal(2)), numeral(5000))]
+
+
+@pytest.mark.parametrize("number", NOT_ZERO, ids=repr)
+def test_what_nonzero_concludes(number):
+    theorem = k.nonzero(number)
+    assert (theorem.context, theorem.conclusion) == (set(), op.negation(op.equal(number, ZERO)))
+
+
+@pytest.mark.parametrize("number", [number for number in NOT_ZERO if number.sort is REAL], ids=repr)
+def test_what_positive_concludes(number):
+    theorem = k.positive(number)
+    assert (theorem.context, theorem.conclusion) == (set(), above(number))
 
 
 def test_discharge_removes_a_hypothesis_up_to_bound_names_and_never_a_mark():

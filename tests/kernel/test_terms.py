@@ -1,5 +1,6 @@
 """Terms, the sorts of the operators, and substitution."""
 
+import weakref
 from fractions import Fraction
 
 import pytest
@@ -12,6 +13,7 @@ from qprove.kernel import (
     PROP,
     REAL,
     KernelError,
+    Op,
     Term,
     TooLarge,
     alike,
@@ -29,9 +31,10 @@ from qprove.kernel import (
     op,
     pure,
     substitute,
+    subterms,
     variable,
 )
-from qprove.kernel.terms import KIND, MAX_BITS
+from qprove.kernel.terms import KIND, MAX_BITS, interned, release
 
 m, n, x, y = variable("m", NAT), variable("n", NAT), variable("x", REAL), variable("y", REAL)
 z, p, A = variable("z", COMPLEX), variable("p", PROP), variable("A", matrix(n, n))
@@ -45,7 +48,7 @@ ILL_SORTED = [
     *((f, args) for f in (op.less, op.at_most) for args in ((x, z), (z, x), (x,))),
     *((f, (p, x)) for f in (op.implies, op.both, op.either, op.equal)),
     *((f, args) for f in (op.forall, op.exists) for args in ((op.PI, p), (x, x), (n, op.equal(A, A)))),
-    *((f, (A,)) for f in (op.weight, op.state)),
+    *((f, (t,)) for f in (op.weight, op.state) for t in (A, op.nil(n))),
     (op.add, (n, x)),
     (op.power, (x, x)),
     (op.power, (A, n)),
@@ -87,6 +90,7 @@ def test_a_number_is_exact_and_not_negative(make, value):
 
 
 def test_a_numeral_has_a_limit():
+    assert numeral(1 << MAX_BITS - 1).data.bit_length() == MAX_BITS
     with pytest.raises(TooLarge):
         numeral(1 << MAX_BITS)
 
@@ -106,6 +110,8 @@ def test_equality_is_identity():
 
 def test_sorts():
     assert (op.add(x, y).sort, op.add(x, z).sort, op.inv(z).sort, op.cexp(x).sort) == (REAL, COMPLEX, COMPLEX, COMPLEX)
+    assert op.add(z, x).sort is COMPLEX
+    assert op.pair(x, A).sort is pure(n)
     assert op.kron(ket, A).sort is matrix(nat_add(n, n), n)
     assert op.adjoint(ket).sort is shape(1, 2)
     assert (op.weight(state), op.state(state)) == (z, A)
@@ -151,3 +157,35 @@ def test_only_bound_names_are_ignored():
     assert not alike(op.forall(x, op.less(x, y)), op.forall(y, op.less(y, y)))
     assert not alike(op.forall(x, op.forall(y, op.less(x, y))), op.forall(y, op.forall(x, op.less(x, y))))
     assert not alike(p, variable("p", PROP))
+    assert not alike(op.less(literal(0), x), op.less(literal(1), x))
+    assert not alike(op.equal(nat_add(m, n), m), op.equal(nat_add(m, n, numeral(1)), m))
+
+
+def test_each_subterm_comes_once_and_leftmost_first():
+    total = op.add(x, y)
+    assert list(subterms(op.mul(total, total))) == [op.mul(total, total), total, x, y]
+
+
+def test_release_frees_a_dead_term_with_its_children():
+    operator = Op("passing", lambda: REAL)
+    op.neg(op.neg(operator()))
+    watch = weakref.ref(operator)
+    del operator
+    assert watch() is not None
+    release()
+    assert watch() is None
+
+
+def test_release_keeps_every_live_term():
+    live = [numeral(987_654_321), literal(987_654_321), op.neg(op.neg(x))]
+    release()
+    assert live == [numeral(987_654_321), literal(987_654_321), op.neg(op.neg(x))]
+
+
+def test_release_drops_a_memo_whose_result_lives():
+    release()
+    before = interned()
+    assert nat_sub(n, numeral(0)) is n
+    assert interned() > before
+    release()
+    assert interned() <= before
