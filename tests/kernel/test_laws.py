@@ -1,5 +1,6 @@
 """Theorem 1 of the paper: every law is true of explicit matrices. So is every identity derived from the laws."""
 
+import itertools
 import random
 
 import pytest
@@ -7,7 +8,7 @@ import sympy
 from generators import random_values
 
 from qprove.document.explicit import holds, meaning, same
-from qprove.kernel import LAWS, NAT, op
+from qprove.kernel import LAWS, NAT, REAL, op
 from qprove.tactics import blocks, identities
 
 QUANTIFIED = {"equal_on_vectors", "phase_of_densities", "phase_on_vectors", "MatrixEquiv_spec"}
@@ -27,6 +28,13 @@ def assert_true(name, theorem):
 @pytest.mark.parametrize("name", sorted(LAWS.keys() - QUANTIFIED))
 def test_law(name):
     assert_true(name, LAWS[name])
+
+
+@pytest.mark.parametrize("name", [name for name in LAWS if {x.sort for x in LAWS[name].conclusion.free} == {REAL}])
+def test_a_law_of_the_reals_holds_for_every_order_and_sign(name):
+    claim = LAWS[name].conclusion
+    for values in itertools.product(map(sympy.Integer, range(-2, 3)), repeat=len(claim.free)):
+        assert holds(claim, dict(zip(claim.free, values, strict=True))) is True, values
 
 
 @pytest.mark.parametrize("name", sorted(identities.DERIVED.keys() - QUANTIFIED))

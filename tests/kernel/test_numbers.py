@@ -94,8 +94,15 @@ def test_small_numbers_are_factorised_in_full():
         assert factorise(n) == (sympy.factorint(n), 1)
 
 
+def test_a_root_takes_out_every_square_factor():
+    for n in [*range(1, 100), 3**5, 2**7 * 5**4]:
+        assert close(value(root(n)), mp.sqrt(n))
+        assert root(n) * root(n) == rational(n)
+
+
 def test_an_order_with_unknown_factors_is_left_alone():
     assert turn(1, 1_000_003 * 1_000_033) is None
+    assert turn(1, 2 * 1009) is None
     assert close(value(turn(1, 997)), mp.expjpi(mp.mpf(2) / 997))
 
 
@@ -116,6 +123,25 @@ def test_numbers_are_unequal_that_differ_only(case):
 def test_a_number_is_kept_in_lowest_terms():
     assert turn(1, 8) * turn(1, 8) == turn(1, 4)
     assert rational(Fraction(1, 2)) * rational(2) == rational(1)
+
+
+@pytest.mark.parametrize(("order", "other"), [(5, 3), (5, 7), (7, 4), (8, 3), (9, 5)])
+def test_a_form_survives_a_visit_to_a_larger_field(order, other):
+    for k in range(order):
+        assert turn(k, order) + turn(1, other) + -turn(1, other) == turn(k, order)
+
+
+INVERTIBLE = {
+    "roots that share primes": rational(1) + root(3) + root(15) + root(35),
+    "a root and a root of unity": rational(2) + root(7) + turn(1, 5),
+    "an order with two primes": rational(2) + turn(1, 35),
+    "an order that is a power": rational(2) + turn(1, 27),
+}
+
+
+@pytest.mark.parametrize("case", INVERTIBLE)
+def test_an_inverse_is_found_for(case):
+    assert close(value(INVERTIBLE[case].inverse()) * value(INVERTIBLE[case]), 1)
 
 
 def test_a_product_has_a_limit_on_its_bits():
@@ -144,8 +170,9 @@ def test_a_change_of_basis_has_a_limit_on_its_parts(monkeypatch):
 
 def test_an_inverse_has_a_limit_on_its_parts(monkeypatch):
     number = rational(2) + root(3) + root(5)
+    monkeypatch.setattr(numbers, "MAX_INVERSE_PARTS", 4)
     assert number * number.inverse() == rational(1)
-    monkeypatch.setattr(numbers, "MAX_INVERSE_PARTS", 2)
+    monkeypatch.setattr(numbers, "MAX_INVERSE_PARTS", 3)
     assert number.inverse() is None
 
 

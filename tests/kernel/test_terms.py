@@ -158,7 +158,7 @@ def test_only_bound_names_are_ignored():
     assert not alike(op.forall(x, op.forall(y, op.less(x, y))), op.forall(y, op.forall(x, op.less(x, y))))
     assert not alike(p, variable("p", PROP))
     assert not alike(op.less(literal(0), x), op.less(literal(1), x))
-    assert not alike(op.equal(nat_add(m, n), m), op.equal(nat_add(m, n, numeral(1)), m))
+    assert not alike(op.equal(nat_add(m, n), m), op.equal(nat_add(m, n, nat_mul(n, n)), m))
 
 
 def test_each_subterm_comes_once_and_leftmost_first():
