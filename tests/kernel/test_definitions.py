@@ -146,3 +146,16 @@ def test_the_last_case_may_call_on_an_earlier_one():
     f = Constant("f", [n], REAL)
     f.define([(f(N0), ONE), (f(NEXT), op.neg(f(N0)))], 0)
     assert unfold(f(N2)).args[1] is op.neg(f(N0))
+
+
+def test_a_sort_follows_an_argument_that_is_no_natural_number():
+    l, a = variable("l", mix(n)), variable("a", pure(n))
+    size = Constant("size", [n, l], NAT)
+    size.define([(size(n, op.nil(n)), N1), (size(n, op.cons(a, l)), N2)], 1)
+    empty, full = op.nil(N1), op.cons(variable("b", pure(N1)), op.nil(N1))
+    f = define("f", [n, l], op.identity(size(n, l)))
+    assert [f(N1, empty).sort, f(N1, full).sort] == [matrix(N1, N1), matrix(N2, N2)]
+    g = define("g", [n, l, variable("B", matrix(size(n, l), size(n, l)))], ONE)
+    assert g(N1, empty, op.identity(N1)).sort is REAL
+    with pytest.raises(KernelError):
+        g(N1, full, op.identity(N1))
