@@ -7,7 +7,20 @@ from collections.abc import Iterator, Sequence
 from qprove.kernel.dimensions import nat_add, nat_sub, polynomial
 from qprove.kernel.operators import cons, nil
 from qprove.kernel.substitution import substitute
-from qprove.kernel.terms import KIND, NAT, NUMERAL, VARIABLE, Op, Term, fits, forget, numeral, require, subterms
+from qprove.kernel.terms import (
+    KIND,
+    NAT,
+    NUMERAL,
+    VARIABLE,
+    KernelError,
+    Op,
+    Term,
+    fits,
+    forget,
+    numeral,
+    require,
+    subterms,
+)
 
 Clause = tuple[Term, Term]  # the constant applied to variables and at most one pattern, and what that equals
 
@@ -15,7 +28,7 @@ Clause = tuple[Term, Term]  # the constant applied to variables and at most one 
 class Constant(Op):
     """Declared with parameters and a sort, so that its body can mention it, and then defined once."""
 
-    __slots__ = ("_sorts", "clauses", "parameters", "position", "sort")
+    __slots__ = ("_in_sorts", "_sorts", "clauses", "parameters", "position", "sort")
 
     def __init__(self, name: str, parameters: Sequence[Term], sort: Term) -> None:
         super().__init__(name, self._applied)
@@ -29,13 +42,17 @@ class Constant(Op):
         self.parameters, self.sort = tuple(parameters), sort
         self.clauses: tuple[Clause, ...] = ()
         self.position: int | None = None  # of the argument that the clauses split on
+        # An application's sort, and whether it has one, depend on these arguments, and on the sorts of the others.
+        mentioned = sort.free.union(*{parameter.sort.free for parameter in parameters})
+        self._in_sorts = [parameter in mentioned for parameter in parameters]
         self._sorts: dict[tuple[Term, ...], Term] = {}
 
     def _applied(self, *args: Term) -> Term:
-        key = tuple([arg if arg.sort is NAT else arg.sort for arg in args])
+        if len(args) != len(self.parameters):
+            raise KernelError(f"{self.name} has the wrong number of arguments")
+        key = tuple([arg if matters else arg.sort for arg, matters in zip(args, self._in_sorts, strict=True)])
         sort = self._sorts.get(key)
         if sort is None:
-            require(len(args) == len(self.parameters), f"{self.name} has the wrong number of arguments")
             sort = self._sorts[key] = substitute(self.sort, dict(zip(self.parameters, args, strict=True)))
         # Natural numbers are kept in normal form, so a constant among them is computed as far as it goes.
         return (sort is NAT and self.expansion(args)) or sort
