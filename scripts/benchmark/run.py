@@ -1,0 +1,194 @@
+"""Runs qprove and its peers side by side, and prints medians and ratios. docs/speed.md explains the method."""
+
+import argparse
+import json
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from statistics import geometric_mean, median
+from typing import NamedTuple
+
+import families
+
+HERE = Path(__file__).resolve().parent
+THEORIES = HERE.parent.parent / "theories"
+CASE_STUDIES = [
+    THEORIES / f"{name}.qv" for name in ("Deutsch", "Simon", "Teleportation", "SecretSharing", "QFT", "Grover")
+]
+Command = Sequence[str | Path]
+
+
+class Figure(NamedTuple):
+    verdict: str
+    seconds: float
+    mebibytes: float = 0
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.3f} s, {f'{self.mebibytes:.0f} MiB, ' * bool(self.mebibytes)}{self.verdict}".rstrip(
+            ", "
+        )
+
+
+def timed(name: str, *arguments: str | Path) -> Command:
+    return [HERE / "contestants.py", name, *arguments]
+
+
+def whole(*arguments: str | Path) -> Command:
+    return ["-m", "qprove", "check", "--no-cache", *arguments]
+
+
+class Bench:
+    def __init__(self, options: argparse.Namespace, folder: Path) -> None:
+        self._options, self._folder = options, folder
+
+    def _once(self, command: Command) -> Figure:
+        """A contestant times itself. Any other command is timed as a whole process."""
+        environment = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+        started = time.perf_counter()
+        with subprocess.Popen(
+            [sys.executable, *command], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment
+        ) as process:
+            (limit := threading.Timer(self._options.timeout, process.kill)).start()
+            output = process.stdout.read() if process.stdout else b""
+            _, status, usage = os.wait4(process.pid, 0)
+            seconds = time.perf_counter() - started
+            limit.cancel()
+        peak = usage.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
+        if status:
+            return Figure("out of time" if seconds >= self._options.timeout else "FAILED", seconds, peak)
+        verdict, own = json.loads(output.splitlines()[-1]) if isinstance(command[0], Path) else ("", seconds)
+        return Figure(verdict, own, peak)
+
+    def measure(self, *commands: Command) -> list[Figure]:
+        """The commands take turns, so that a slow spell of the machine falls on all alike."""
+        runs: list[list[Figure]] = [[] for _ in commands]
+        for _ in range(self._options.runs):
+            for command, figures in zip(commands, runs, strict=True):
+                if not any(figure.verdict == "out of time" for figure in figures):
+                    figures.append(self._once(command))
+        return [
+            Figure(
+                "/".join(sorted({f.verdict for f in r})), median(f.seconds for f in r), median(f.mebibytes for f in r)
+            )
+            for r in runs
+        ]
+
+    def _file(self, name: str, text: str) -> Path:
+        (self._folder / name).write_text(text, encoding="utf-8")
+        return self._folder / name
+
+    @staticmethod
+    def row(work: str, ours: Figure, peer: str, theirs: Figure) -> None:
+        print(f"| {work} | {ours} | {peer}: {theirs} | {theirs.seconds / ours.seconds:.1f} |", flush=True)
+
+    def race(self, work: str, ours: Command, peer: str, theirs: Command) -> None:
+        mine, other = self.measure(ours, theirs)
+        self.row(work, mine, peer, other)
+
+    def paper(self) -> None:
+        deutsch = ("--laws-only", CASE_STUDIES[0])
+        proofs, process = self.measure(timed("proofs", *deutsch), whole(*deutsch))
+        self.row("Deutsch, proofs", proofs, "Coq, not run here", Figure("38 proved", 80))
+        self.row("Deutsch, whole process", process, "Coq, not run here", Figure("", 80))
+        studies, explicit = self.measure(
+            timed("proofs", "--laws-only", *CASE_STUDIES), timed("explicit", *CASE_STUDIES)
+        )
+        self.row("Six case studies, proofs", studies, "the paper, symbolic", Figure("", 338))
+        self.row("Six case studies, proofs", studies, "the paper, computational", Figure("", 1426))
+        self.row("Six case studies, proofs", studies, "our explicit matrices", explicit)
+
+    def ladders(self) -> None:
+        tensors = self._file("tensors.qv", families.ladder_of_tensors(100))
+        self.race(
+            "Ladder, 100 qubits, by the laws", timed("files", "--laws-only", tensors), "SymPy", timed("qapply", "100")
+        )
+        circuit = self._file("circuit.qv", families.ladder_as_circuit(1000))
+        qasm = self._file("ladder.qasm", families.ladder_in_qasm(1000))
+        self.race("Ladder, 1,000 qubits, by `dirac`", timed("files", circuit), "DDSIM", timed("ddsim", qasm))
+
+    def fourier(self) -> None:
+        for width in (32, 64):
+            pair = [self._file(f"qft{form}.qasm", families.fourier(width, form)) for form in (False, True)]
+            self.race(f"QFT, {width} qubits", timed("equiv", *pair), "QCEC", timed("qcec", *pair))
+
+    def start(self) -> None:
+        line = self._file("line.qv", "Lemma l : H × H = I_2. Proof. operate_reduce. Qed.")
+        self.race(
+            "One line, whole process", whole(line), "importing lark and rich", ["-c", "import lark, rich.console"]
+        )
+
+    def growth(self) -> None:
+        def lemmas(count: int) -> Command:
+            return timed("files", self._file(f"lemmas{count}.qv", families.lemmas(count)))
+
+        def gates(count: int) -> Command:
+            return timed(
+                "equiv", *(self._file(f"{count}{i}.qasm", t) for i, t in enumerate(families.random_pair(count)))
+            )
+
+        sizes: list[tuple[Callable[[int], Command], int]] = [(lemmas, 500), (gates, 10_000)]
+        for family, count in sizes:
+            small, large = self.measure(family(count), family(10 * count))
+            self.row(f"{count:,} {family.__name__}", small, "ten times as many", large)
+
+    def pairs(self) -> None:
+        folder: Path = self._options.folder
+        ratios: dict[str, list[tuple[float, Figure, str]]] = {"QCEC": [], "PyZX": []}
+        listed = [line.split("\t") for line in (folder / "verdicts.tsv").read_text().splitlines()]
+        expected = ["different" if verdict == "different" else "equivalent" for _, _, verdict in listed]
+        own = []
+        for (first, second, _), truth in zip(listed, expected, strict=True):
+            names = ("equiv", "qcec", "pyzx")[: 2 if truth == "different" else 3]
+            ours, *others = self.measure(*(timed(name, folder / first, folder / second) for name in names))
+            own.append((1.0, ours, truth))
+            for peer, theirs in zip(ratios, others, strict=False):
+                self.row(second, ours, peer, theirs)
+                ratios[peer].append((theirs.seconds / ours.seconds, theirs, truth))
+        print()
+        for name, results in {"qprove": own, **ratios}.items():
+            right = sum(figure.verdict == truth for _, figure, truth in results)
+            wrong = sum(figure.verdict in {"equivalent", "different"} - {truth} for _, figure, truth in results)
+            seconds, each = [figure.seconds for _, figure, _ in results], [ratio for ratio, _, _ in results]
+            if results:
+                print(
+                    f"{name}: {right} right and {wrong} wrong of {len(results)};",
+                    f"{min(seconds):.3f} to {max(seconds):.3f} s; at most {max(r[1].mebibytes for r in results):.0f} MiB;",
+                    f"ratio {geometric_mean(each):.1f} by geometric mean, and at least {min(each):.1f}",
+                )
+
+
+PARTS = ("paper", "ladders", "fourier", "start", "growth", "pairs")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    parser.add_argument(
+        "folder", nargs="?", type=Path, help="OpenQASM pairs, listed in its verdicts.tsv as: A, B, verdict"
+    )
+    parser.add_argument("--only", choices=PARTS, action="append", help="run only this part")
+    parser.add_argument("--runs", type=int, default=5, help="the runs for each median (default: 5)")
+    parser.add_argument("--timeout", type=float, default=60, help="the seconds for one run (default: 60)")
+    options = parser.parse_args()
+    if options.runs < 1:
+        parser.error("--runs must be at least 1")
+    if options.folder and not (options.folder / "verdicts.tsv").is_file():
+        parser.error(f"{options.folder} has no verdicts.tsv")
+    packages = ", ".join(f"{name} {version(name)}" for name in ("sympy", "mqt.qcec", "mqt.ddsim", "pyzx"))
+    print(f"Python {platform.python_version()} on {platform.machine()}, {os.cpu_count()} cores; {packages}\n")
+    print("| Work | qprove | Beside | Ratio |\n| --- | --- | --- | --- |")
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(options, Path(folder))
+        for part in options.only or PARTS:
+            if part != "pairs" or options.folder:
+                getattr(bench, part)()
+
+
+if __name__ == "__main__":
+    main()
