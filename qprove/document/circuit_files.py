@@ -15,12 +15,20 @@ from qprove.syntax.elaborator import Elaborator
 from qprove.syntax.errors import ProverError, plural
 from qprove.syntax.qasm.angles import Angles
 from qprove.syntax.qasm.reader import QasmError, Reader, Spot
+from qprove.syntax.qasm.statements import statement
+from qprove.syntax.scope import Scope
 from qprove.syntax.tree import Node
 
 if TYPE_CHECKING:
     from qprove.document.library import Library
 
 MAX_LISTED = 3
+
+
+def prepared(library: Library) -> Scope:
+    """The scope of the gates, once they and the grammars are loaded. That is start-up, like an import."""
+    statement("barrier;", 0, None, ())
+    return library.gates
 
 
 def read(
@@ -36,7 +44,7 @@ def read(
             blank = "\n" * (line - 1) + " " * (column - 1)
             raise QasmError(error, Spot(file, blank, len(blank), len(blank))) from None
 
-    reader = Reader(library.start().scope, angles, load, parameter)
+    reader = Reader(library.gates, angles, load, parameter)
     reader.read(path)
     return reader
 

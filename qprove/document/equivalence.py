@@ -2,7 +2,7 @@
 
 import random
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache
@@ -13,17 +13,20 @@ from qprove.document import circuit_files
 from qprove.document.library import Library
 from qprove.document.witnesses import Witness, approximately, from_difference
 from qprove.engine.limits import OverLimit, within
-from qprove.evaluator.circuits import circuit
-from qprove.evaluator.decisions import miter
+from qprove.evaluator import gates
+from qprove.evaluator.circuits import Wires, circuit
 from qprove.evaluator.differences import ROUNDING, Difference, Entry
 from qprove.evaluator.matrices import OutOfReach
+from qprove.evaluator.miters import Miter
 from qprove.kernel import REAL, Scalar, Term, TooLarge, substitute, variable
 from qprove.syntax.errors import ProverError, plural
 from qprove.syntax.printer import Printer
 from qprove.syntax.qasm.angles import PRECISION, Angles, rational_term
 from qprove.syntax.qasm.reader import Measurement, QasmError, Reader
+from qprove.syntax.scope import Scope
 from qprove.tactics.normaliser import Normaliser
 
+Side = Sequence[tuple[Term, Wires]]
 SAMPLES = 3
 #: A gate moves no faster than its parameters, so approximating those of a million gates moves an entry by far less.
 _CERTAIN = Fraction(1, 1 << PRECISION // 2)
@@ -44,6 +47,7 @@ class Comparison(NamedTuple):
 
 def compare_files(library: Library, first: Path, second: Path, exact_phase: bool = False) -> Comparison:
     """Raises QasmError for bad input, and OSError for a file that cannot be read."""
+    scope = circuit_files.prepared(library)
     started, notes = time.perf_counter(), list[str]()
 
     def work() -> dict[str, Any] | None:
@@ -53,8 +57,7 @@ def compare_files(library: Library, first: Path, second: Path, exact_phase: bool
         )
         width = _common_width(a, b, first, second)
         notes.extend(circuit_files.rounding_notes(angles.rounded) + _measurement_notes(a, b, first, second))
-        question = _Question(library, circuit(width, a.placed), circuit(width, b.placed), angles, not exact_phase)
-        return question.counterexample(notes)
+        return _Question(scope, width, (a.placed, b.placed), angles, not exact_phase).counterexample(notes)
 
     verdict: Literal["equivalent", "different", "undecided"] = "undecided"
     found = None
@@ -101,21 +104,31 @@ def _measurement_notes(a: Reader, b: Reader, first: Path, second: Path) -> list[
 
 
 class _Question:
-    def __init__(self, library: Library, a: Term, b: Term, angles: Angles, up_to_phase: bool) -> None:
-        self._scope, self._sides, self._angles, self._up_to_phase = library.start().scope, (a, b), angles, up_to_phase
-        self._inputs = sorted(angles.inputs_of(a) | angles.inputs_of(b), key=lambda x: x.serial)
+    def __init__(self, scope: Scope, width: int, sides: Sequence[Side], angles: Angles, up_to_phase: bool) -> None:
+        self._scope, self._width, self._sides, self._angles, self._up_to_phase = (
+            scope,
+            width,
+            sides,
+            angles,
+            up_to_phase,
+        )
+        self._open = [gate for gate in {gate for side in sides for gate, _ in side} if gate.free]
+        self._inputs = sorted({x for gate in self._open for x in angles.inputs_of(gate)}, key=lambda x: x.serial)
+
+    def _difference(self, sides: Iterable[Side]) -> Difference | None:
+        first, second = map(gates.Reader().sequence, sides)
+        return Miter(self._width, first + gates.inverse(second), tuple(range(self._width)), self._up_to_phase).decide()
 
     def counterexample(self, notes: list[str]) -> dict[str, Any] | None:
         """None if the circuits agree for all values of their inputs. Raises OutOfReach if that stays open."""
-        a, b = self._sides
-        for values in self._samples() if a.free or b.free else ():
+        for values in self._samples() if self._open else ():
             with suppress(OutOfReach):
                 if found := self._at(values):
                     return self._worded(found, values, notes)
         try:
-            found = miter(a, b, self._up_to_phase).decide()
+            found = self._difference(self._sides)
         except OutOfReach:
-            laws = Normaliser(self._scope)
+            laws, (a, b) = Normaliser(self._scope), (circuit(self._width, side) for side in self._sides)
             if not (laws.phase(a, b) if self._up_to_phase else laws.equal(a, b)):
                 raise
             found = None
@@ -143,7 +156,7 @@ class _Question:
             ball = entry.value.enclose(PRECISION // 2) if isinstance(entry.value, Scalar) else entry.value
             return entry._replace(value=ball._replace(radius=ball.radius + (1 << max(ball.bits - PRECISION // 2, 0))))
 
-        found = miter(fixed(self._sides[0]), fixed(self._sides[1]), self._up_to_phase).decide()
+        found = self._difference([(fixed(gate), wires) for gate, wires in side] for side in self._sides)
         if found is None or not self._angles.meanings:
             return found
         if found.size <= _CERTAIN or found.detour == "scaled":
@@ -151,7 +164,7 @@ class _Question:
         return found._replace(entry=blurred(found.entry), other=found.other and blurred(found.other))
 
     def _worded(self, found: Difference, values: Mapping[Term, Term], notes: list[str]) -> dict[str, Any]:
-        show, width = Printer(self._scope), self._sides[0].sort.args[0].data.bit_length() - 1
+        show, width = Printer(self._scope), self._width
         witness: Witness = from_difference(
             found, width, self._up_to_phase, show, "the first circuit A and the second B"
         )

@@ -30,10 +30,8 @@ from qprove.syntax.tree import Node
 from qprove.tactics import PRIMITIVES, identities
 
 PRELUDE = ("Dirac", "Equival", "MMix")
-#: The prelude and what it is built from. Each of these starts from the laws alone.
-FOUNDATIONS = frozenset({"Laws", "Gates", "Steps", "Strategies", *PRELUDE})
-#: The gates of OpenQASM, which every file can reach by their qualified names.
-QASM = "Qasm"
+#: The prelude, what it is built from, and the gates of OpenQASM. Each of these starts from the laws alone.
+FOUNDATIONS = frozenset({"Laws", "Gates", "Steps", "Strategies", "Qasm", *PRELUDE})
 #: Parts of Coq's own library whose counterparts are built in.
 COQ_LIBRARIES = {"Arith", "NArith", "ZArith", "Reals", "Complex", "Psatz", "Lia", "Lra", "Omega", "List", "Setoid"}
 _IMPLICIT_DIMENSIONS = ("Mmult_assoc", "kron_assoc", "kron_mixed_product", "Mmult_adjoint", "MatrixEquiv_spec")
@@ -82,8 +80,13 @@ class Library:
         state = self._bare("", None)
         for name in PRELUDE:
             state = state.adding(self._load(LIBRARY_FOLDERS[0] / f"{name}.qv").entries, "imported")
-        gates = Lazy(lambda: self._load(LIBRARY_FOLDERS[0] / f"{QASM}.qv").entries["module", QASM].get())
-        return state.scope.extended({("module", QASM): gates})
+        # Every file can reach the gates of OpenQASM, by their qualified names.
+        return state.scope.extended({("module", "Qasm"): Lazy(lambda: self.gates.get("module", "Qasm"))})
+
+    @cached_property
+    def gates(self) -> Scope:
+        """All that an OpenQASM file needs."""
+        return Scope(tuple(self._load(LIBRARY_FOLDERS[0] / f"{name}.qv").entries for name in ("Gates", "Qasm")))
 
     def read(self, path: Path, may_be_a_pipe: bool = False) -> str:
         return self._reads.text(path, may_be_a_pipe)
@@ -113,7 +116,7 @@ class Library:
         if name in FOUNDATIONS and is_shipped(path):
             return self._bare(name, path)
         # Notations such as ∣+⟩ and ≈ name the library's modules, so no file may pass for one of those.
-        name += "'" * (name in (*FOUNDATIONS, QASM) and not is_shipped(path))
+        name += "'" * (name in FOUNDATIONS)
         scope = self._prelude.extended(
             {("format", "qasm"): Lazy.of(partial(self._circuit, path.parent if path else Path()))}
         )

@@ -7,7 +7,7 @@ wires between them. A layer's size thus depends on the gate, and not on the widt
 """
 
 from collections.abc import Sequence
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 from itertools import pairwise
 from weakref import WeakValueDictionary
 
@@ -47,6 +47,7 @@ def circuit(width: int, gates: Sequence[tuple[Term, Wires]]) -> Term:
     return constant(*[gate for gate, _ in gates])
 
 
+@lru_cache(maxsize=64)
 def _square(count: int) -> Term:
     return matrix(numeral(1 << count), numeral(1 << count))
 

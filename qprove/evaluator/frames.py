@@ -5,6 +5,7 @@ A Pauli operator (x, z, k) is i^k X^x Z^z, with x and z as bit vectors. The rota
 that has become a multiple of π/2 is absorbed into the frame. In a miter of equal circuits, usually nothing is left.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import reduce
 
@@ -37,7 +38,7 @@ class Frame:
     """The circuit so far is: `rotations`, then `absorbed` from the last to the first, then `cliffords`, and `phase`."""
 
     def __init__(self, width: int, gates: Sequence[Gate]) -> None:
-        self.phase = NONE
+        self.phases: list[Angle] = []
         self.rotations: dict[int, tuple[Pauli, Angle]] = {}  # by their number, which rises with time
         self.absorbed: list[tuple[Pauli, int]] = []
         self.cliffords: list[Gate] = []
@@ -45,52 +46,61 @@ class Frame:
         self._x: list[Pauli] = [(1 << wire, 0, 0) for wire in range(width)]
         self._z: list[Pauli] = [(0, 1 << wire, 0) for wire in range(width)]
         self._identity = (list(self._x), list(self._z))
-        self._numbers: dict[Pauli, list[int]] = {}
+        # For each axis: its wires with an X, those with a Z, and the numbers of its rotations.
+        self._axes: dict[Pauli, tuple[list[int], list[int], list[int]]] = {}
         # For each wire, the set of rotations with an X there, and with a Z there.
         self._with_x, self._with_z, self._count = [0] * width, [0] * width, 0
-        for gate in gates:
-            self._apply(gate)
+        self._run(gates)
+
+    @property
+    def phase(self) -> Angle:
+        return reduce(added, [multiple(angle, count) for angle, count in Counter(self.phases).items()], NONE)
 
     def is_scalar(self) -> bool:
         """Whether the frame, without the rotations, is a global phase."""
         return (self._x, self._z) == self._identity
 
-    def _apply(self, gate: Gate) -> None:
-        (kind, wires, angle), x, z = gate, self._x, self._z
-        if kind == "h":
-            (a,) = wires
-            x[a], z[a] = z[a], x[a]
-        elif kind == "x" and len(wires) == 2:
-            a, b = wires
-            x[a], z[b] = _times(x[a], x[b]), _times(z[a], z[b])
-        elif kind == "x" and len(wires) == 1:
-            z[wires[0]] = _turned(z[wires[0]], x[wires[0]], 2)
-        elif kind == "x":
-            parts: list[Gate] = [("h", wires[-1:], NONE), ("p", wires, HALF), ("h", wires[-1:], NONE)]
-            for part in parts:
-                self._apply(part)
-            return
-        elif len(wires) == 1 and angle.quarters is not None:
-            x[wires[0]] = _turned(x[wires[0]], z[wires[0]], angle.quarters)
-        elif len(wires) == 2 and angle is HALF:
-            a, b = wires
-            x[a], x[b] = _times(x[a], z[b]), _times(z[a], x[b])
-        else:
-            self._phase(wires, angle)
-            return
-        self.cliffords.append(gate)
+    def _run(self, gates: Sequence[Gate]) -> None:
+        x, z, keep = self._x, self._z, self.cliffords.append
+        for gate in gates:
+            kind, wires, angle = gate
+            count = len(wires)
+            if kind == "p":
+                if count == 1 and angle.quarters is None:
+                    self._rotate(z[wires[0]], angle)
+                    continue
+                if count == 1:
+                    x[wires[0]] = _turned(x[wires[0]], z[wires[0]], angle.quarters or 0)
+                elif count == 2 and angle is HALF:
+                    a, b = wires
+                    x[a], x[b] = _times(x[a], z[b]), _times(z[a], x[b])
+                else:
+                    self._phase(wires, angle)
+                    continue
+            elif kind == "h":
+                (a,) = wires
+                x[a], z[a] = z[a], x[a]
+            elif count == 2:
+                a, b = wires
+                x[a], z[b] = _times(x[a], x[b]), _times(z[a], z[b])
+            elif count == 1:
+                z[wires[0]] = _turned(z[wires[0]], x[wires[0]], 2)
+            else:
+                self._run([("h", wires[-1:], NONE), ("p", wires, HALF), ("h", wires[-1:], NONE)])
+                continue
+            keep(gate)
 
     def _phase(self, wires: Wires, angle: Angle) -> None:
         """The product of k bits is the alternating sum of the parities of their subsets, over 2^(k-1)."""
-        if len(wires) <= 1:
-            self.phase = self.phase if wires else added(self.phase, angle)
-            return self._rotate(self._z[wires[0]], angle) if wires else None
+        if not wires:
+            self.phases.append(angle)
+            return
         if len(wires) > MAX_CONTROLS:
             raise OutOfReach
         share = multiple(angle, 1, 1 << (len(wires) - 1))
         subsets: list[tuple[Pauli, Angle]] = []
         for axis in [self._z[wire] for wire in wires]:
-            subsets += [(axis, share), *((_times(p, axis), multiple(a, -1)) for p, a in subsets)]
+            subsets += [(axis, share), *[(_times(p, axis), multiple(a, -1)) for p, a in subsets]]
         for p, a in subsets:  # These commute, so what one of them adds to the frame leaves the others as they are.
             self._rotate(p, a)
 
@@ -113,16 +123,16 @@ class Frame:
             if number not in self.rotations:
                 continue
             axis, angle = self.rotations[number]
-            xs, zs = list(bits(axis[0])), list(bits(axis[1]))
+            xs, zs, numbers = self._axes[axis]
             if self._blockers(xs, zs) & ((1 << number) - 1):
                 continue
             x, z, k = reduce(
                 _times, [*(self._x[wire] for wire in xs), *(self._z[wire] for wire in zs)], (0, 0, axis[2])
             )
-            last = (self._numbers.get((x, z, (x & z).bit_count() & 3)) or [number])[-1]
-            if last != number and self._blockers(list(bits(x)), list(bits(z))).bit_length() <= last:
+            *support, partners = self._axes.get((x, z, (x & z).bit_count() & 3), ([], [], []))
+            if partners and partners[-1] != number and self._blockers(*support).bit_length() <= partners[-1]:
                 del self.rotations[number]
-                self._numbers[axis].remove(number)
+                numbers.remove(number)
                 self._toggle(xs, zs, number)
                 self._rotate((x, z, k), angle)
                 count += 1
@@ -131,9 +141,10 @@ class Frame:
     def _rotate(self, axis: Pauli, angle: Angle) -> None:
         x, z, k = axis
         if (k - (x & z).bit_count()) & 2:  # About -P by θ is about P by -θ, with the phase θ.
-            axis, self.phase, angle = (x, z, k ^ 2), added(self.phase, angle), multiple(angle, -1)
-        xs, zs, numbers = list(bits(x)), list(bits(z)), self._numbers.setdefault(axis, [])
-        if numbers and self._blockers(xs, zs).bit_length() <= numbers[-1]:
+            self.phases.append(angle)
+            axis, angle = (x, z, k ^ 2), multiple(angle, -1)
+        xs, zs, numbers = self._axes.get(axis) or self._axes.setdefault(axis, (list(bits(x)), list(bits(z)), []))
+        if numbers and (numbers[-1] == self._count - 1 or self._blockers(xs, zs).bit_length() <= numbers[-1]):
             number = numbers[-1]
             angle = added(angle, self.rotations[number][1])
             if angle.quarters is None:
@@ -141,6 +152,7 @@ class Frame:
                 return
             del self.rotations[numbers.pop()]
             self._toggle(xs, zs, number)
+            self._count -= number == self._count - 1  # This keeps the sets short.
         if angle.quarters is None:
             self.rotations[self._count] = (axis, angle)
             numbers.append(self._count)

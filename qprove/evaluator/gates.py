@@ -5,16 +5,16 @@
 ("p", wires, angle)                  turns the phase where every wire is 1; with no wires, the global phase
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Literal, NamedTuple
 
-from qprove.evaluator.angles import EIGHTH, HALF, NONE, QUARTER, Angle, added, argument, multiple
+from qprove.evaluator.angles import EIGHTH, HALF, NONE, QUARTER, Angle, added, angle, argument, in_radians, multiple
 from qprove.evaluator.circuits import Circuit, Wires
 from qprove.evaluator.matrices import Matrices, OutOfReach, Sparse, expanded, shape, times
-from qprove.kernel import Scalar, Term, op
+from qprove.kernel import REAL, Constant, Scalar, Term, op, variable
 from qprove.kernel.numbers import IMAGINARY, ROOT_TWO
-from qprove.kernel.scalars import ONE, ZERO, constant
+from qprove.kernel.scalars import ONE, ZERO, constant, opaque
 
 Gate = tuple[Literal["h", "x", "p"], Wires, Angle]
 MAX_GATES = 2_000_000
@@ -32,15 +32,15 @@ class Program(NamedTuple):
 
 
 def inverse(gates: Sequence[Gate]) -> list[Gate]:
-    return [(kind, wires, multiple(angle, -1)) for kind, wires, angle in reversed(gates)]
+    return [gate if gate[2] is NONE else (gate[0], gate[1], multiple(gate[2], -1)) for gate in reversed(gates)]
 
 
 def placed(gates: Sequence[Gate], wires: Sequence[int]) -> list[Gate]:
-    return [(kind, tuple([wires[wire] for wire in local]), angle) for kind, local, angle in gates]
+    return [(kind, tuple([wires[wire] for wire in local]), turn) for kind, local, turn in gates]
 
 
-def _phase(angle: Angle, *wires: int) -> list[Gate]:
-    return [] if angle is NONE else [("p", wires, angle)]
+def _phase(turn: Angle, *wires: int) -> list[Gate]:
+    return [] if turn is NONE else [("p", wires, turn)]
 
 
 def controlled(control: int, gates: Sequence[Gate]) -> list[Gate]:
@@ -49,12 +49,12 @@ def controlled(control: int, gates: Sequence[Gate]) -> list[Gate]:
     while 2 * outer + 1 < len(gates) and [gates[outer]] == inverse([gates[-1 - outer]]):
         outer += 1
     result = list(gates[:outer])
-    for kind, wires, angle in gates[outer : len(gates) - outer]:
+    for kind, wires, turn in gates[outer : len(gates) - outer]:
         if kind == "h":
             basis = placed([*_phase(QUARTER, 0), _H, *_phase(EIGHTH, 0)], wires)
             result += [*basis, ("x", (control, *wires), NONE), *inverse(basis)]
         else:
-            result.append((kind, (control, *wires), angle))
+            result.append((kind, (control, *wires), turn))
     return result + inverse(gates[:outer])
 
 
@@ -102,6 +102,7 @@ class Reader:
     def __init__(self) -> None:
         self._matrices = Matrices()
         self._programs: dict[Term, Program] = {}
+        self._families: dict[Constant, tuple[list[Term], Program]] = {}
 
     def program(self, term: Term) -> Program:
         if term not in self._programs:
@@ -115,14 +116,46 @@ class Reader:
             raise OutOfReach
         return self.program(term).gates
 
+    def sequence(self, placements: Iterable[tuple[Term, Wires]]) -> list[Gate]:
+        """Of a circuit's gates, each with its wires."""
+        gates, seen = list[Gate](), dict[tuple[Term, Wires], list[Gate]]()
+        for placement in placements:
+            gates += seen.get(placement) or seen.setdefault(
+                placement, placed(self._unitary(placement[0]), placement[1])
+            )
+            if len(gates) > MAX_GATES:
+                raise OutOfReach
+        return gates
+
+    def _of_family(self, family: Constant, values: Sequence[Term]) -> Program:
+        """A gate such as `Rz t` is read once, for every t. That serves where its angles are linear in t."""
+        if family not in self._families:
+            unknowns = [variable("t", REAL) for _ in values]
+            self._families[family] = ([], Program([], ()))  # This stays if the reading fails.
+            self._families[family] = (unknowns, self.program(expanded(family(*unknowns)) or op.zero(*family.sort.args)))
+        unknowns, (gates, inputs) = self._families[family]
+        known = {next(iter(opaque(x).terms)): self._matrices.scalar(t) for x, t in zip(unknowns, values, strict=False)}
+        if not unknowns or any(not a.rest.terms.keys() <= known.keys() for _, _, a in gates):
+            raise OutOfReach
+        angles = {
+            a: added(angle(a.turns), in_radians(sum((constant(c) * known[m] for m, c in a.rest.terms.items()), ZERO)))
+            for _, _, a in gates
+            if a.rest
+        }
+        return Program(
+            [(kind, wires, angles.get(a, a)) for kind, wires, a in gates if angles.get(a) is not NONE], inputs
+        )
+
     def _read(self, term: Term) -> Program:
         rows, columns = shape(term)
         wires = tuple(range(width(rows)))
         if term.op is op.identity:
             return Program([], wires)
         if isinstance(term.op, Circuit):
-            pairs = zip(term.args, term.op.wiring, strict=True)
-            return Program([g for gate, places in pairs for g in placed(self._unitary(gate), places)], wires)
+            return Program(self.sequence(zip(term.args, term.op.wiring, strict=True)), wires)
+        if isinstance(term.op, Constant) and term.args and all(x.sort is REAL for x in term.op.parameters):
+            with suppress(OutOfReach):
+                return self._of_family(term.op, term.args)
         if body := expanded(term):
             return self.program(body)
         if rows == 2 and columns == 1:

@@ -28,7 +28,7 @@ from qprove.kernel.scalars import ONE, ZERO
 Method = Callable[[], Difference | None]
 Trial = Callable[[int, int, Budget], Column]  # from a precision and an input
 TRIALS, MAX_EXHAUSTIVE_WIRES, MAX_CLIFFORD_AMPLITUDES = 12, 12, 16
-SMALL, MEDIUM, LARGE = 100_000, 2_000_000, 40_000_000
+SMALL, MEDIUM, LARGE = 20_000, 2_000_000, 40_000_000
 #: At these precisions, the squares of errors in the eighth digit, and in the sixteenth, are dropped as negligible.
 COARSE = (72, 112)
 
@@ -52,7 +52,7 @@ class Miter:
         for steps in (SMALL, MEDIUM, LARGE)[: 3 if thorough else 1]:
             if self._frame and steps < LARGE and (steps == SMALL or self._frame.is_scalar()):
                 yield partial(self._by_trials, partial(self._after_frame, self._frame), steps)
-            yield partial(self._by_trials, self._simulated, steps + 20 * len(self._gates))
+            yield partial(self._by_trials, self._simulated, steps + 40 * len(self._gates))
             if steps == SMALL or not self._has_decimals:
                 yield partial(self._by_paths, steps // 4 + 100 * len(self._gates))
             yield partial(self._by_trials, self._summed, steps // 4 + 50 * len(self._gates))
@@ -73,12 +73,12 @@ class Miter:
     @cached_property
     def _has_decimals(self) -> bool:
         """Exact amplitudes soon explode with such angles."""
-        return any(a.rest or a.turns.denominator % 625 == 0 for a in self._angles)
+        return any(a.rest or a.whole % 625 == 0 for a in self._angles)
 
     @cached_property
     def _bits(self) -> int:
         """Enough to see the square of the smallest angle."""
-        sizes = [a.turns.denominator for a in self._angles]
+        sizes = [a.whole for a in self._angles]
         sizes += [max(c.denominator, *map(abs, c.parts.values())) for a in self._angles for c in a.rest.terms.values()]
         return 96 + 2 * min(max(sizes, default=1).bit_length(), 2000)
 
@@ -118,7 +118,7 @@ class Miter:
             raise OutOfReach
         first, budget = dict[int, Scalar](), Budget(LARGE)
         for x in map(self._spread, range(1 << len(self._inputs))):
-            (state := Exact(x, budget, 1 << 18)).run(self._gates)
+            (state := Exact(x, budget, LARGE)).run(self._gates)
             first = first or state.amplitudes
             if state.amplitudes.keys() != {x} or state.amplitudes[x] - first[0]:
                 return self._shown([(0, dict(first)), (x, dict(state.amplitudes))])
@@ -175,7 +175,7 @@ class Miter:
         """Exactly, until that has once exploded."""
         if not self._has_exploded:
             try:
-                run(exact := Exact(x, budget, 64 if self._has_decimals else 512))
+                run(exact := Exact(x, budget, 100 if self._has_decimals else 1000))
                 return dict(exact.amplitudes)
             except Explodes:
                 self._has_exploded = True
@@ -195,7 +195,7 @@ class Miter:
         exact = {y: z for y, z in column.items() if isinstance(z, Scalar)}
         if len(exact) < len(column) or len(exact) > MAX_CLIFFORD_AMPLITUDES:
             raise OutOfReach
-        budget.spend(len(exact) * len(self._gates))
+        budget.spend(len(exact) * len(self._gates) // 4)
         return {
             x: exponential(frame.phase) * sum((z * amplitude(frame, self._width, x, y) for y, z in exact.items()), ZERO)
         }

@@ -78,7 +78,7 @@ class State(Generic[T]):
 
 
 class Exact(State[Scalar]):
-    """It gives up once the amplitudes have more than about `room` parts in all."""
+    """It gives up once it has handled about `room` parts of amplitudes."""
 
     def __init__(self, start: int, budget: Budget, room: int) -> None:
         self.amplitudes, self._budget, self._room = {start: ONE}, budget, room
@@ -94,7 +94,8 @@ class Exact(State[Scalar]):
                 result[target] = plus(result[target], part) if target in result else part
         self.amplitudes = {index: value for index, value in result.items() if value.terms}
         sample = next(iter(self.amplitudes.values())).terms
-        if len(self.amplitudes) * len(sample) * sum(len(c.parts) for c in sample.values()) > self._room:
+        self._room -= len(self.amplitudes) * (len(sample) * sum(len(c.parts) for c in sample.values()) - 1)
+        if self._room < 0 or len(self.amplitudes) > self._room:
             raise Explodes
 
 

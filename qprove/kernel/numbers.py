@@ -67,6 +67,7 @@ class Number:
     def __neg__(self) -> Number:
         return Number({key: -c for key, c in self.parts.items()}, self.order, self.denominator)
 
+    @lru_cache(maxsize=1 << 12)  # noqa: B019
     def __add__(self, other: Number) -> Number:
         order, denominator = lcm(self.order, other.order), lcm(self.denominator, other.denominator)
         parts: Parts = defaultdict(int)
@@ -76,6 +77,7 @@ class Number:
                 parts[k * step, r] += c * factor
         return _independent(Number(parts, order, denominator))
 
+    @lru_cache(maxsize=1 << 12)  # noqa: B019
     def __mul__(self, other: Number) -> Number:
         if len(self.parts) * len(other.parts) > MAX_PRODUCTS or self._bits() + other._bits() > MAX_BITS + 2:
             raise TooLarge("an exact number is too large")
@@ -155,6 +157,7 @@ def _independent(z: Number) -> Number:
     return Number(without, z.order, z.denominator) + Number(cofactor, z.order, z.denominator) * root
 
 
+@lru_cache(maxsize=1 << 10)
 def rational(value: Fraction | int) -> Number:
     return Number({(0, 1): value.numerator}, 1, value.denominator)
 

@@ -1,6 +1,7 @@
 """The primitive operators, each with the rule that gives its sort."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 from qprove.kernel.dimensions import nat_mul
 from qprove.kernel.terms import (
@@ -64,21 +65,22 @@ PI, CI = Op("PI", _fixed(REAL))(), Op("Ci", _fixed(COMPLEX))()
 # Matrices.
 
 
-def shape(a: Term) -> tuple[Term, ...]:
+def _shape(sort: Term) -> tuple[Term, ...]:
     """Rows and columns."""
-    if a.sort.op is not matrix:
-        raise KernelError("a matrix is needed")
-    return a.sort.args
+    require(sort.op is matrix, "a matrix is needed")
+    return sort.args
 
 
-def _mult(a: Term, b: Term) -> Term:
-    (m, n), (o, p) = shape(a), shape(b)
+@lru_cache(maxsize=1 << 14)
+def _product_sort(a: Term, b: Term) -> Term:
+    (m, n), (o, p) = _shape(a), _shape(b)
     require(n is o, "the factors of a product do not fit")
     return matrix(m, p)
 
 
-def _kron(a: Term, b: Term) -> Term:
-    (m, n), (o, p) = shape(a), shape(b)
+@lru_cache(maxsize=1 << 14)
+def _tensor_sort(a: Term, b: Term) -> Term:
+    (m, n), (o, p) = _shape(a), _shape(b)
     return matrix(nat_mul(m, o), nat_mul(n, p))
 
 
@@ -93,7 +95,7 @@ def _scale(c: Term, a: Term) -> Term:
 
 
 def _side(a: Term) -> Term:
-    m, n = shape(a)
+    m, n = _shape(a.sort)
     require(m is n, "a square matrix is needed")
     return m
 
@@ -103,8 +105,10 @@ def _trace(a: Term) -> Term:
     return COMPLEX
 
 
-mult, kron, plus, scale = Op("Mmult", _mult), Op("kron", _kron), Op("Mplus", _plus), Op("scale", _scale)
-adjoint, transpose = (Op(name, lambda a: matrix(*reversed(shape(a)))) for name in ("adjoint", "transpose"))
+mult = Op("Mmult", lambda a, b: _product_sort(a.sort, b.sort))
+kron = Op("kron", lambda a, b: _tensor_sort(a.sort, b.sort))
+plus, scale = Op("Mplus", _plus), Op("scale", _scale)
+adjoint, transpose = (Op(name, lambda a: matrix(*reversed(_shape(a.sort)))) for name in ("adjoint", "transpose"))
 identity, zero, trace = Op("I", lambda n: matrix(n, n)), Op("Zero", matrix), Op("trace", _trace)
 KET0, KET1 = (Op(name, _fixed(matrix(numeral(2), numeral(1))))() for name in ("ket0", "ket1"))
 

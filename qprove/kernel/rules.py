@@ -13,8 +13,22 @@ from qprove.kernel import operators as op
 from qprove.kernel.definitions import Constant
 from qprove.kernel.dimensions import nat_add
 from qprove.kernel.evaluation import evaluate
-from qprove.kernel.substitution import Substitution, alike, instance, substitute
-from qprove.kernel.terms import NAT, PROP, KernelError, Op, Term, literal, make, mix, numeral, pure, require, variable
+from qprove.kernel.substitution import Schema, Substitution, alike, instance, substitute
+from qprove.kernel.terms import (
+    NAT,
+    PROP,
+    KernelError,
+    Op,
+    Term,
+    literal,
+    make,
+    matrix,
+    mix,
+    numeral,
+    pure,
+    require,
+    variable,
+)
 
 
 @dataclass(frozen=True, order=True)
@@ -33,11 +47,12 @@ NOTHING: Context = frozenset()
 class Theorem:
     """The conclusion is kept in parts, `op` and `args`, since most equations are never needed as terms."""
 
-    __slots__ = ("_conclusion", "args", "context", "op")
+    __slots__ = ("_conclusion", "_schema", "args", "context", "op")
     context: Context
     op: Op
     args: tuple[Term, ...]
     _conclusion: Term | None
+    _schema: Schema  # of an equation's sides, once it has been instantiated
 
     def __init__(self) -> None:
         raise KernelError("theorems are made by the rules")
@@ -140,6 +155,12 @@ def choose(existence: Theorem, y: Term, theorem: Theorem) -> Theorem:
 
 def instantiate(theorem: Theorem, values: Mapping[Term, Term]) -> Theorem:
     """Γ ⊢ p  gives  Γ[values] ⊢ p[values]"""
+    if theorem.op is op.equal and not theorem.context and theorem.args[0].sort.op is matrix:
+        if not hasattr(theorem, "_schema"):
+            theorem._schema = Schema(*theorem.args)
+        if values.keys() == theorem._schema.variables and not theorem._schema.has_binder:
+            images = theorem._schema.images(values)
+            return _equation(NOTHING, images[theorem.args[0]], images[theorem.args[1]])
     apply, context = Substitution(values).apply, theorem.context
     if context:
         context = frozenset(apply(item) if isinstance(item, Term) else item for item in context)
@@ -177,7 +198,9 @@ def symmetry(theorem: Theorem) -> Theorem:
 
 def transitivity(first: Theorem, second: Theorem) -> Theorem:
     """Γ ⊢ a = b  and  Δ ⊢ b = c  give  Γ, Δ ⊢ a = c"""
-    (a, b), (middle, c) = _parts(first, op.equal), _parts(second, op.equal)
+    if first.op is not op.equal or second.op is not op.equal:
+        raise KernelError("the rule needs two theorems made with equal")
+    (a, b), (middle, c) = first.args, second.args
     if b is not middle and not alike(b, middle):
         raise KernelError("the equations do not meet")
     return _equation(first.context | second.context if second.context else first.context, a, c)
@@ -185,7 +208,8 @@ def transitivity(first: Theorem, second: Theorem) -> Theorem:
 
 def congruence(f: Op, arguments: Sequence[Theorem | Term]) -> Theorem:
     """Γ ⊢ a = b, …  give  Γ, … ⊢ f a … = f b …  where a bare term stands for itself, and f is no quantifier"""
-    require(not f.binds, "there is no congruence for a quantifier")
+    if f.binds:
+        raise KernelError("there is no congruence for a quantifier")
     context, lefts, rights = NOTHING, [], []
     for argument in arguments:
         if isinstance(argument, Term):
@@ -197,7 +221,8 @@ def congruence(f: Op, arguments: Sequence[Theorem | Term]) -> Theorem:
         lefts.append(a)
         rights.append(b)
     left = make(f, tuple(lefts))
-    require(left.sort.sort is not left.sort, "sorts are not values")
+    if left.sort.sort is left.sort:
+        raise KernelError("sorts are not values")
     return _equation(context, left, make(f, tuple(rights)))
 
 

@@ -1,8 +1,10 @@
 """Substitution, inside sorts too, and equality up to the names of bound variables."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from operator import itemgetter
+from typing import Any
 
-from qprove.kernel.terms import PROP, VARIABLE, KernelError, Term, fits, make, variable
+from qprove.kernel.terms import PROP, VARIABLE, KernelError, Op, Term, fits, make, variable
 
 
 class Substitution:
@@ -42,6 +44,41 @@ class Substitution:
         bound, body = term.args
         renamed = variable(bound.data, self.apply(bound.sort))  # New, so it captures nothing.
         return term.op(renamed, Substitution(values | {bound: renamed}).apply(body))
+
+
+class Schema:
+    """The same work for terms without binders, laid out once, for a law that is instantiated again and again."""
+
+    __slots__ = ("_closed", "_steps", "has_binder", "variables")
+
+    def __init__(self, *terms: Term) -> None:
+        self.variables, self.has_binder = set[Term](), False
+        self._closed: dict[Term, Term] = {}
+        self._steps: dict[Term, tuple[Op, Callable[[dict[Term, Term]], Any], bool]] = {}  # arguments first
+        for term in terms:
+            self._add(term)
+
+    def _add(self, term: Term) -> None:
+        if not term.free:
+            self._closed[term] = term
+        elif term.op is VARIABLE:
+            self.variables.add(term)
+            self._add(term.sort)
+        elif term not in self._steps:
+            self.has_binder |= term.op.binds
+            for arg in term.args:
+                self._add(arg)
+            self._steps[term] = (term.op, itemgetter(*term.args), len(term.args) == 1)
+
+    def images(self, values: Mapping[Term, Term]) -> dict[Term, Term]:
+        """Of every subterm, given a value for each of the variables and for nothing else."""
+        done = {**self._closed, **values}
+        for term, (op, arguments, is_unary) in self._steps.items():
+            done[term] = make(op, (arguments(done),) if is_unary else arguments(done))
+        for x, value in values.items():
+            if value.sort is not done[x.sort] and not fits(value.sort, done[x.sort]):
+                raise KernelError("a variable can be replaced only by a term of its sort")
+        return done
 
 
 def substitute(term: Term, values: Mapping[Term, Term]) -> Term:

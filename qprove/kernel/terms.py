@@ -129,7 +129,8 @@ def variable(name: str, sort: Term) -> Term:
 
 def numeral(value: int) -> Term:
     """A natural number."""
-    require(type(value) is int and value >= 0, "a numeral is a whole number from 0 up")
+    if type(value) is not int or value < 0:
+        raise KernelError("a numeral is a whole number from 0 up")
     if value.bit_length() > MAX_BITS:
         raise TooLarge(f"a number has more than {MAX_BITS} bits")
     return _table.get((NUMERAL, value)) or _table.setdefault((NUMERAL, value), _new(NUMERAL, (), NAT, CLOSED, value))

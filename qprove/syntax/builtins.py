@@ -70,6 +70,8 @@ def _placed(e: Elaborator, item: Node, width: int) -> tuple[Term, Wires]:
             raise ProverError("dimension", f"This gate is on wire {wire} twice.", node)
         wires.append(wire)
     gate, side = e.matrix(item[0]), numeral(1 << len(wires))
+    if gate.sort.args == (side, side):
+        return gate, tuple(wires)
     if not e.inference.dimensions.equate_sorts(gate.sort, matrix(side, side)):
         wanted = f"a gate on {plural(len(wires), 'wire')} is {e.describe(matrix(side, side))}"
         message = f"{e.show(gate)} is {e.describe(gate.sort)}, but {wanted}."

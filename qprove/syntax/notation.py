@@ -131,6 +131,8 @@ def _summation(e: Elaborator, node: Node) -> Term:
 
 
 def fixed_number(e: Elaborator, node: Node, what: str) -> int:
+    if node.text.isdecimal() and len(node.text) < 10:
+        return int(node.text)
     term = e.natural(node)
     if term.op is not NUMERAL:
         raise ProverError("dimension", f"{what} must be a fixed number, and {e.show(term)} is not.", node)

@@ -38,6 +38,7 @@ class Grammar:
 
     def __init__(self, path: Path, starts: tuple[str, ...], valued: frozenset[str]) -> None:
         self._path, self._starts, self._valued = path, starts, valued
+        self._climbs: dict[tuple[int, int, str], int] = {}
 
     @cached_property
     def _tables(self) -> Tables:
@@ -62,6 +63,13 @@ class Grammar:
                 continue
         return built
 
+    def _climbed(self, below: int, state: int, symbol: str) -> int:
+        """A lone name passes through every level of precedence. This is the state at the end of that climb."""
+        actions, rules, _ = self._tables
+        while (action := actions[state].get(symbol, 0)) < 0 and rules[~action][1] == 1 and rules[~action][3]:
+            state = actions[below][rules[~action][0]]
+        return state
+
     def parse(self, goal: str, tokens: Iterable[Node], end: int) -> Node:
         actions, rules, starts = self._tables
         first, last = starts[goal]
@@ -81,7 +89,8 @@ class Grammar:
                     break
                 origin, length, kind, transparent = rules[~action]
                 if length == 1 and transparent:
-                    states[-1] = actions[states[-2]][origin]
+                    key = (states[-2], states[-1], symbol)
+                    states[-1] = self._climbs.get(key) or self._climbs.setdefault(key, self._climbed(*key))
                 else:
                     cut = len(values) - length
                     node = _reduced(kind, values[cut:], token.start)

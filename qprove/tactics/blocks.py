@@ -66,6 +66,7 @@ def _statements() -> dict[str, Callable[[], tuple[Term, Term]]]:
     after, before = _unknowns("uv", nat_mul(k, n), o), _unknowns("uv", o, nat_mul(k, m))
     padded, half = kron(I(nat_mul(TWO, k)), a), kron(I(k), a)
     unit, nothing = I(ONE), zero(ONE, ONE)
+    below, beyond = zero(nat_mul(k, n), o), zero(nat_mul(k, m), o)
 
     def linear(
         name: str, join: Callable[[Term, Term], Term], other: Callable[[Term, Term], Term]
@@ -94,6 +95,8 @@ def _statements() -> dict[str, Callable[[], tuple[Term, Term]]]:
             "idle_identity": lambda: (I(nat_mul(TWO, k)), _diagonal(I(k))),
             "idle_padded": lambda: (padded, _diagonal(half)),
             "idle_rows": lambda: (mult(padded, rows(*after)), rows(*(mult(half, u) for u in after))),
+            "idle_top": lambda: (mult(padded, rows(after[0], below)), rows(mult(half, after[0]), beyond)),
+            "idle_bottom": lambda: (mult(padded, rows(below, after[0])), rows(beyond, mult(half, after[0]))),
             "idle_cols": lambda: (mult(cols(*before), padded), cols(*(mult(u, half) for u in before))),
             "idle_tall": lambda: (mult(I(nat_mul(TWO, m)), tall), rows(TOP(m, n, tall), BOTTOM(m, n, tall))),
             "idle_wide": lambda: (mult(wide, I(nat_mul(TWO, n))), cols(LEFT(m, n, wide), RIGHT(m, n, wide))),

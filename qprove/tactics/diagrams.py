@@ -44,12 +44,13 @@ class Diagrams(Rewriter):
         self._opened: dict[tuple[Term, Op], Theorem] = {}
         self._products: dict[Term, Theorem | None] = {}
         self._outer: dict[Term, Theorem | None] = {}
+        self._idle: dict[Term, bool] = {}
         self._uses: Counter[Term] = Counter()
         self.steps |= {ROWS: self.node, COLS: self.node, op.KET0.op: lemmas.ket0, op.KET1.op: lemmas.ket1}
 
     def forget(self) -> None:
         super().forget()
-        for table in (self._sorts, self._inverses, self._opened, self._products, self._outer, self._uses):
+        for table in (self._sorts, self._inverses, self._opened, self._products, self._outer, self._idle, self._uses):
             table.clear()
 
     # The order of work. A circuit is applied to its input layer by layer, and never multiplied out first.
@@ -64,7 +65,8 @@ class Diagrams(Rewriter):
             return self._reordered(term)
         if operator is op.kron:
             left = term.args[0]
-            return laws.kron_assoc(term) if left.op is op.kron and left not in self.memo else None
+            is_regrouped = left.op is op.kron and left not in self.memo and not self._is_idle(left)
+            return laws.kron_assoc(term) if is_regrouped else None
         if operator is op.adjoint:
             return self._as_product(term)
         if operator in HALVES:
@@ -77,6 +79,14 @@ class Diagrams(Rewriter):
                 return None  # Arguments first, so that the summands share them.
             return kernel.unfold(term)
         return None
+
+    def _is_idle(self, term: Term) -> bool:
+        """A run of idle wires is reduced as it stands, since the layers of a circuit share it."""
+        if term not in self._idle:
+            body = term.op.expansion(()) if isinstance(term.op, Constant) and not term.args else None
+            parts = term.args[::-1] if term.op is op.kron else [body] if body else []
+            self._idle[term] = all(map(self._is_idle, parts)) if parts else term.op is op.identity
+        return self._idle[term]
 
     def _as_product(self, term: Term) -> Theorem | None:
         """`term = a × b`, through definitions and adjoints."""
@@ -240,7 +250,8 @@ class Diagrams(Rewriter):
         if a.op is COLS:
             return lemmas.cols_rows(term) if b.op is ROWS else lemmas.idle_cols(term, _half(b.args[0].args[0]))
         if b.op is ROWS:
-            return lemmas.idle_rows(term, _half(a.args[0].args[0]))
+            lemma = "idle_top" if b.args[3].op is op.zero else "idle_bottom" if b.args[2].op is op.zero else "idle_rows"
+            return lemmas.named(lemma)(term, _half(a.args[0].args[0]))
         idle = min(a.args[0].args[0].data, b.args[0].args[0].data)
         step = congruence(op.mult, [self._idling(a, idle), self._idling(b, idle)])
         return chain(step, laws.kron_mixed_product(step.args[1]))

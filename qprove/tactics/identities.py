@@ -32,15 +32,15 @@ def rule(theorem: Theorem) -> Rule:
             if not part.free <= places.keys() and (part.sort is not NAT or part.op is VARIABLE):
                 moves.append((place, index))
                 pending.append((part, len(moves)))
-    given = sorted(theorem.conclusion.free - places.keys(), key=lambda x: x.serial)
+    read, given = list(places.items()), sorted(theorem.conclusion.free - places.keys(), key=lambda x: x.serial)
 
     def instance(term: Term, *values: Term) -> Theorem:
         found = [term]
         for place, index in moves:
             found.append(found[place].sort if index == _SORT else found[place].args[index])
-        substitution = {x: found[place] for x, place in places.items()}
-        if given:
-            substitution.update(zip(given, values, strict=True))
+        substitution = dict(zip(given, values, strict=True)) if given else {}
+        for x, place in read:
+            substitution[x] = found[place]
         return kernel.instantiate(theorem, substitution)
 
     return instance

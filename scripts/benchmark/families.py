@@ -1,5 +1,6 @@
 """The generated inputs."""
 
+import math
 import random
 from collections.abc import Iterable
 
@@ -31,11 +32,16 @@ def ladder_in_qasm(width: int) -> str:
     )
 
 
+def _half_turn_over(k: int) -> str:
+    """π/2^k as Qiskit writes it. Not every reader takes a denominator of 64 bits."""
+    return f"pi/{1 << k}" if k < 5 else repr(math.pi / (1 << k))
+
+
 def fourier(width: int, decomposed: bool) -> str:
     def turn(i: int, j: int) -> str:
-        half, cx = f"pi/{2 << j - i}", f"cx q[{j}],q[{i}];"
+        half, cx = _half_turn_over(j - i + 1), f"cx q[{j}],q[{i}];"
         parts = [f"rz({half}) q[{j}];", cx, f"rz(-{half}) q[{i}];", cx, f"rz({half}) q[{i}];"]
-        return "\n".join(parts) if decomposed else f"cp(pi/{1 << j - i}) q[{j}],q[{i}];"
+        return "\n".join(parts) if decomposed else f"cp({_half_turn_over(j - i)}) q[{j}],q[{i}];"
 
     return program(
         width, (line for i in range(width) for line in [f"h q[{i}];", *(turn(i, j) for j in range(i + 1, width))])

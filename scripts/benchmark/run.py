@@ -159,7 +159,8 @@ class Bench:
             if results:
                 print(
                     f"{name}: {right} right and {wrong} wrong of {len(results)};",
-                    f"{min(seconds):.3f} to {max(seconds):.3f} s; at most {max(r[1].mebibytes for r in results):.0f} MiB;",
+                    f"{min(seconds):.3f} to {max(seconds):.3f} s;",
+                    f"at most {max(figure.mebibytes for _, figure, _ in results):.0f} MiB;",
                     f"ratio {geometric_mean(each):.1f} by geometric mean, and at least {min(each):.1f}",
                 )
 
@@ -169,9 +170,7 @@ PARTS = ("paper", "ladders", "fourier", "start", "growth", "pairs")
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
-    parser.add_argument(
-        "folder", nargs="?", type=Path, help="OpenQASM pairs, listed in its verdicts.tsv as: A, B, verdict"
-    )
+    parser.add_argument("folder", nargs="?", type=Path, help="circuits, and a verdicts.tsv of A, B, verdict")
     parser.add_argument("--only", choices=PARTS, action="append", help="run only this part")
     parser.add_argument("--runs", type=int, default=5, help="the runs for each median (default: 5)")
     parser.add_argument("--timeout", type=float, default=60, help="the seconds for one run (default: 60)")

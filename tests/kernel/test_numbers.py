@@ -158,7 +158,7 @@ def test_a_product_has_a_limit_on_its_parts(monkeypatch):
     assert len((two * three).parts) == 6
     monkeypatch.setattr(numbers, "MAX_PRODUCTS", 5)
     with pytest.raises(TooLarge):
-        two * three
+        three * two
 
 
 def test_a_change_of_basis_has_a_limit_on_its_parts(monkeypatch):

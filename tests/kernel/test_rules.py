@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+import random
 
 import pytest
 
@@ -192,3 +193,24 @@ def test_induction_on_mix():
     P = k.Constant("P", [n, l], PROP)
     claim, step = op.forall(l, P(n, l)), op.forall(a, op.forall(l, op.implies(P(n, l), P(n, op.cons(a, l)))))
     assert alike(k.induction(claim).conclusion, op.implies(P(n, op.nil(n)), op.implies(step, claim)))
+
+
+@pytest.mark.parametrize("name", [name for name, law in k.LAWS.items() if law.op is op.equal])
+def test_instantiating_all_the_variables_is_substitution(name):
+    """That goes by a schema, which must give what substitution gives, and refuse what it refuses."""
+    law, chance = k.LAWS[name], random.Random(name)
+    for _ in range(10):
+        values = {}
+        for unknown in sorted(law.conclusion.free, key=lambda unknown: unknown.serial):
+            sort = k.substitute(unknown.sort, values)
+            values[unknown] = numeral(chance.randrange(3)) if sort is NAT else variable("y", sort)
+        assert k.instantiate(law, values).conclusion is k.substitute(law.conclusion, values)
+        for unknown in values:
+            with pytest.raises(KernelError):
+                k.instantiate(law, values | {unknown: op.zero(numeral(7), numeral(7))})
+
+
+def test_a_binder_inside_a_matrix_captures_nothing():
+    f = k.define("f", [p], op.KET0)
+    instance = k.instantiate(k.reflexivity(f(op.exists(x, op.less(y, x)))), {x: ZERO, y: x})
+    assert instance.conclusion.free == {x}

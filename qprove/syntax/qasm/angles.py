@@ -18,6 +18,7 @@ from qprove.syntax.tree import Node
 
 MAX_DIGITS, PRECISION = 4000, 320
 _ZERO, _ONE = literal(0), literal(1)
+(_HALF_TURN,) = opaque(op.PI).terms
 _CONSTANTS = {"pi": op.PI, "π": op.PI, "tau": op.mul(literal(2), op.PI), "τ": op.mul(literal(2), op.PI)}
 _ARITHMETIC = {"add": op.add, "sub": op.sub, "mul": op.mul, "neg": op.neg}
 _SYNONYMS = {"log": "ln", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
@@ -34,10 +35,10 @@ def rational_term(q: Fraction, unit: Term | None = None) -> Term:
 
 def _linear(term: Term) -> tuple[Fraction, Fraction] | None:
     """The rationals a and b, if the term is a + bπ."""
-    value, (half_turn,) = evaluate(term).terms, opaque(op.PI).terms
-    if not value.keys() <= {UNIT, half_turn} or not all(c.is_rational() for c in value.values()):
+    value = evaluate(term).terms
+    if not value.keys() <= {UNIT, _HALF_TURN} or not all(c.is_rational() for c in value.values()):
         return None
-    a, b = (value[key].rational_part() if key in value else Fraction(0) for key in (UNIT, half_turn))
+    a, b = (value[key].rational_part() if key in value else Fraction(0) for key in (UNIT, _HALF_TURN))
     return a, b
 
 
@@ -106,7 +107,7 @@ class Angles:
         if len(node.text) > MAX_DIGITS or abs(int(exponent or 0)) > MAX_DIGITS:
             raise ProverError("limit", f"A number may have at most {MAX_DIGITS} digits.", node)
         decimal = Decimal(node.text)
-        if not self._literally and (share := fraction_of_pi(decimal)):
+        if not self._literally and (share := self.rounded.get(node.text) or fraction_of_pi(decimal)):
             self.rounded[node.text] = share
             return rational_term(share, op.PI)
         return literal(Fraction(decimal))

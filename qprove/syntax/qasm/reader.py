@@ -17,6 +17,7 @@ from qprove.syntax.scope import Scope
 from qprove.syntax.symbols import LOOKALIKES
 from qprove.syntax.tree import Node
 
+Line = tuple[tuple[Term, Wires], int]  # a gate on its wires, and its size
 MAX_INCLUDES = 1000
 _QUOTES = str.maketrans({"“": '"', "”": '"', "‘": "'"})
 #: A gate on single qubits. Nearly every line of a long file is one, with a head that has been seen before.
@@ -74,9 +75,10 @@ class Reader:
         self._reading: list[Spot] = []
         self._includes = 0
         self._integers: set[str] = set()
-        # For plain lines: what each head stands for, and the wire of each qubit.
+        # For plain lines: what each head, each qubit and each whole line stands for.
         self._heads: dict[str, tuple[Term, int, int]] = {}
         self._wires: dict[str, int] = {}
+        self._lines: dict[str, Line] = {}
 
     def read(self, path: Path) -> None:
         """Raises QasmError, or OSError if this very file cannot be read."""
@@ -114,18 +116,31 @@ class Reader:
 
     def _plain_lines(self, text: str, position: int) -> tuple[int, re.Match[str] | None]:
         """The short way. It stops at whatever is new or amiss, and leaves that to the grammar."""
-        match, heads, known, append = _PLAIN.match, self._heads, self._wires, self.placed.append
-        measured = self._measured
-        while (found := match(text, position)) and (seen := heads.get(found[1])):
-            term, count, size = seen
-            wires = tuple([known.get(name.strip(), -1) for name in found[2].split(",")])
-            if len(wires) != count or -1 in wires or len(set(wires)) != count or self._size + size > MAX_GATES:
+        lines, find, append, size = self._lines, text.find, self.placed.append, self._size
+        while True:
+            end = find(";", position) + 1
+            line, found = lines.get(text[position:end]), None
+            if line is None:
+                found = _PLAIN.match(text, position)
+                if found is None or (line := self._plain_line(found[1], found[2])) is None:
+                    break
+                lines[found[0]], end = line, found.end()
+            if size + line[1] > MAX_GATES:
                 break
-            if measured and not measured.keys().isdisjoint(wires):
-                break
-            append((term, wires))
-            self._size, position = self._size + size, found.end()
+            append(line[0])
+            size, position = size + line[1], end
+        self._size = size
         return position, found
+
+    def _plain_line(self, head: str, operands: str) -> Line | None:
+        if head not in self._heads:
+            return None
+        term, count, size = self._heads[head]
+        wires = tuple([self._wires.get(name.strip(), -1) for name in operands.split(",")])
+        is_sound = (
+            len(wires) == len(set(wires)) == count and -1 not in wires and self._measured.keys().isdisjoint(wires)
+        )
+        return ((term, wires), size) if is_sound else None
 
     def _refuse_whole_division(self, statement: Node) -> None:
         """OpenQASM 3 takes 1/2 for 0 and OpenQASM 2 for a half, and tools differ on which they follow."""
@@ -207,6 +222,7 @@ class Reader:
 
     def _definition(self, node: Node) -> None:
         self._gates.define(node)
+        self._lines.clear()
         self._heads = {head: seen for head, seen in self._heads.items() if node[0].text not in head}
 
     # Operations
@@ -276,6 +292,7 @@ class Reader:
         if self._size > MAX_GATES:
             raise too_many(node)
         spot, name = self._spot(node), target[0].text
+        self._lines.clear()
         for wire, bit in zip(wires, bits, strict=True):
             self.measurements.append(Measurement(wire, bit, name, bit - self._registers[name].places.start, spot))
             self._measured.setdefault(wire, spot)
