@@ -139,7 +139,7 @@ def _command(state: State, node: Node, sentence: Sentence) -> Reply:
             start, reply = time.perf_counter(), inner()
             return reply._replace(messages=(*reply.messages, f"Finished in {time.perf_counter() - start:.3f} s."))
         case "timeout":
-            return guarded(float(node[0].text[:12]), inner)
+            return guarded(float(node[0].text), inner)
         case "expect_failure":
             try:
                 guarded(float("inf"), inner)

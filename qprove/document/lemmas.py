@@ -100,7 +100,8 @@ def focus(state: State, mark: str) -> Reply:
     """A bullet or a brace."""
     proof = current(state).proof
     if mark.endswith("{"):
-        proof = proof.open_brace(int(mark.partition(":")[0][:9]) - 1 if ":" in mark else 0)
+        number = float(mark.partition(":")[0].rstrip()) if ":" in mark else 1
+        proof = proof.open_brace(int(min(number, 1e9)) - 1)
     else:
         proof = proof.close_brace() if mark == "}" else proof.bullet(mark)
     return Reply(_with_proof(state, proof))

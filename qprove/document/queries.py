@@ -175,7 +175,7 @@ def show(state: State, node: Node) -> Reply:
     if state.attempt is None:
         raise ProverError("tactic", "No proof is open.")
     goals = state.goals or state.attempt.proof.open_goals()
-    index = int(float(node[0].text[:9])) - 1 if node.children else 0
+    index = int(min(float(node[0].text), 1e9)) - 1 if node.children else 0
     if not goals:
         return _say(state, "No goal is left.")
     if not 0 <= index < len(goals):

@@ -18,7 +18,7 @@ from qprove.kernel import (
 )
 from qprove.syntax import slips
 from qprove.syntax.elaborator import Builtin, Elaborator
-from qprove.syntax.errors import ProverError, plural
+from qprove.syntax.errors import ProverError, figure, plural
 from qprove.syntax.notation import NOTATION, empty, fixed_number, square
 from qprove.syntax.tree import Node
 
@@ -64,7 +64,7 @@ def _placed(e: Elaborator, item: Node, width: int) -> tuple[Term, Wires]:
     for node in item.children[1:]:
         wire = fixed_number(e, node, "A wire")
         if wire >= width:
-            message = f"A circuit of {plural(width, 'wire')} has no wire {wire}."
+            message = f"A circuit of {plural(width, 'wire')} has no wire {figure(wire)}."
             raise ProverError("dimension", message, node, "Wires are numbered from 0.")
         if wire in wires:
             raise ProverError("dimension", f"This gate is on wire {wire} twice.", node)

@@ -2,7 +2,7 @@
 
 from qprove.kernel import LITERAL, NAT, NUMERAL, Term, mix, nat_sub, numeral, op, pure
 from qprove.kernel.dimensions import polynomial
-from qprove.syntax.errors import ProverError
+from qprove.syntax.errors import ProverError, figure
 from qprove.syntax.tree import Node
 
 
@@ -22,7 +22,8 @@ def select_case(subject: Term, match: Node) -> tuple[dict[str, Term], Node]:
         values: dict[str, Term] = {}
         if _fits(pattern, subject, values, match[0]):
             return values, body
-    missing = subject.data if subject.op is NUMERAL else {op.nil: "[]", op.cons: "_ :: _"}.get(subject.op, "S _")
+    shape = {op.nil: "[]", op.cons: "_ :: _"}.get(subject.op, "S _")
+    missing = figure(subject.data) if subject.op is NUMERAL else shape
     raise ProverError("definition", f"This match has no case for {missing}.", match[0])
 
 

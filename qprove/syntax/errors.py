@@ -46,5 +46,12 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     return f"Did you mean {' or '.join(by_lower_case[other] for other in close)}?" if close else ""
 
 
+def figure(number: int) -> str:
+    """A number that was worked out, for a message. It may have more digits than Python agrees to write."""
+    if number.bit_length() <= 256:
+        return str(number)
+    return f"{'' if number.bit_count() == 1 else 'over '}2 ^ {number.bit_length() - 1}"
+
+
 def plural(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
+    return f"{figure(count)} {noun}{'' if count == 1 else 's'}"

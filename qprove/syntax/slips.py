@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from qprove.kernel import NUMERAL, Term, numeral, op
-from qprove.syntax.errors import ProverError, plural
+from qprove.syntax.errors import ProverError, figure, plural
 from qprove.syntax.tree import Node
 
 #: Names from paper and from other tools, and what to write here.
@@ -32,7 +32,7 @@ def for_product(a: Term, b: Term) -> str:
     if n is numeral(1):
         return "For two states side by side, use ⊗." if p is n else "An operator stands to the left of its ket."
     if m is n and n.op is o.op is NUMERAL and n.data and o.data > n.data and o.data % n.data == 0:
-        return f"Give the gate its idle wires, as in G ⊗ I {o.data // n.data}."
+        return f"Give the gate its idle wires, as in G ⊗ I {figure(o.data // n.data)}."
     if p is numeral(1) and m is n and n.op is o.op is NUMERAL and n.data.bit_count() == o.data.bit_count() == 1:
         gate, state = (plural(size.data.bit_length() - 1, "qubit") for size in (n, o))
         return f"The gate acts on {gate}, and the state has {state}."
@@ -65,10 +65,13 @@ def check_indices(name: str, args: Sequence[Term], at: Node) -> None:
     if name == "Gates.basis" and k.bit_length() > n:
         hint = "To wrap round, write Nat.modulo k (2 ^ n)."
         raise ProverError(
-            "dimension", f"The basis of {plural(n, 'qubit')} has no state {k}: they count from 0.", at, hint
+            "dimension", f"The basis of {plural(n, 'qubit')} has no state {figure(k)}: they count from 0.", at, hint
         )
     if (name == "Gates.ptrace" and k >= n) or (name.startswith("MMix.Mea") and k > n):
         wires = n if name == "Gates.ptrace" else n + 1
         raise ProverError(
-            "dimension", f"There is no wire {k} among {plural(wires, 'wire')}.", at, "Wires are numbered from 0."
+            "dimension",
+            f"There is no wire {figure(k)} among {plural(wires, 'wire')}.",
+            at,
+            "Wires are numbered from 0.",
         )
