@@ -124,7 +124,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words.insert(0, "repl")
     options = _parser().parse_args(words)
-    gc.set_threshold(200_000, 20, 100)  # Terms and theorems form no cycles, and there are millions of them.
+    gc.set_threshold(1_000_000, 20, 100)  # Terms and theorems form few cycles, and there are millions of them.
     try:
         code: int = import_module(f"qprove.cli.{options.command}").main(options)
         sys.stdout.flush()
@@ -133,4 +133,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return BROKEN_PIPE
+    gc.freeze()  # Or else the collector would go through every term once more, on the way out.
     return code

@@ -8,6 +8,7 @@ import os
 import sys
 import threading
 import time
+from _thread import start_new_thread
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -86,7 +87,7 @@ def within(seconds: float, work: Callable[[], T]) -> T:
     global _watchdog_process
     if _watchdog_process != os.getpid():
         _watchdog_process = os.getpid()
-        threading.Thread(target=_patrol, daemon=True, name="qprove watchdog").start()
+        start_new_thread(_patrol, ())  # Unlike a Thread, this does not wait for it to start.
     watch = _Watch(seconds)
     try:
         try:

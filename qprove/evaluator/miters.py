@@ -50,9 +50,10 @@ class Miter:
     def _methods(self, thorough: bool) -> Iterator[Method]:
         yield self._by_frame
         for steps in (SMALL, MEDIUM, LARGE)[: 3 if thorough else 1]:
+            simulating = steps + 40 * len(self._gates)
             if self._frame and steps < LARGE and (steps == SMALL or self._frame.is_scalar()):
-                yield partial(self._by_trials, partial(self._after_frame, self._frame), steps)
-            yield partial(self._by_trials, self._simulated, steps + 40 * len(self._gates))
+                yield partial(self._by_trials, partial(self._after_frame, self._frame), simulating)
+            yield partial(self._by_trials, self._simulated, simulating)
             if steps == SMALL or not self._has_decimals:
                 yield partial(self._by_paths, steps // 4 + 100 * len(self._gates))
             yield partial(self._by_trials, self._summed, steps // 4 + 50 * len(self._gates))

@@ -47,6 +47,7 @@ def whole(*arguments: str | Path) -> Command:
 class Bench:
     def __init__(self, options: argparse.Namespace, folder: Path) -> None:
         self._options, self._folder = options, folder
+        self.summaries: list[str] = []
 
     def _once(self, command: Command) -> Figure:
         """A contestant times itself. Any other command is timed as a whole process."""
@@ -86,7 +87,9 @@ class Bench:
 
     @staticmethod
     def row(work: str, ours: Figure, peer: str, theirs: Figure) -> None:
-        print(f"| {work} | {ours} | {peer}: {theirs} | {theirs.seconds / ours.seconds:.1f} |", flush=True)
+        ratio = f"{'over ' * (theirs.verdict == 'out of time')}{theirs.seconds / ours.seconds:.1f}"
+        is_void = "FAILED" in ours.verdict + theirs.verdict or ours.verdict == "out of time"
+        print(f"| {work} | {ours} | {peer}: {theirs} | {'' if is_void else ratio} |", flush=True)
 
     def race(self, work: str, ours: Command, peer: str, theirs: Command) -> None:
         mine, other = self.measure(ours, theirs)
@@ -151,21 +154,27 @@ class Bench:
             for peer, theirs in zip(ratios, others, strict=False):
                 self.row(second, ours, peer, theirs)
                 ratios[peer].append((theirs.seconds / ours.seconds, theirs, truth))
-        print()
         for name, results in {"qprove": own, **ratios}.items():
             right = sum(figure.verdict == truth for _, figure, truth in results)
             wrong = sum(figure.verdict in {"equivalent", "different"} - {truth} for _, figure, truth in results)
             seconds, each = [figure.seconds for _, figure, _ in results], [ratio for ratio, _, _ in results]
             if results:
-                print(
-                    f"{name}: {right} right and {wrong} wrong of {len(results)};",
-                    f"{min(seconds):.3f} to {max(seconds):.3f} s;",
-                    f"at most {max(figure.mebibytes for _, figure, _ in results):.0f} MiB;",
-                    f"ratio {geometric_mean(each):.1f} by geometric mean, and at least {min(each):.1f}",
+                self.summaries.append(
+                    " ".join(
+                        [
+                            f"{name}: {right} right and {wrong} wrong of {len(results)};",
+                            f"{min(seconds):.3f} to {max(seconds):.3f} s;",
+                            f"at most {max(figure.mebibytes for _, figure, _ in results):.0f} MiB;",
+                            f"ratio {geometric_mean(each):.1f} by geometric mean, over 1 on {sum(r > 1 for r in each)},"
+                            * (name in ratios),
+                            f"and at least {min(each):.1f}" * (name in ratios),
+                        ]
+                    )
                 )
 
 
-PARTS = ("paper", "ladders", "fourier", "start", "growth", "pairs")
+#: A child's peak memory is never less than this process's at the time, so the part that generates most comes last.
+PARTS = ("paper", "ladders", "fourier", "start", "pairs", "growth")
 
 
 def main() -> None:
@@ -187,6 +196,7 @@ def main() -> None:
         for part in options.only or PARTS:
             if part != "pairs" or options.folder:
                 getattr(bench, part)()
+        print("", *bench.summaries, sep="\n")
 
 
 if __name__ == "__main__":
