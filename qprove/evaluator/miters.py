@@ -8,7 +8,7 @@ import random
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 from math import lcm
 from typing import Any
 
@@ -22,7 +22,7 @@ from qprove.evaluator.matrices import Budget, OutOfReach
 from qprove.evaluator.paths import PathSum, Varies
 from qprove.evaluator.simulation import Exact, Explodes, Rounded, State
 from qprove.kernel import Scalar, TooLarge
-from qprove.kernel.intervals import Undecided
+from qprove.kernel.intervals import Ball, Undecided
 from qprove.kernel.scalars import ONE, ZERO
 
 Method = Callable[[], Difference | None]
@@ -193,12 +193,18 @@ class Miter:
         if frame.is_scalar():
             phase = self._global_phase(frame)
             return {y: z * phase if isinstance(z, Scalar) else z.times(phase.enclose(bits)) for y, z in column.items()}
-        exact = {y: z for y, z in column.items() if isinstance(z, Scalar)}
-        if len(exact) < len(column) or len(exact) > MAX_CLIFFORD_AMPLITUDES:
+        if len(column) > MAX_CLIFFORD_AMPLITUDES:
             raise OutOfReach
-        budget.spend(len(exact) * len(self._gates) // 4)
+        budget.spend(len(column) * len(self._gates) // 4)
+        row = [(exponential(frame.phase) * amplitude(frame, self._width, x, y), z) for y, z in column.items()]
+        if exact := [c * z for c, z in row if isinstance(z, Scalar)]:
+            return {x: sum(exact, ZERO)}
+        # The column is so short that it is whole. The frame's row has length 1, so the state's error bounds the sum's.
+        balls = [(c.enclose(bits), z) for c, z in row if isinstance(z, Ball)]
         return {
-            x: exponential(frame.phase) * sum((z * amplitude(frame, self._width, x, y) for y, z in exact.items()), ZERO)
+            x: reduce(
+                Ball.plus, [c.times(z._replace(radius=0)) for c, z in balls], Ball(0, 0, balls[0][1].radius, bits)
+            )
         }
 
     def _summed(self, bits: int, x: int, budget: Budget) -> Column:

@@ -4,7 +4,7 @@ from qprove.kernel.evaluation import forget_values
 from qprove.kernel.terms import interned, release
 from qprove.tactics.normaliser import shared_diagrams, shared_entries
 
-SLACK = 200_000
+SLACK = 50_000
 
 
 class Sweeper:

@@ -158,19 +158,15 @@ class Bench:
             right = sum(figure.verdict == truth for _, figure, truth in results)
             wrong = sum(figure.verdict in {"equivalent", "different"} - {truth} for _, figure, truth in results)
             seconds, each = [figure.seconds for _, figure, _ in results], [ratio for ratio, _, _ in results]
-            if results:
-                self.summaries.append(
-                    " ".join(
-                        [
-                            f"{name}: {right} right and {wrong} wrong of {len(results)};",
-                            f"{min(seconds):.3f} to {max(seconds):.3f} s;",
-                            f"at most {max(figure.mebibytes for _, figure, _ in results):.0f} MiB;",
-                            f"ratio {geometric_mean(each):.1f} by geometric mean, over 1 on {sum(r > 1 for r in each)},"
-                            * (name in ratios),
-                            f"and at least {min(each):.1f}" * (name in ratios),
-                        ]
-                    )
-                )
+            if not results:
+                continue
+            line = f"{name}: {right} right and {wrong} wrong of {len(results)}"
+            peak = max(figure.mebibytes for _, figure, _ in results)
+            line += f", in {min(seconds):.3f} to {max(seconds):.3f} s and at most {peak:.0f} MiB."
+            if name in ratios:
+                line += f" The ratio is {geometric_mean(each):.1f} by geometric mean, at least {min(each):.1f},"
+                line += f" and over 1 on {sum(ratio > 1 for ratio in each)}."
+            self.summaries.append(line)
 
 
 #: A child's peak memory is never less than this process's at the time, so the part that generates most comes last.

@@ -134,6 +134,18 @@ def test_balls_of_two_precisions_are_compared_by_value():
             operation(finer)
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_rounded_column_after_the_frame_encloses_the_exact_one(seed):
+    chance = random.Random(seed)
+    gates, start = random_gates(chance, 3, 14), chance.getrandbits(3)
+    miter, exact = Miter(3, gates, (0, 1, 2), up_to_phase=True), Exact(start, Budget(10**9), 10**9)
+    miter._has_exploded = True
+    exact.run(gates)
+    for row, ball in miter._after_frame(miter._frame, 72, start, Budget(10**9)).items():
+        assert not gap(ball, exact.amplitudes.get(row, ZERO))
+        assert ball.radius < 1 << 40
+
+
 def test_peeling_uncovers_a_fault_that_is_buried_deep():
     start = [gate for gate in random_gates(random.Random(1), 30, 2000) if gate[2] is not RADIAN]
     frame = Frame(30, [*start, ("p", (0,), angle(Fraction(1, 8))), *inverse(start)])
