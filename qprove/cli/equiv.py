@@ -16,13 +16,15 @@ _EXIT_CODES = {"equivalent": 0, "different": 1, "undecided": 3}
 
 
 def _lines(result: Comparison, exact_phase: bool) -> list[str]:
+    lines = []
     if result.counterexample:
-        verdict = f"different, because {result.counterexample['reason']}."
+        verdict = "different"
+        lines = [f"Because {result.counterexample['reason']}."]
     elif result.verdict == "equivalent":
         verdict = "equivalent, with the same global phase" if exact_phase else "equivalent up to a global phase"
     else:
         verdict = "undecided"
-    return [f"{verdict} ({result.seconds:.2f} s)", *(f"note: {note}" for note in result.notes)]
+    return [f"{verdict} ({result.seconds:.2f} s)", *lines, *(f"note: {note}" for note in result.notes)]
 
 
 def main(options: Namespace) -> int:

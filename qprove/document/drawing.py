@@ -6,6 +6,7 @@ from typing import NamedTuple
 from qprove.document.layers import Gate, as_run, gates, inputs, subjects, width_of
 from qprove.document.queries import printer
 from qprove.document.states import Picture, Reply, State
+from qprove.engine.derived import unfolding
 from qprove.kernel import Term
 from qprove.syntax.errors import ProverError
 from qprove.syntax.symbols import to_ascii
@@ -50,6 +51,8 @@ class _Shape(NamedTuple):
 def _shape(gate: Gate, name: Callable[[Term], str]) -> _Shape:
     term, wires = gate
     module, _, short = term.op.name.partition(".")
+    if module == "Qasm" and len(wires) > 1 and (step := unfolding(term)):
+        return _shape(Gate(step.args[1], wires), name)
     if module == "Gates" and short in _LIBRARY:
         return _Shape(dict(zip(wires, _LIBRARY[short], strict=True)))
     if module == "Gates" and short in ("Cg_1", "gC_1", "ctrl") and len(wires) > 1:

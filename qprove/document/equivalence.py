@@ -171,7 +171,7 @@ class _Question:
         shown = {x.data: show.show(value) for x, value in values.items()}
         given = "".join(f"with {name} = {value}, " for name, value in shown.items())
         if found.size < ROUNDING and found.detour != "scaled":
-            notes.append("So small a difference may be someone's rounding.")
+            notes.append(f"A difference below {float(ROUNDING)} may come from rounding an angle, as transpilers do.")
         return {
             "values": shown,
             "entry": witness.entry,

@@ -43,6 +43,7 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 
     by_lower_case = {other.lower(): other for other in known if other != name}
     close = get_close_matches(name.lower(), by_lower_case, n=3, cutoff=0.72)
+    close = close or [other for other in by_lower_case if len(name) > 3 and other.startswith(name.lower())][:3]
     return f"Did you mean {' or '.join(by_lower_case[other] for other in close)}?" if close else ""
 
 

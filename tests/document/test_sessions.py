@@ -314,6 +314,7 @@ def test_a_long_drawing_is_folded_to_the_width(user):
 
 def test_draw_takes_the_goal_if_it_has_no_term(user):
     assert user.refused("Draw.").kind == "syntax"
+    assert user.say("Draw Qasm.cu1 1.") == user.say("Draw ctrl (Pg 1).")
     assert user.say("Goal H × H = X × X. Draw.").count("┤") == 4
 
 

@@ -27,3 +27,8 @@ def test_a_slip_gets_its_hint(text, kind, hint):
 @pytest.mark.parametrize("text", ["[[0, -Ci], [Ci, 0]]", "[[1], [0]]", "(H × S) ^ 24", "X ^ 2 ⊗ T†", "(X†) ^ 2"])
 def test_textbook_notation_reads_back(text):
     assert term(show(term(text))) is term(text)
+
+
+def test_the_start_of_a_name_gets_the_whole():
+    (error,) = check("Goal X = X. operat. Qed.").errors
+    assert "operate_reduce" in error.hint
