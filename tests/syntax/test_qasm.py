@@ -52,6 +52,10 @@ def read(tmp_path):
         ("OPENQASM 2.0; qreg q[2]; CX q[0], q[1]; U(0, 0, 1) q[0];", "circuit 2 [CX on 0 1; Qasm.U 0 0 1 on 0]"),
         (THREE + "qubit a; qubit[2] q; bit c; cx a, q; c = measure a;", "circuit 3 [CX on 0 1; CX on 0 2]"),
         (THREE + "const int n = 2; qubit[n] q; p(π / n ** 2) q[n - 1];", "circuit 2 [Pg (PI / 4) on 1]"),
+        (
+            THREE + "const int n = 1; gate g(n) a { p(n / 2) a; } qubit tau; g(3) tau;",
+            "circuit 1 [circuit 1 [Pg (3 / 2) on 0] on 0]",
+        ),
         (THREE + "cx $2, $0; cx $0, $3;", "circuit 4 [CX on 2 0; CX on 0 3]"),
         (
             THREE + "qubit[3] q; ctrl(2) @ inv @ pow(3) @ t q[2], q[0], q[1];",
@@ -130,6 +134,8 @@ def test_a_fault_is_named_and_located(read, text, marked, cause):
         (THREE + "qubit q; p(2 ^ 3) q;", "not a power"),
         (THREE + "qubit q; pow(0.5) @ x q;", "whole number"),
         (THREE + "const int n = 7; qubit q; p(n / 2 * pi) q;", "two integers"),
+        (THREE + "qubit q; p(tau) q; const float tau = 1.0; p(tau) q;", "declared already"),
+        (THREE + "input float euler; qubit q;", "declared already"),
         (THREE + "qubit q; x $0;", "not both"),
         (THREE + "qubit q; for int i in [0:2] { x q; }", "beyond the gate level"),
         (b"qreg q[1]; // caf\xe9", "0xE9"),

@@ -20,6 +20,7 @@ MAX_DIGITS, PRECISION = 4000, 320
 _ZERO, _ONE = literal(0), literal(1)
 (_HALF_TURN,) = opaque(op.PI).terms
 _CONSTANTS = {"pi": op.PI, "π": op.PI, "tau": op.mul(literal(2), op.PI), "τ": op.mul(literal(2), op.PI)}
+BUILT_IN_NAMES = (*_CONSTANTS, "euler")
 _ARITHMETIC = {"add": op.add, "sub": op.sub, "mul": op.mul, "neg": op.neg}
 _SYNONYMS = {"log": "ln", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
 _FUNCTIONS = ("sin", "cos", "tan", "sqrt", "exp", "ln", "asin", "acos", "atan")
@@ -82,7 +83,7 @@ class Angles:
         """For a gate's body, whose expressions get their values only when it is used."""
         if node.kind == "function":
             self._function_name(node[0])
-        elif node.kind == "WORD" and node.text not in names and node.text not in (*_CONSTANTS, "euler"):
+        elif node.kind == "WORD" and node.text not in names and node.text not in BUILT_IN_NAMES:
             hint = "π is written pi." if node.text.lower() == "pi" else suggestion(node.text, names)
             raise ProverError("name", f"The name {node.text} is not defined.", node, hint)
         for child in node.children[node.kind == "function" :]:

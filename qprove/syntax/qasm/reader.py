@@ -3,14 +3,14 @@
 import os
 import re
 from collections import ChainMap
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from qprove.evaluator.circuits import MAX_WIDTH, Wires
 from qprove.kernel import Term, TooLarge
 from qprove.syntax.errors import ProverError, plural, suggestion
-from qprove.syntax.qasm.angles import Angles
+from qprove.syntax.qasm.angles import BUILT_IN_NAMES, Angles
 from qprove.syntax.qasm.gates import MAX_GATES, STANDARD_FILES, Gates, distinct, placement, too_many
 from qprove.syntax.qasm.statements import BLANK, statement
 from qprove.syntax.scope import Scope
@@ -144,9 +144,10 @@ class Reader:
 
     def _refuse_whole_division(self, statement: Node) -> None:
         """OpenQASM 3 takes 1/2 for 0 and OpenQASM 2 for a half, and tools differ on which they follow."""
+        integers = self._integers - {name.text for name in statement.find("parameters") or ()}
         for part in (part for part in statement.walk() if part.kind == "div"):
             leaves = [leaf.text for leaf in part.walk() if not leaf.children]
-            if all(leaf.isdecimal() or leaf in self._integers for leaf in leaves):
+            if all(leaf.isdecimal() or leaf in integers for leaf in leaves):
                 try:
                     self._angles.whole(part, self._gates.constants, "This quotient of two integers")
                 except ProverError as error:
@@ -182,8 +183,9 @@ class Reader:
             raise ProverError("file", f"Cannot read {path}: {getattr(error, 'strerror', error)}.", node[0]) from None
         self._file(Spot(path, text, 0, 0))
 
-    def _new_name(self, word: Node) -> str:
-        if word.text in self._registers or word.text in self._gates.constants or word.text == "pi":
+    def _new_name(self, word: Node, reserved: Container[str] = BUILT_IN_NAMES) -> str:
+        """No name of a number ever changes its meaning, which the short way and a gate's body rely on."""
+        if word.text in self._registers or word.text in self._gates.constants or word.text in reserved:
             raise ProverError("name", f"The name {word.text} is declared already.", word)
         return word.text
 
@@ -194,7 +196,7 @@ class Reader:
             raise ProverError("sort", "The size of a register cannot be negative.", index)
         if start + size > MAX_WIDTH:
             raise ProverError("limit", f"A circuit may have at most {MAX_WIDTH:,} qubits, and as many bits.", node)
-        self._registers[self._new_name(word)] = Register(is_quantum, range(start, start + size), index is None)
+        self._registers[self._new_name(word, ("pi",))] = Register(is_quantum, range(start, start + size), index is None)
         return range(start, start + size)
 
     def _qubits(self, node: Node) -> None:
