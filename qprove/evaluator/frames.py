@@ -48,7 +48,8 @@ class Frame:
         self._identity = (list(self._x), list(self._z))
         # For each axis: its wires with an X, those with a Z, and the numbers of its rotations.
         self._axes: dict[Pauli, tuple[list[int], list[int], list[int]]] = {}
-        # For each wire, the set of rotations with an X there, and with a Z there.
+        # For each wire, the set of rotations with an X there, and with a Z there. They hold those below `_indexed`.
+        self._indexed = 0
         self._with_x, self._with_z, self._count = [0] * width, [0] * width, 0
         self._run(gates)
 
@@ -106,7 +107,10 @@ class Frame:
 
     def _blockers(self, xs: list[int], zs: list[int]) -> int:
         """The set of the rotations that anticommute with an axis."""
-        found = 0
+        for number in range(self._indexed, self._count):
+            if number in self.rotations:
+                self._toggle(number)
+        self._indexed, found = self._count, 0
         for wire in xs:
             found ^= self._with_z[wire]
         for wire in zs:
@@ -131,9 +135,8 @@ class Frame:
             )
             *support, partners = self._axes.get((x, z, (x & z).bit_count() & 3), ([], [], []))
             if partners and partners[-1] != number and self._blockers(*support).bit_length() <= partners[-1]:
-                del self.rotations[number]
+                self._remove(number)
                 numbers.remove(number)
-                self._toggle(xs, zs, number)
                 self._rotate((x, z, k), angle)
                 count += 1
         return count
@@ -150,13 +153,10 @@ class Frame:
             if angle.quarters is None:
                 self.rotations[number] = (axis, angle)
                 return
-            del self.rotations[numbers.pop()]
-            self._toggle(xs, zs, number)
-            self._count -= number == self._count - 1  # This keeps the sets short.
+            self._remove(numbers.pop())
         if angle.quarters is None:
             self.rotations[self._count] = (axis, angle)
             numbers.append(self._count)
-            self._toggle(xs, zs, self._count)
             self._count += 1
         elif angle.quarters:
             self.absorbed.append((axis, angle.quarters))
@@ -165,8 +165,15 @@ class Frame:
                     _turned(q, axis, angle.quarters) if ((q[0] & z) ^ (q[1] & x)).bit_count() & 1 else q for q in rows
                 ]
 
-    def _toggle(self, xs: list[int], zs: list[int], number: int) -> None:
-        bit = 1 << number
+    def _remove(self, number: int) -> None:
+        if number < self._indexed:
+            self._toggle(number)
+        del self.rotations[number]
+        if number == self._count - 1:  # To use the last number again keeps the sets short.
+            self._count, self._indexed = number, min(self._indexed, number)
+
+    def _toggle(self, number: int) -> None:
+        bit, (xs, zs, _) = 1 << number, self._axes[self.rotations[number][0]]
         for wire in xs:
             self._with_x[wire] ^= bit
         for wire in zs:
