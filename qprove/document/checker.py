@@ -52,9 +52,9 @@ def check_state(
 ) -> tuple[FileReport, State]:
     checker, sweeper = _Checker(state, text, crosscheck), Sweeper()
     for sentence in split(text):
-        checker.feed(sentence)
         if checker.state.attempt is None:
             sweeper.sweep()
+        checker.feed(sentence)
         if progress:
             progress(sentence.end / len(text))
     checker.finish()

@@ -241,9 +241,9 @@ class Elaborator:
         return term
 
     def as_kind(self, term: Term, kind: Op, at: Node) -> Term:
-        if term is literal(0) and kind is matrix:
-            return op.zero(*(self.inference.hole(at, "the shape of this 0") for _ in range(2)))
         if term.sort.op is not kind:
+            if term is literal(0) and kind is matrix:
+                return op.zero(*(self.inference.hole(at, "the shape of this 0") for _ in range(2)))
             self.inference.used_as(term, kind)
             self.mismatch(term, _KINDS.get(kind, "a natural number"), at)
         return term
