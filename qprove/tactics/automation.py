@@ -40,7 +40,11 @@ def _normaliser(call: Call, goal: Goal) -> Normaliser:
 
 
 def decide(normaliser: Normaliser, p: Term, facts: list[Theorem]) -> Theorem | None:
-    """An `=`, an `≈` or a comparison, or the negation of one."""
+    """An `=`, an `≈` or a comparison, or the negation of one. A hypothesis `A ≈ B` is opened only if need be."""
+    return _decided(normaliser, p, facts) or normaliser.with_witnesses(lambda opened: _decided(opened, p, facts))
+
+
+def _decided(normaliser: Normaliser, p: Term, facts: list[Theorem]) -> Theorem | None:
     atom = p.args[0] if is_negation(p) else p
     if is_up_to_phase(atom) and (opened := unfolding(atom)):
         if atom is not p:

@@ -329,6 +329,34 @@ class Normaliser:
                 with suppress(NotQubits):
                     yield from (along(rewriter.reduce(e.conclusion), e) for e in _entrywise(rewriter, fact))
 
+    def with_witnesses(self, prove: Callable[["Normaliser"], Theorem | None]) -> Theorem | None:
+        """What `prove` shows once each `exists` among the hypotheses has a witness, as the phase of `A ≈ B` has."""
+        atoms = list(self._atoms())
+        witnesses = {
+            fact: kernel.variable(fact.args[0].data, fact.args[0].sort) for fact in atoms if fact.op is op.exists
+        }
+        if not witnesses or self.gave_up:
+            return None
+        facts = [kernel.assume(kernel.instance(f.conclusion, witnesses[f])) if f in witnesses else f for f in atoms]
+        opened = Normaliser(self._scope, [*facts, *filter(None, map(self._phase_moved, facts))], self._steps)
+        found = prove(opened) or opened.with_witnesses(prove)
+        self.gave_up = opened.gave_up
+        for fact, witness in witnesses.items():
+            found = found and kernel.choose(fact, witness, found)
+        return found
+
+    def _phase_moved(self, fact: Theorem) -> Theorem | None:
+        """From `Cmod c = 1 /\\ c .* A = X` to `A = c^* .* X`, which can serve as a rule for the unknown A."""
+        if fact.op is not op.both or fact.args[1].op is not op.equal or fact.args[1].args[0].op is not op.scale:
+            return None
+        unit, equation = halves(fact)
+        (c, a), b = equation.args[0].args, equation.args[1]
+        if has_unknown_matrix(b):
+            return None
+        moved = congruence(op.scale, [op.conj(c), equation])
+        undone = Normaliser(self._scope, [unit], self._steps).equal(a, moved.args[0])
+        return undone and chain(undone, moved)
+
     # Decisions
 
     def equal(self, a: Term, b: Term) -> Theorem | None:
