@@ -9,7 +9,7 @@ from qprove import kernel
 from qprove.document.candidates import Candidate, Candidates, Explicit
 from qprove.document.states import State
 from qprove.document.witnesses import Judge
-from qprove.engine.derived import unfolding
+from qprove.engine.derived import is_negation, unfolding
 from qprove.evaluator.matrices import Sparse
 from qprove.kernel import Term, instance, op, substitute, variable
 from qprove.syntax.printer import Printer
@@ -23,12 +23,37 @@ class Claim(NamedTuple):
     conclusion: Term
 
 
+def _opened(binder: Term) -> tuple[Term, Term]:
+    x = variable(binder.args[0].data, binder.args[0].sort)
+    return x, instance(binder, x)
+
+
+def _with_plain_premises(claim: Claim) -> Claim:
+    """Splits each conjunction, and makes the witness of each `exists` a variable, as early a one as its sort allows."""
+    variables, pending, premises = list(claim.variables), list(claim.premises[::-1]), list[Term]()
+    while pending:
+        p = pending.pop()
+        if p.op is op.both:
+            pending += p.args[::-1]
+        elif p.op is op.exists:
+            x, body = _opened(p)
+            variables.insert(max((i + 1 for i, y in enumerate(variables) if y in x.sort.free), default=0), x)
+            pending.append(body)
+        else:
+            premises.append(p)
+    used = frozenset[Term]().union(claim.conclusion.free, *(p.free for p in premises))
+    return Claim(tuple(x for x in variables if x in used), tuple(premises), claim.conclusion)
+
+
 def claims(claim: Claim) -> Iterator[Claim]:
     """Claims with no quantifier or conjunction on top. The statement is false if one of them is."""
     variables, premises, p = claim
     if p.op is op.forall:
-        x = variable(p.args[0].data, p.args[0].sort)
-        yield from claims(Claim((*variables, x), premises, instance(p, x)))
+        x, body = _opened(p)
+        yield from claims(Claim((*variables, x), premises, body))
+    elif is_negation(p) and p.args[0].op is op.exists:
+        x, body = _opened(p.args[0])
+        yield from claims(Claim((*variables, x), premises, op.negation(body)))
     elif p.op is op.implies and p.args[1] is not op.FALSE:
         yield from claims(Claim(variables, (*premises, p.args[0]), p.args[1]))
     elif p.op is op.both or (p.op is op.equal and p.args[0].sort is kernel.PROP):
@@ -37,7 +62,7 @@ def claims(claim: Claim) -> Iterator[Claim]:
     elif not is_up_to_phase(p) and (step := unfolding(p)):
         yield from claims(Claim(variables, premises, step.args[1]))
     else:
-        yield Claim(tuple(x for x in variables if any(x in q.free for q in (p, *premises))), premises, p)
+        yield _with_plain_premises(claim)
 
 
 class Assignments:
@@ -56,11 +81,14 @@ class Assignments:
         return Judge(self._show, known), substitute(p, terms)
 
     def _options(self, x: Term) -> Sequence[Candidate]:
-        """A premise `x = t` leaves one choice."""
-        terms = {y: value for y, value in self.values.items() if isinstance(value, Term)}
-        for sides in (p.args[::step] for p in self._claim.premises if p.op is op.equal for step in (1, -1)):
-            if sides[0] is x and sides[1].free <= terms.keys() and kernel.fits(sides[1].sort, x.sort):
-                return [substitute(sides[1], terms)]
+        """A premise `x = t` leaves one choice, and `x ≈ t` only a phase."""
+        earlier = self._claim.variables[: self._claim.variables.index(x)]
+        terms = {y: value for y in earlier if isinstance(value := self.values[y], Term)}
+        for p in (p for p in self._claim.premises if p.op is op.equal or is_up_to_phase(p)):
+            for side, other in (p.args[-2:], p.args[:-3:-1]):
+                if side is x and other.free <= terms.keys() and kernel.fits(other.sort, x.sort):
+                    value = substitute(other, terms)
+                    return [value] if p.op is op.equal else self._candidates.up_to_phase(value)
         return self._candidates.of(substitute(x.sort, terms))
 
     def _is_allowed(self, x: Term | None) -> bool:
@@ -101,5 +129,6 @@ class Assignments:
                 return self._show.show(value)
             return "[" + ", ".join(f"[{', '.join(map(self._show.show, row))}]" for row in value.rows) + "]"
 
-        names = Printer(Scope())
-        return {names.show(x): text(value) for x, value in self.values.items()}
+        printer = Printer(Scope())  # Of two variables with one name, the outer keeps it.
+        names = {x: printer.show(x) for x in sorted(self.values, key=lambda x: x.serial)}
+        return {names[x]: text(value) for x, value in self.values.items()}

@@ -17,6 +17,7 @@ _REALS = (
     "0; 1; -1; 2; 1/2; PI; PI/2; 3/5; 4/5; /√2; PI/4; PI/3; -2; 3; 2 * PI; -PI/2; 1/4; 3/4; 4; 10; -1/2; 1/10; 1000"
 )
 _COMPLEX = "0; 1; -1; Ci; 2; 3/5; 4/5; /√2; Ci/√2; 4 * Ci/5; 1/2; -Ci; 1 + Ci; -/√2; √3/2; Cexp (PI/4); 3; 2 - Ci; -2"
+_PHASES = "-1; Ci; Cexp (PI/4)"
 _KETS = "∣0⟩; ∣1⟩; ∣+⟩; Ci .* ∣0⟩; 3/5 .* ∣0⟩ .+ 4/5 * Ci .* ∣1⟩; ∣-⟩; 2 .* ∣0⟩ .+ ∣1⟩"
 _GATES = "I_2; X; Z; H; Y; PS; B0; B1; B2; B3; PT; H × PS; density ∣+⟩; /2 .* I_2; 2 .* X .+ Ci .* B0"
 _PAIRS = "CX; SWAP; CZ; CS; XC; density bl00; bl00; bl11"
@@ -41,6 +42,9 @@ class Candidates:
     def __init__(self, scope: Scope) -> None:
         self._terms = cache(lambda texts: [Elaborator(scope).term(parse_term(text)) for text in texts.split("; ")])
         self.of = cache(self._of)
+
+    def up_to_phase(self, term: Term) -> list[Term]:
+        return [term, *(op.scale(c, term) for c in self._terms(_PHASES))]
 
     def _of(self, sort: Term) -> Sequence[Candidate]:
         if sort is NAT:

@@ -62,7 +62,7 @@ def _index(index: int, size: int, form: str) -> str:
 
 
 def place_of(row: int, column: int, rows: int, columns: int, inside: str = "_") -> str:
-    if rows.bit_count() != 1 or columns.bit_count() != 1:
+    if rows.bit_count() != 1 or columns.bit_count() != 1 or (rows, columns, inside) == (1, 1, "_"):
         return f"row {row}, column {column}"
     return " × ".join(filter(None, [_index(row, rows, "⟨{}∣"), inside, _index(column, columns, "∣{}⟩")]))
 

@@ -32,6 +32,23 @@ def ladder(width):
             "0",
         ),
         ("forall n (A B : Square n), A × B = B × A", {"n": "2", "A": "X", "B": "Z"}, "⟨0∣ × _ × ∣1⟩", "-1", "1"),
+        ("forall A : Square 2, A ≈ X -> A = X", {"A": "-1 .* X"}, "⟨0∣ × _ × ∣1⟩", "-1", "1"),
+        (
+            "forall n (A B : Square n), A ≈ B -> A = B",
+            {"n": "1", "A": "I 1", "B": "-1 .* I 1"},
+            "row 0, column 0",
+            "1",
+            "-1",
+        ),
+        ("forall n : nat, (exists k : nat, n = 2 * k) -> PS ^ n = I", {"k": "1", "n": "2"}, "⟨1∣ × _ × ∣1⟩", "-1", "1"),
+        (
+            "forall x : R, (exists x' : R, x = x' + 7 /\\ x' = 0) -> x = 0",
+            {"x'": "0", "x": "0 + 7"},
+            "the value",
+            "7",
+            "0",
+        ),
+        ("~ (exists u : Vector 2, X × u = ∣0⟩)", {"u": "∣1⟩"}, "every entry", "the same", "the same"),
         ("Pg (PI / 2 ^ 70) = I_2", {}, "⟨1∣ × _ × ∣1⟩", f"Cexp (PI / {2**70})", "1"),
         ("[(1, B0)] .= [(1/2, B0)]", {}, "the probability of outcome 1", "1", "/2"),
     ],
@@ -52,6 +69,9 @@ def test_a_counterexample_is_exact(statement, values, entry, left, right):
         "forall n (A : Square n), trace A⊤ = trace A",
         "exists a : C, a = 1",
         "X = Z -> H = Y",
+        "forall A B : Square 2, A ≈ B -> B ≈ A",
+        "forall n : nat, (exists k : nat, n = 2 * k) -> Z ^ n = I",
+        "~ (exists u v : Vector 2, u ⊗ v = bl00)",
         "X × Z ≈ Y",
         "Cmod (1 + Cexp (PI / 4)) = 2 * cos (PI / 8)",
     ],
@@ -60,6 +80,13 @@ def test_a_true_statement_has_none(statement):
     error = failure(statement)
     assert error.counterexample is None
     assert "no counterexample found" in error.message
+
+
+def test_a_witness_does_not_take_the_name_of_the_statements_variable():
+    error = failure("forall t x : R, (exists t : R, x = t + 1) -> x = t + 1")
+    values = error.counterexample["values"]
+    assert values["x"] == values["t'"] + " + 1"
+    assert values["t"] != values["t'"]
 
 
 def test_the_hypotheses_of_a_section_bind_the_values():
