@@ -1,20 +1,24 @@
 """Values for the variables of a statement that satisfy its premises exactly."""
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
 from qprove import kernel
 from qprove.document.candidates import Candidate, Candidates, Explicit
+from qprove.document.roots import NUMBERS, is_comparison, near_bounds, solutions
 from qprove.document.states import State
 from qprove.document.witnesses import Judge
 from qprove.engine.derived import is_negation, unfolding
 from qprove.evaluator.matrices import Sparse
-from qprove.kernel import Term, instance, op, substitute, variable
+from qprove.kernel import Term, instance, op, substitute, subterms, variable
 from qprove.syntax.printer import Printer
 from qprove.syntax.scope import Scope
 from qprove.tactics.redexes import is_up_to_phase
+
+MAX_RANK = 40  # of a candidate among those for its variable
 
 
 class Claim(NamedTuple):
@@ -71,6 +75,7 @@ class Assignments:
     def __init__(self, state: State, claim: Claim) -> None:
         self._claim, self._candidates = claim, Candidates(state.library.start().scope)
         self._show = Printer(state.scope, style=state.style)
+        self._numbers = cache(self._numbers_for)
         self.values: dict[Term, Candidate] = {}
 
     def _at(self, p: Term) -> tuple[Judge, Term]:
@@ -89,7 +94,20 @@ class Assignments:
                 if side is x and other.free <= terms.keys() and kernel.fits(other.sort, x.sort):
                     value = substitute(other, terms)
                     return [value] if p.op is op.equal else self._candidates.up_to_phase(value)
+        if x.sort in NUMBERS:
+            return self._numbers(x, tuple(terms.items()))
         return self._candidates.of(substitute(x.sort, terms))
+
+    def _numbers_for(self, x: Term, given: tuple[tuple[Term, Term], ...]) -> list[Candidate]:
+        """The usual ones, after those that solve a premise and before those near a bound."""
+        terms, (_, premises, conclusion) = dict(given), self._claim
+
+        def about_x(parts: Iterable[Term]) -> list[Term]:
+            return [substitute(p, terms) for p in parts if is_comparison(p) and p.free - terms.keys() == {x}]
+
+        solved = solutions(about_x(p for p in premises if p.op is op.equal), x)
+        near = near_bounds(about_x(part for p in (*premises, conclusion) for part in subterms(p)), x)
+        return list(dict.fromkeys([*solved, *self._candidates.of(x.sort), *near]))
 
     def _is_allowed(self, x: Term | None) -> bool:
         """Whether the premises that x completes hold."""
@@ -116,7 +134,7 @@ class Assignments:
 
     def in_order(self) -> Iterator[None]:
         """The simplest first."""
-        for weight in range(24 * len(self._claim.variables) + 1):
+        for weight in range(MAX_RANK * len(self._claim.variables) + 1):
             yield from self._assignments(0, weight, random.Random(0))
 
     def at_random(self, chance: random.Random) -> Iterator[None]:

@@ -19,7 +19,10 @@ _REALS = (
 _COMPLEX = "0; 1; -1; Ci; 2; 3/5; 4/5; /√2; Ci/√2; 4 * Ci/5; 1/2; -Ci; 1 + Ci; -/√2; √3/2; Cexp (PI/4); 3; 2 - Ci; -2"
 _PHASES = "-1; Ci; Cexp (PI/4)"
 _KETS = "∣0⟩; ∣1⟩; ∣+⟩; Ci .* ∣0⟩; 3/5 .* ∣0⟩ .+ 4/5 * Ci .* ∣1⟩; ∣-⟩; 2 .* ∣0⟩ .+ ∣1⟩"
-_GATES = "I_2; X; Z; H; Y; PS; B0; B1; B2; B3; PT; H × PS; density ∣+⟩; /2 .* I_2; 2 .* X .+ Ci .* B0"
+_GATES = (
+    "I_2; X; Z; H; Y; PS; B0; B1; B2; B3; PT; H × PS; density ∣+⟩; /2 .* I_2; 2 .* X .+ Ci .* B0; "
+    "-1 .* I_2; Ci .* X; 2 .* I_2; Z .+ B1"
+)
 _PAIRS = "CX; SWAP; CZ; CS; XC; density bl00; bl00; bl11"
 MAX_NAT, MAX_SIDE, RANDOM_MATRICES = 8, 64, 4
 

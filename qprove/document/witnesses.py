@@ -137,6 +137,8 @@ class Judge:
             if p.args[1] is op.FALSE and a and p.args[0].op is op.equal:
                 return Witness("every entry", "the same", "the same", "the two sides are equal")
             return None if a is None or b is None else self._whole(p, False) if p.args[1] is op.FALSE else b
+        if p.op is op.forall:  # With its variable left open, the body can be shown to hold, but gives no witness.
+            return self.holds(p.args[1]) or None
         step = unfolding(p) or (None if p.op.binds else Diagrams().reduce(p))
         return self.verdict(step.args[1]) if step else self._whole(p, {op.TRUE: True, op.FALSE: False}.get(p))
 
@@ -216,7 +218,8 @@ class Judge:
     def _worded(self, found: Mismatch, rows: int, columns: int, up_to_phase: bool) -> Witness:
         def clause(m: Mismatch) -> str:
             left, right = number(m.left, self._show), number(m.right, self._show)
-            return f"the entry {place_of(*m.place, rows, columns)} is {left} on the left and {right} on the right"
+            place = place_of(*m.place, rows, columns).replace("row", "in row")
+            return f"the entry {place} is {left} on the left and {right} on the right"
 
         why = (
             f", while {clause(found.other)}, and no one phase does both"

@@ -60,9 +60,36 @@ def test_a_counterexample_is_exact(statement, values, entry, left, right):
 
 
 @pytest.mark.parametrize(
+    ("statement", "values"),
+    [
+        ("forall a b : C, a + b = 7 -> a = b", {"a": "0", "b": "7"}),
+        ("forall a b : C, a ^ 2 + b ^ 2 = 1 -> normalised (a * ∣0⟩ + b * ∣1⟩)", {"a": "Ci", "b": "√2"}),
+        ("forall x : R, x * x = 7 -> 0 < x", {"x": "-√7"}),
+        ("forall z : C, z * z = -9 -> z = 0", {"z": "3 * Ci"}),
+        ("forall x : R, 1/100 < x < 2/100 -> x = 0", {"x": "3 / 200"}),
+        ("forall x : R, x <> 17", {"x": "17"}),
+        ("forall n : nat, 10 < n -> Z ^ n = I", {"n": "11"}),
+        ("forall A : Square 2, A × A = I -> A† = A", {"A": "Z .+ B1"}),
+        ("forall A B : Square 2, (forall ρ, super A ρ = super B ρ) -> A = B", {"A": "I_2", "B": "-1 .* I_2"}),
+    ],
+)
+def test_the_values_meet_narrow_premises(statement, values):
+    assert failure(statement).counterexample["values"] == values
+
+
+@pytest.mark.parametrize(
     "statement",
     [
         "X × X = I_2",
+        "forall x : R, x * x = -1 -> x = 0",
+        "forall n : nat, 2 * n = 7 -> n = 0",
+        "forall x : R, x ^ 3 = 27 -> x = 3",
+        "forall x : R, (forall y : R, x * y = y) -> x = 1",
+        "(forall y : R, y * / y = 1) -> X = Z",
+        "(forall y : R, 0 < y * y) -> X = Z",
+        "(forall n : nat, n - 1 + 1 = n) -> X = Z",
+        "(forall A : Square 2, ~ A ≈ X) -> X = Z",
+        "(forall t : R, circuit 9 [Rz t on 0] <> I) -> X = Z",
         "forall a : C, a <> 0 -> a * / a = 1",
         "forall x : R, 0 <= x -> √x * √x = x",
         "forall U : Square 2, U† × U = I_2 -> U × U† = I_2",

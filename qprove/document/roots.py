@@ -1,0 +1,64 @@
+"""Values that a statement itself suggests for a number: those at which one of its comparisons changes its answer.
+
+These are guesses. The search checks each against the premises, like any other candidate.
+"""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import pairwise
+
+from qprove.evaluator.matrices import Matrices, OutOfReach
+from qprove.kernel import COMPLEX, NAT, REAL, KernelError, Scalar, Term, evaluate, literal, numeral, op, substitute
+from qprove.kernel.scalars import ONE
+from qprove.tactics.quoting import quote
+
+NUMBERS = (NAT, REAL, COMPLEX)
+_HALF = evaluate(op.inv(literal(2)))
+
+
+def is_comparison(p: Term) -> bool:
+    return p.op in (op.equal, op.less, op.at_most) and p.args[0].sort in NUMBERS
+
+
+def _roots(comparison: Term, x: Term) -> list[Scalar]:
+    """Of the parabola that meets the difference of the two sides where x, their one variable, is 0, 1 and 2."""
+    difference = op.sub(*(op.real_of_nat(side) if side.sort is NAT else side for side in comparison.args))
+    spelt = numeral if x.sort is NAT else literal
+    c, at_one, at_two = (Matrices().scalar(substitute(difference, {x: spelt(k)})) for k in range(3))
+    a = (at_two + c) * _HALF - at_one
+    b = at_one - c - a
+    if not a:
+        return [-c * b.inverse()] if b else []
+    middle = -b * _HALF * a.inverse()
+    square = middle * middle - c * a.inverse()
+    if square - square.conjugate():
+        return []
+    distance = evaluate(op.CI) * (-square).root() if square.sign() == -1 else square.root()
+    return [middle + distance, middle - distance]
+
+
+def _all_roots(comparisons: Iterable[Term], x: Term) -> Iterator[Scalar]:
+    for comparison in comparisons:
+        with suppress(OutOfReach, KernelError):
+            yield from _roots(comparison, x)
+
+
+def _of_sort(values: Iterable[Scalar], sort: Term) -> Iterator[Term]:
+    for value in dict.fromkeys(values):
+        if sort is COMPLEX:
+            yield quote(value)
+        elif sort is REAL and not value - value.conjugate():
+            yield quote.real(value)
+        elif sort is NAT and (z := value.number()) is not None and z.is_rational() and z.rational_part() >= 0:
+            yield numeral(int(z.rational_part()))
+
+
+def solutions(equations: Iterable[Term], x: Term) -> list[Term]:
+    return list(_of_sort(_all_roots(equations, x), x.sort))
+
+
+def near_bounds(comparisons: Iterable[Term], x: Term) -> list[Term]:
+    """At each root, on either side of it, and between it and the next."""
+    roots = list(_all_roots(comparisons, x))
+    around = [value for root in roots for value in (root, root + ONE, root - ONE)]
+    return list(_of_sort([*around, *((a + b) * _HALF for a, b in pairwise(roots))], x.sort))
