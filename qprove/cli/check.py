@@ -10,8 +10,7 @@ from contextlib import closing, nullcontext
 from functools import cache
 from typing import TYPE_CHECKING
 
-from qprove.cli.main import USAGE_ERROR, settings_of
-from qprove.cli.plain import printable
+from qprove.cli.main import complain, settings_of
 from qprove.document.batches import check_files, find_files
 from qprove.document.reports import FileReport
 from qprove.syntax.errors import plural
@@ -43,17 +42,12 @@ def main(options: Namespace) -> int:
     return _run(options, [])
 
 
-def _complain(text: str) -> int:
-    print(printable(f"qprove: {text}"), file=sys.stderr)
-    return USAGE_ERROR
-
-
 def _run(options: Namespace, reports: list[FileReport]) -> int:
     started, on_terminal = time.perf_counter(), sys.stdout.isatty() and options.format == "text"
     try:
         files = find_files(options.paths)
         if not files:
-            return _complain(f"there is no .qv file in {', '.join(map(str, options.paths))}")
+            return complain(f"there is no .qv file in {', '.join(map(str, options.paths))}")
         files = files[options.shard[0] - 1 :: options.shard[1]]
         with (
             _display().progress_bar(files) if on_terminal else nullcontext() as progress,
@@ -65,7 +59,7 @@ def _run(options: Namespace, reports: list[FileReport]) -> int:
     except BrokenPipeError:
         raise
     except OSError as error:
-        return _complain(f"cannot read {error.filename}: {error.strerror}")
+        return complain(f"cannot read {error.filename}: {error.strerror}")
     passed = all(report.passes(options.allow_assumed) for report in reports)
     if options.format == "json":
         print(json.dumps({"version": 1, "files": [report.as_json() for report in reports]}))
@@ -79,7 +73,7 @@ def _run(options: Namespace, reports: list[FileReport]) -> int:
         try:
             write_junit(options.junit, reports, options.allow_assumed)
         except OSError as error:
-            return _complain(f"cannot write {options.junit}: {error.strerror}")
+            return complain(f"cannot write {options.junit}: {error.strerror}")
     return 0 if passed else 1
 
 

@@ -1,10 +1,9 @@
 """`qprove equiv`"""
 
 import json
-import sys
 from argparse import Namespace
 
-from qprove.cli.main import USAGE_ERROR, settings_of
+from qprove.cli.main import USAGE_ERROR, complain, settings_of
 from qprove.cli.plain import printable
 from qprove.document.circuit_files import problem_of
 from qprove.document.equivalence import Comparison, compare_files
@@ -32,10 +31,9 @@ def main(options: Namespace) -> int:
     try:
         result = on_deep_stack(lambda: compare_files(library, options.first, options.second, options.exact_phase))
     except OSError as error:
-        print(printable(f"qprove: cannot read {error.filename}: {error.strerror}"), file=sys.stderr)
         if options.json:
             print(json.dumps({"error": {"path": str(error.filename), "kind": "file", "message": error.strerror}}))
-        return USAGE_ERROR
+        return complain(f"cannot read {error.filename}: {error.strerror}")
     except QasmError as error:
         from qprove.cli.display import Display
 

@@ -22,6 +22,12 @@ class _Parser(argparse.ArgumentParser):
         super().error(printable(message))
 
 
+def complain(text: str) -> int:
+    """Says what is wrong with the call, and gives the exit code for that."""
+    print(printable(f"qprove: {text}"), file=sys.stderr)
+    return USAGE_ERROR
+
+
 def settings_of(options: argparse.Namespace) -> Settings:
     given = {name: value for name, value in vars(options).items() if name in Settings._fields}
     return Settings(**given)._replace(include=tuple(given.get("include", ())))

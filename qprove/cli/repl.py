@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qprove import __version__
-from qprove.cli.main import settings_of
+from qprove.cli.main import complain, settings_of
 from qprove.document.library import Library
 from qprove.document.scripts import Journal, Piece
 from qprove.document.sessions import Quit, Refused, Session, pieces
@@ -137,8 +137,7 @@ def main(options: Namespace) -> int:
             repl.run("Recover.")
         repl.converse() if repl.interactive else repl.read_pipe()
     except ProverError as error:
-        print(f"qprove: {error}", file=sys.stderr)
-        return 2
+        return complain(str(error))
     except Quit:
         pass
     if repl.interactive and not repl.session.is_saved() and repl.session.checkpoint():

@@ -12,7 +12,7 @@ from qprove.document.sources import Lines, Undecodable
 from qprove.evaluator.circuits import circuit
 from qprove.kernel import Term
 from qprove.syntax.elaborator import Elaborator
-from qprove.syntax.errors import ProverError, plural
+from qprove.syntax.errors import ProverError, plural, unreadable
 from qprove.syntax.qasm.angles import Angles
 from qprove.syntax.qasm.reader import QasmError, Reader, Spot
 from qprove.syntax.qasm.statements import statement
@@ -76,7 +76,7 @@ def as_term(library: Library, folder: Path, e: Elaborator, name: Node) -> Term:
     try:
         reader = read(library, path, angles, parameter)
     except (OSError, ValueError) as error:
-        raise ProverError("file", f"Cannot read {path}: {getattr(error, 'strerror', error)}.", name) from None
+        raise unreadable(path, error, name) from None
     except QasmError as error:
         line, column, _, source = problem_of(error).place
         message = f"{error.spot.path}:{line}:{column}: {error}\n  {source.strip()[:200]}".rstrip()

@@ -22,7 +22,7 @@ from qprove.document.states import Entries, Section, State
 from qprove.engine.facts import Fact, law_as_fact
 from qprove.kernel import LAWS, Term, Theorem
 from qprove.syntax.elaborator import Elaborator
-from qprove.syntax.errors import ProverError, plural, suggestion
+from qprove.syntax.errors import ProverError, plural, suggestion, unreadable
 from qprove.syntax.parser import parse_sentence
 from qprove.syntax.scope import Key, Lazy, Scope, Space
 from qprove.syntax.sentences import ENDING_WORDS, LEMMA_WORDS, Sentence, split
@@ -160,7 +160,7 @@ class Library:
         try:
             text = self.read(path)
         except OSError as error:
-            raise ProverError("file", f"Cannot read {path}: {error.strerror}.") from None
+            raise unreadable(path, error) from None
         state, sentences = self.start(path), [(sentence, sentence.heading()) for sentence in split(text)]
         if is_shipped(path) and not any(word in _EAGER_WORDS for _, (word, _) in sentences):
             return _module(state.module, sections.exports(_indexed(state, iter(sentences))))

@@ -17,7 +17,7 @@ from qprove.document.reports import Place, Problem
 from qprove.document.scripts import UNFINISHED, Journal, Piece, closing, in_place_of, laid_out
 from qprove.document.sources import Lines, read_text
 from qprove.document.states import Picture, Reply, State, Verdict
-from qprove.syntax.errors import ProverError, plural, suggestion
+from qprove.syntax.errors import ProverError, plural, suggestion, unreadable
 from qprove.syntax.parser import parse_sentence, parse_term
 from qprove.syntax.printer import Style
 from qprove.syntax.sentences import ENDING_WORDS, LEMMA_WORDS, QUERY_WORDS, Sentence, split
@@ -233,7 +233,7 @@ class Session:
             text, target = read_text(path), _real(path)
             self._known[target] = path.read_bytes()
         except (OSError, ValueError) as error:
-            raise ProverError("file", f"Cannot read {path}: {getattr(error, 'strerror', error)}.") from None
+            raise unreadable(path, error) from None
         found, waiting = tuple(pieces(text, path)), [piece for piece in self.ahead if not _is_from(piece, target)]
         self._tails[target] = text[found[-1].sentence.end if found else 0 :]
         if not waiting and path.parent != (self.journal and self.journal.path.parent):
@@ -263,7 +263,7 @@ class Session:
         try:
             found = list(pieces(read_text(latest)))
         except OSError as error:
-            raise ProverError("file", f"Cannot read {latest}: {error.strerror}.") from None
+            raise unreadable(latest, error) from None
         position = self._position
         try:
             for piece in found:

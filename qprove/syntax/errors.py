@@ -37,6 +37,11 @@ def unknown_character(token: Node, hint: str = "") -> ProverError:
     return ProverError("syntax", message, token, hint)
 
 
+def unreadable(path: object, error: OSError | ValueError, at: Node | None = None) -> ProverError:
+    """A ValueError comes of a path that no file can have."""
+    return ProverError("file", f"Cannot read {path}: {getattr(error, 'strerror', error)}.", at)
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A hint that names the closest of the known names, or nothing."""
     from difflib import get_close_matches

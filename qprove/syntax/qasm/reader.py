@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from qprove.evaluator.circuits import MAX_WIDTH, Wires
 from qprove.kernel import Term, TooLarge
-from qprove.syntax.errors import ProverError, plural, suggestion
+from qprove.syntax.errors import ProverError, plural, suggestion, unreadable
 from qprove.syntax.qasm.angles import BUILT_IN_NAMES, Angles
 from qprove.syntax.qasm.gates import MAX_GATES, STANDARD_FILES, Gates, distinct, placement, too_many
 from qprove.syntax.qasm.statements import BLANK, statement
@@ -180,7 +180,7 @@ class Reader:
                 raise ProverError("file", f"{name} includes itself, in a cycle.", node[0])
             self._includes, text = includes, self._load(path)
         except (OSError, ValueError) as error:
-            raise ProverError("file", f"Cannot read {path}: {getattr(error, 'strerror', error)}.", node[0]) from None
+            raise unreadable(path, error, node[0]) from None
         self._file(Spot(path, text, 0, 0))
 
     def _new_name(self, word: Node, reserved: Container[str] = BUILT_IN_NAMES) -> str:
