@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from qprove import kernel
 from qprove.document.candidates import Candidate, Candidates, Explicit
-from qprove.document.roots import NUMBERS, is_comparison, near_bounds, solutions
+from qprove.document.roots import suggested
 from qprove.document.states import State
 from qprove.document.witnesses import Judge
-from qprove.engine.derived import is_negation, unfolding
+from qprove.engine.derived import is_comparison, is_negation, unfolding, with_new_variable
 from qprove.evaluator.matrices import Sparse
-from qprove.kernel import Term, instance, op, substitute, subterms, variable
+from qprove.kernel import Term, op, substitute, subterms, variable
 from qprove.syntax.printer import Printer
 from qprove.syntax.scope import Scope
 from qprove.tactics.redexes import is_up_to_phase
@@ -27,11 +27,6 @@ class Claim(NamedTuple):
     conclusion: Term
 
 
-def _opened(binder: Term) -> tuple[Term, Term]:
-    x = variable(binder.args[0].data, binder.args[0].sort)
-    return x, instance(binder, x)
-
-
 def _with_plain_premises(claim: Claim) -> Claim:
     """Splits each conjunction, and makes the witness of each `exists` a variable, as early a one as its sort allows."""
     variables, pending, premises = list(claim.variables), list(claim.premises[::-1]), list[Term]()
@@ -40,7 +35,7 @@ def _with_plain_premises(claim: Claim) -> Claim:
         if p.op is op.both:
             pending += p.args[::-1]
         elif p.op is op.exists:
-            x, body = _opened(p)
+            x, body = with_new_variable(p)
             variables.insert(max((i + 1 for i, y in enumerate(variables) if y in x.sort.free), default=0), x)
             pending.append(body)
         else:
@@ -53,10 +48,10 @@ def claims(claim: Claim) -> Iterator[Claim]:
     """Claims with no quantifier or conjunction on top. The statement is false if one of them is."""
     variables, premises, p = claim
     if p.op is op.forall:
-        x, body = _opened(p)
+        x, body = with_new_variable(p)
         yield from claims(Claim((*variables, x), premises, body))
     elif is_negation(p) and p.args[0].op is op.exists:
-        x, body = _opened(p.args[0])
+        x, body = with_new_variable(p.args[0])
         yield from claims(Claim((*variables, x), premises, op.negation(body)))
     elif p.op is op.implies and p.args[1] is not op.FALSE:
         yield from claims(Claim(variables, (*premises, p.args[0]), p.args[1]))
@@ -94,7 +89,7 @@ class Assignments:
                 if side is x and other.free <= terms.keys() and kernel.fits(other.sort, x.sort):
                     value = substitute(other, terms)
                     return [value] if p.op is op.equal else self._candidates.up_to_phase(value)
-        if x.sort in NUMBERS:
+        if x.sort in (kernel.NAT, kernel.REAL, kernel.COMPLEX):
             return self._numbers(x, tuple(terms.items()))
         return self._candidates.of(substitute(x.sort, terms))
 
@@ -105,8 +100,8 @@ class Assignments:
         def about_x(parts: Iterable[Term]) -> list[Term]:
             return [substitute(p, terms) for p in parts if is_comparison(p) and p.free - terms.keys() == {x}]
 
-        solved = solutions(about_x(p for p in premises if p.op is op.equal), x)
-        near = near_bounds(about_x(part for p in (*premises, conclusion) for part in subterms(p)), x)
+        equations = about_x(p for p in premises if p.op is op.equal)
+        solved, near = suggested(x, equations, about_x(part for p in (*premises, conclusion) for part in subterms(p)))
         return list(dict.fromkeys([*solved, *self._candidates.of(x.sort), *near]))
 
     def _is_allowed(self, x: Term | None) -> bool:

@@ -3,7 +3,7 @@
 These are guesses. The search checks each against the premises, like any other candidate.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import pairwise
 
@@ -12,12 +12,7 @@ from qprove.kernel import COMPLEX, NAT, REAL, KernelError, Scalar, Term, evaluat
 from qprove.kernel.scalars import ONE
 from qprove.tactics.quoting import quote
 
-NUMBERS = (NAT, REAL, COMPLEX)
 _HALF = evaluate(op.inv(literal(2)))
-
-
-def is_comparison(p: Term) -> bool:
-    return p.op in (op.equal, op.less, op.at_most) and p.args[0].sort in NUMBERS
 
 
 def _roots(comparison: Term, x: Term) -> list[Scalar]:
@@ -37,12 +32,6 @@ def _roots(comparison: Term, x: Term) -> list[Scalar]:
     return [middle + distance, middle - distance]
 
 
-def _all_roots(comparisons: Iterable[Term], x: Term) -> Iterator[Scalar]:
-    for comparison in comparisons:
-        with suppress(OutOfReach, KernelError):
-            yield from _roots(comparison, x)
-
-
 def _of_sort(values: Iterable[Scalar], sort: Term) -> Iterator[Term]:
     for value in dict.fromkeys(values):
         if sort is COMPLEX:
@@ -53,12 +42,13 @@ def _of_sort(values: Iterable[Scalar], sort: Term) -> Iterator[Term]:
             yield numeral(int(z.rational_part()))
 
 
-def solutions(equations: Iterable[Term], x: Term) -> list[Term]:
-    return list(_of_sort(_all_roots(equations, x), x.sort))
-
-
-def near_bounds(comparisons: Iterable[Term], x: Term) -> list[Term]:
-    """At each root, on either side of it, and between it and the next."""
-    roots = list(_all_roots(comparisons, x))
-    around = [value for root in roots for value in (root, root + ONE, root - ONE)]
-    return list(_of_sort([*around, *((a + b) * _HALF for a, b in pairwise(roots))], x.sort))
+def suggested(x: Term, equations: Sequence[Term], comparisons: Sequence[Term]) -> tuple[list[Term], list[Term]]:
+    """The solutions of the equations, and the values at, beside and between the roots of all the comparisons."""
+    found: dict[Term, list[Scalar]] = {}
+    for comparison in dict.fromkeys([*equations, *comparisons]):
+        with suppress(OutOfReach, KernelError):
+            found[comparison] = _roots(comparison, x)
+    solutions, roots = ([root for p in parts for root in found.get(p, ())] for parts in (equations, comparisons))
+    near = [value for root in roots for value in (root, root + ONE, root - ONE)]
+    near += [(a + b) * _HALF for a, b in pairwise(roots)]
+    return list(_of_sort(solutions, x.sort)), list(_of_sort(near, x.sort))

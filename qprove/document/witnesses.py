@@ -61,10 +61,10 @@ def _index(index: int, size: int, form: str) -> str:
     return "" if size == 1 else form.format(",".join(bits) if len(bits) <= 16 else bits)
 
 
-def place_of(row: int, column: int, rows: int, columns: int, inside: str = "_") -> str:
-    if rows.bit_count() != 1 or columns.bit_count() != 1 or (rows, columns, inside) == (1, 1, "_"):
+def place_of(row: int, column: int, rows: int, columns: int) -> str:
+    if rows.bit_count() != 1 or columns.bit_count() != 1 or rows == columns == 1:
         return f"row {row}, column {column}"
-    return " × ".join(filter(None, [_index(row, rows, "⟨{}∣"), inside, _index(column, columns, "∣{}⟩")]))
+    return " × ".join(filter(None, [_index(row, rows, "⟨{}∣"), "_", _index(column, columns, "∣{}⟩")]))
 
 
 def from_difference(found: Difference, width: int, up_to_phase: bool, show: Printer, subject: str) -> Witness:

@@ -3,12 +3,12 @@
 A conversion takes a term t to a theorem `t = t'`, or to None where it leaves t as it is.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import reduce
 
 from qprove import kernel
 from qprove.evaluator.circuits import Circuit
-from qprove.kernel import LAWS, NAT, PROP, Constant, Term, Theorem, op, variable
+from qprove.kernel import COMPLEX, LAWS, NAT, PROP, REAL, Constant, Term, Theorem, op, variable
 
 Conversion = Callable[[Term], Theorem | None]
 _P = variable("P", PROP)
@@ -50,14 +50,6 @@ def halves(theorem: Theorem) -> tuple[Theorem, Theorem]:
     return kernel.discharge(p, forward), kernel.discharge(q, backward)
 
 
-def conjuncts(theorem: Theorem) -> Iterator[Theorem]:
-    if theorem.op is op.both:
-        for half in halves(theorem):
-            yield from conjuncts(half)
-    else:
-        yield theorem
-
-
 def equivalence(forward: Theorem, backward: Theorem) -> Theorem:
     return law("iff_intro", forward, backward, P=forward.args[0], Q=forward.args[1])
 
@@ -87,6 +79,17 @@ def is_iff(p: Term) -> bool:
 
 def is_negation(p: Term) -> bool:
     return p.op is op.implies and p.args[1] is op.FALSE
+
+
+def is_comparison(p: Term) -> bool:
+    """An `=`, a `<` or a `<=` between numbers."""
+    return p.op in (op.equal, op.less, op.at_most) and p.args[0].sort in (NAT, REAL, COMPLEX)
+
+
+def with_new_variable(binder: Term) -> tuple[Term, Term]:
+    """A new variable like the bound one, and the quantifier's body with that in its place."""
+    x = variable(binder.args[0].data, binder.args[0].sort)
+    return x, kernel.instance(binder, x)
 
 
 # Equations
@@ -123,8 +126,8 @@ def meet(left: Theorem | None, right: Theorem | None, term: Term) -> Theorem:
 def inside(term: Term, conversion: Conversion) -> Theorem | None:
     """Converts each argument, or the body of a quantifier. A dimension is left alone, since sorts depend on it."""
     if term.op.binds:
-        x = variable(term.args[0].data, term.args[0].sort)
-        equation = conversion(kernel.instance(term, x))
+        x, body = with_new_variable(term)
+        equation = conversion(body)
         return equation and _under_binder(term, x, equation)
     numbers_too = term.sort is NAT or term.op in (op.equal, op.real_of_nat, op.power)
     equations = [conversion(arg) if numbers_too or arg.sort is not NAT else None for arg in term.args]

@@ -18,7 +18,6 @@ class Rewrite(NamedTuple):
 
 
 Hint = Rewrite | Constant | Fact  # to rewrite with, to unfold, or for auto to apply
-HintSet = tuple[Lazy[list[Hint]], ...]
 DEFAULT = "core"
 
 

@@ -12,6 +12,7 @@ from qprove.engine.derived import (
     exposed,
     head_normal,
     inside,
+    is_comparison,
     is_negation,
     outermost,
     result,
@@ -126,7 +127,7 @@ def normalise_scalars(call: Call) -> Outcome:
 
 def _is_about_numbers(p: Term) -> bool:
     atom = p.args[0] if is_negation(p) else p
-    return p is op.FALSE or (atom.op in (op.equal, op.less, op.at_most) and atom.args[0].sort in (NAT, REAL, COMPLEX))
+    return p is op.FALSE or is_comparison(atom)
 
 
 @primitive("lca ring field")

@@ -5,7 +5,17 @@ from functools import partial
 
 from qprove import kernel
 from qprove.engine.calls import MANY, Call, primitive
-from qprove.engine.derived import along, applied, by_cases, by_contradiction, halves, head_normal, is_iff, law
+from qprove.engine.derived import (
+    along,
+    applied,
+    by_cases,
+    by_contradiction,
+    halves,
+    head_normal,
+    is_iff,
+    law,
+    with_new_variable,
+)
 from qprove.engine.facts import Fact
 from qprove.engine.goals import Goal, Outcome, converted, refined, unchanged, with_premises
 from qprove.kernel import NAT, VARIABLE, Term, Theorem, assume, discharge, fits, instance, mix, op, pure, variable
@@ -109,8 +119,7 @@ def _premise_cases(call: Call, goal: Goal) -> Cases:
         targets = [op.implies(case, rest) for case in p.args]
         return cases(targets, lambda s, t: by_cases(proof, applied(s, one), applied(t, other))), [[""], [""]]
     if p.op is op.exists:
-        y = variable(p.args[0].data, p.args[0].sort)
-        body = instance(p, y)
+        y, body = with_new_variable(p)
         target = op.forall(y, op.implies(body, rest))
         return cases([target], lambda t: kernel.choose(proof, y, applied(kernel.specialise(t, y), assume(body)))), [
             ["x", ""]

@@ -22,9 +22,11 @@ from qprove.engine.derived import (
     conjoined,
     exposed,
     halves,
+    is_comparison,
     is_negation,
     result,
     then,
+    with_new_variable,
 )
 from qprove.engine.matching import ASSOCIATIVE, factors
 from qprove.kernel import (
@@ -320,7 +322,7 @@ class Normaliser:
         """What the hypotheses say about numbers, in the rewriter's normal form."""
         for fact in self._atoms():
             p = fact.args[0] if is_negation(fact.conclusion) else fact.conclusion
-            if p.op in (op.equal, op.less, op.at_most) and p.args[0].sort in (NAT, *NUMBERS):
+            if is_comparison(p):
                 try:
                     yield along(rewriter.reduce(fact.conclusion), fact)
                 except NotQubits:
@@ -332,16 +334,14 @@ class Normaliser:
     def with_witnesses(self, prove: Callable[["Normaliser"], Theorem | None]) -> Theorem | None:
         """What `prove` shows once each `exists` among the hypotheses has a witness, as the phase of `A ≈ B` has."""
         atoms = list(self._atoms())
-        witnesses = {
-            fact: kernel.variable(fact.args[0].data, fact.args[0].sort) for fact in atoms if fact.op is op.exists
-        }
+        witnesses = {fact: with_new_variable(fact.conclusion) for fact in atoms if fact.op is op.exists}
         if not witnesses or self.gave_up:
             return None
-        facts = [kernel.assume(kernel.instance(f.conclusion, witnesses[f])) if f in witnesses else f for f in atoms]
+        facts = [kernel.assume(witnesses[fact][1]) if fact in witnesses else fact for fact in atoms]
         opened = Normaliser(self._scope, [*facts, *filter(None, map(self._phase_moved, facts))], self._steps)
         found = prove(opened) or opened.with_witnesses(prove)
         self.gave_up = opened.gave_up
-        for fact, witness in witnesses.items():
+        for fact, (witness, _) in witnesses.items():
             found = found and kernel.choose(fact, witness, found)
         return found
 
