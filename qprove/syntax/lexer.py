@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from qprove.syntax.bars import Bars, Piece, is_qubits
 from qprove.syntax.errors import ProverError, unknown_character
 from qprove.syntax.sentences import comment_end
 from qprove.syntax.symbols import ANY_LOOKALIKE, ESCAPE, LOOKALIKES, SPELLINGS, with_letters
@@ -22,18 +23,24 @@ _TOKEN = re.compile(
     rf"""|(?P<DIRAC>(?:{_BRA}{_BITS}[⟩>]|{_KET}|{_BRA})+)|(?P<META>\?{_WORD})|(?P<STRING>"[^"\n]*")|(?P<MARK>%\w+)"""
     rf"""|(?P<symbol>{"|".join(map(re.escape, _SYMBOLS))})|(?P<unknown>\S))"""
 )
-VALUED = frozenset({"NAME", "NUMBER", "DIRAC", "META", "STRING", "MARK"})
+VALUED = frozenset({"NAME", "NUMBER", "DIRAC", "QUBITS", "META", "STRING", "MARK"})
+_OPENERS = {"ket": "∣", "bra": "⟨", "between": "‖"}
 
 
-def tokens(source: str, start: int, end: int) -> Iterator[Node]:
+def tokens(source: str, start: int, end: int, bold: bool = False) -> Iterator[Node]:
+    """See `Bars` for `bold`."""
     if ANY_LOOKALIKE.search(source, start, end):
-        yield from _respelt(source, start, end)
+        yield from _respelt(source, start, end, bold)
         return
     match, position = _TOKEN.match, start
     while found := match(source, position, end):
         kind = found.lastgroup or ""
         start, position = found.span(kind)
         text = found[kind]
+        if text[0] in "∣|⟨<" and (pieces := Bars(source, end, bold).run(start)):
+            yield from _dirac(source, pieces)
+            position = pieces[-1].end
+            continue
         if kind == "symbol" or text in ("sqrt", "_"):
             kind = SPELLINGS.get(text, text)
         elif kind == "comment":
@@ -46,13 +53,29 @@ def tokens(source: str, start: int, end: int) -> Iterator[Node]:
         yield Node(kind, (), start, position, text)
 
 
-def _respelt(source: str, start: int, end: int) -> Iterator[Node]:
+def _dirac(source: str, pieces: list[Piece]) -> Iterator[Node]:
+    def sign(kind: str, at: int) -> Node:
+        return Node(kind, (), at, at + 1, source[at])
+
+    yield sign("⟪", pieces[0].start)
+    for piece in pieces:
+        for index, (start, end) in enumerate(piece.parts):
+            yield sign(",", start) if index else sign(_OPENERS[piece.kind], piece.start)
+            if piece.kind != "between" and is_qubits(source, (start, end)):
+                yield Node("QUBITS", (), start, end, source[start:end])
+            else:
+                yield from tokens(source, start, end, bold=True)
+        yield sign("⟩", piece.end - 1)
+    yield sign("⟫", pieces[-1].end - 1)
+
+
+def _respelt(source: str, start: int, end: int, bold: bool) -> Iterator[Node]:
     def placed(token: Node) -> Node:
         first, last = start + token.start, start + token.end
         return Node(token.kind, (), first, last, source[first:last] if token.kind == "STRING" else token.text)
 
     try:
-        yield from map(placed, tokens(source[start:end].translate(LOOKALIKES), 0, end - start))
+        yield from map(placed, tokens(source[start:end].translate(LOOKALIKES), 0, end - start, bold))
     except ProverError as error:
         error.at = error.at and placed(error.at)
         raise
@@ -61,7 +84,7 @@ def _respelt(source: str, start: int, end: int) -> Iterator[Node]:
 def _unknown(source: str, token: Node) -> ProverError:
     character = token.text
     if character in "∣⟨⟩":
-        hint = "A ket is written ∣0⟩, ∣+⟩ or ∣0,1,-⟩, and a bra ⟨0∣. A vector with a name needs no brackets."
+        hint = "A ket is written ∣0⟩, ∣v⟩ or ∣0,+,v⟩, and a bra ⟨v∣. A ket inside another, or inside ⟨u∣A∣v⟩, needs ( )."
         return ProverError("syntax", f"This {character} is not part of a ket or a bra.", token, hint)
     if character == '"':
         return ProverError("syntax", "This string is not closed on its line.", token)

@@ -1,16 +1,18 @@
 """The meaning of each operator of the grammar. `*`, `+` and `-` take theirs from their operands."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import reduce
+from itertools import groupby
 
-from qprove.kernel import COMPLEX, NUMERAL, PROP, REAL, Op, Term, literal, matrix, mix, numeral, op, pure
+from qprove.kernel import COMPLEX, NAT, NUMERAL, PROP, REAL, Op, Term, literal, matrix, mix, numeral, op, pure
 from qprove.syntax import slips
 from qprove.syntax.cases import select_case
 from qprove.syntax.elaborator import ONE_BY_ONE, Elaborator, Notation, digits
 from qprove.syntax.errors import ProverError
 from qprove.syntax.literals import MAX_SIDE, literal_of_shape
+from qprove.syntax.scope import Symbol
 from qprove.syntax.tree import Node
 
 MAX_SUMMANDS = 1 << 14
@@ -21,22 +23,76 @@ def is_number(term: Term) -> bool:
     return term.sort is REAL or term.sort is COMPLEX
 
 
-def _dirac(e: Elaborator, node: Node) -> Term:
-    """A run of kets and bras with nothing between them."""
-
+def _qubits(e: Elaborator, labels: str, at: Node) -> list[Term]:
     def ket(bit: str) -> Term:
         if bit in "01":
             return op.KET0 if bit == "0" else op.KET1
-        return e.library("Gates.ketp" if bit == "+" else "Gates.ketn", node).constant()
+        return e.library("Gates.ketp" if bit == "+" else "Gates.ketn", at).constant()
 
-    factors: list[tuple[bool, Term]] = []
-    for _, bits, closer in _BRACKET.findall(node.text):
-        is_ket = closer in "⟩>"
-        wires = [ket(bit) if is_ket else op.adjoint(ket(bit)) for bit in bits if bit in "01+-"]
-        if factors and factors[-1][0] == is_ket:
-            wires.insert(0, factors.pop()[1])
-        factors.append((is_ket, reduce(op.kron, wires)))
-    return reduce(lambda a, b: product(e, a, b, node), (factor for _, factor in factors))
+    return [ket(bit) for bit in labels if bit in "01+-"]
+
+
+def _labelled(e: Elaborator, label: Node) -> list[Term]:
+    """The kets that one label stands for."""
+    if label.kind == "QUBITS":
+        return _qubits(e, label.text, label)
+    term = e.anything(label)
+    if term.sort.op is not matrix:
+        e.inference.used_as(term, matrix)
+        hint = "The ket of n qubits that spells k is basis n k." if is_number(term) or term.sort is NAT else ""
+        e.mismatch(term, "a vector", label, hint)
+    if not e.inference.dimensions.equate(term.sort.args[1], numeral(1)):
+        message = f"{e.show(term)} is {e.describe(term.sort)}, but a ket or a bra holds a vector."
+        raise ProverError("dimension", message, label, "An operator stands between two bars, as in ⟨u∣A∣v⟩.")
+    return [term]
+
+
+def _multiplied(e: Elaborator, pieces: Iterable[tuple[bool, list[Term]]], at: Node) -> Term:
+    """Kets, or bras, side by side are a tensor. Each piece says whether it is a ket, and has the kets of its labels."""
+    factors = []
+    for is_ket, group in groupby(pieces, key=lambda piece: piece[0]):
+        wires = [ket if is_ket else op.adjoint(ket) for _, kets in group for ket in kets]
+        factors.append(reduce(op.kron, wires))
+    return reduce(lambda a, b: product(e, a, b, at), factors)
+
+
+def _qubit_dirac(e: Elaborator, node: Node) -> Term:
+    """A run of kets and bras of qubits, with nothing between them."""
+    pieces = ((closer in "⟩>", _qubits(e, bits, node)) for _, bits, closer in _BRACKET.findall(node.text))
+    return _multiplied(e, pieces, node)
+
+
+def _dirac(e: Elaborator, node: Node) -> Term:
+    """A run of kets, bras and terms between bars."""
+    factors = []
+    for is_between, group in groupby(node, key=lambda piece: piece.kind == "between"):
+        if is_between:
+            factors += _between(e, next(group)[0])
+            continue
+        pieces = [(piece.kind == "ket", [ket for label in piece for ket in _labelled(e, label)]) for piece in group]
+        factors.append(_multiplied(e, pieces, node))
+    return reduce(lambda a, b: _beside(e, a, b, node), factors)
+
+
+def _between(e: Elaborator, node: Node) -> list[Term]:
+    """The factors between a bra and a ket: `Ry t` is one, and `H X` is two."""
+    if node.kind != "application" or _takes_arguments(e, node[0]):
+        return [e.matrix(node)]
+    return [e.matrix(part) for part in node]
+
+
+def _takes_arguments(e: Elaborator, head: Node) -> bool:
+    if head.kind != "NAME":
+        return head.kind == "explicit"
+    meaning = e.lookup(head.text)
+    if isinstance(meaning, Symbol):
+        return False in meaning.implicit
+    return meaning is None and head.text != "Zero"
+
+
+def _beside(e: Elaborator, a: Term, b: Term, at: Node) -> Term:
+    is_tensor = any(m is n is numeral(1) for m, n in zip(a.sort.args, b.sort.args, strict=True))
+    return op.kron(a, b) if is_tensor else product(e, a, b, at)
 
 
 def product(e: Elaborator, a: Term, b: Term, at: Node) -> Term:
@@ -104,7 +160,35 @@ def _quotient(e: Elaborator, node: Node) -> Term:
     return op.div(a, c) if is_number(a) else op.scale(op.inv(c), e.as_kind(a, matrix, node[0]))
 
 
+def _conjugate(e: Elaborator, node: Node) -> Term:
+    a = e.value(node[0])
+    if a.sort.op is matrix and e.inference.dimensions.resolved(a.sort) is not ONE_BY_ONE:
+        return op.transpose(op.adjoint(a))
+    return op.conj(e.as_number(a, node[0]))
+
+
+def as_transpose(e: Elaborator, power: Node) -> Node | None:
+    """`A^T`, unless T is a nat. The grammar puts what follows, as in `A^T^*`, in the exponent."""
+
+    def moved(node: Node) -> Node | None:
+        if node.kind in ("adjoint", "transpose", "conj", "pow"):
+            inner = moved(node[0])
+            return inner and Node(node.kind, (inner, *node.children[1:]), power.start, node.end)
+        if node.text != "T":
+            return None
+        meaning = e.lookup("T")
+        if isinstance(meaning, Term) and (meaning.sort is NAT or e.inference.is_undecided(meaning)):
+            return None
+        if isinstance(meaning, Symbol) and meaning.constant.sort is NAT:
+            return None
+        return Node("transpose", (power[0],), power.start, node.end)
+
+    return moved(power[1])
+
+
 def _power(e: Elaborator, node: Node) -> Term:
+    if transposed := as_transpose(e, node):
+        return e.infer(transposed)
     base = e.value(node[0])
     if node[1].bare().kind == "neg":
         hint = "Write / (z ^ n) for the inverse of a number, and U† for that of a unitary matrix."
@@ -241,15 +325,14 @@ def _list(e: Elaborator, node: Node) -> Term:
 def _juxtaposition(e: Elaborator, node: Node) -> Term:
     """`∣0⟩ ∣1⟩` and `⟨0∣ A ∣1⟩`, as on paper."""
     head, args = node.spine()
-    if head.kind != "DIRAC" or args[-1].kind != "DIRAC":
+    if head.kind.upper() != "DIRAC" or args[-1].kind.upper() != "DIRAC":
         raise ProverError(
             "sort", f"{e.show(e.infer(head))} takes no argument.", node, "A product is written with × or *."
         )
-    result = e.matrix(head)
-    for part in map(e.matrix, args):
-        side_by_side = any(a is b is numeral(1) for a, b in zip(result.sort.args, part.sort.args, strict=True))
-        result = op.kron(result, part) if side_by_side else product(e, result, part, node)
-    return result
+    factors = [e.matrix(head)]
+    if len(args) > 2 and args[0].text != "I" and _takes_arguments(e, args[0]):
+        args = (Node("application", args[:-1], args[0].start, args[-2].end), args[-1])
+    return reduce(lambda a, b: _beside(e, a, b, node), [*factors, *map(e.matrix, args)])
 
 
 def _from_file(e: Elaborator, node: Node) -> Term:
@@ -283,7 +366,8 @@ NOTATION: dict[str, Notation] = {
     "application": Elaborator.application,
     "juxtaposition": _juxtaposition,
     "NUMBER": lambda e, node: literal(Fraction(digits(node))),
-    "DIRAC": _dirac,
+    "DIRAC": _qubit_dirac,
+    "dirac": _dirac,
     "brackets": lambda e, node: e.infer(node[0]),
     "scoped": lambda e, node: e.infer(node[0]),
     "ascription": lambda e, node: e.check(node[0], e.sort(node[1])),
@@ -302,7 +386,7 @@ NOTATION: dict[str, Notation] = {
     "summation": _summation,
     "row": _literal,
     "inv": _unary(op.inv, Elaborator.number),
-    "conj": _unary(op.conj, Elaborator.number),
+    "conj": _conjugate,
     "sqrt": _unary(op.sqrt, Elaborator.real),
     "adjoint": _unary(op.adjoint, Elaborator.matrix),
     "transpose": _unary(op.transpose, Elaborator.matrix),

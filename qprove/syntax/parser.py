@@ -1,5 +1,8 @@
 """Parses a sentence or a term, and words what went wrong."""
 
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import takewhile
 from pathlib import Path
 
 from qprove.syntax.errors import ProverError
@@ -10,10 +13,12 @@ from qprove.syntax.tree import Node
 
 _GRAMMAR = Grammar(Path(__file__).with_name("grammar.lark"), ("sentence", "term"), VALUED)
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_MOD = frozenset({"mod"})
 _DESCRIPTIONS = {"NAME": "a name", "NUMBER": "a number", "STRING": "a string", "$END": "the end"}
 
 
-def parse_sentence(sentence: Sentence) -> Node:
+def parse_sentence(sentence: Sentence, is_taken: Callable[[str], bool] = lambda _: False) -> Node:
+    """`is_taken` says whether a word names something already. Then it is no operator."""
     source, start, end, fault = sentence
     if fault == "comment":
         raise ProverError("syntax", "This comment is never closed.", Node("", (), end - 2, end), "End it with *).")
@@ -21,23 +26,47 @@ def parse_sentence(sentence: Sentence) -> Node:
         raise ProverError(
             "syntax", "This sentence has no full stop.", Node("", (), end - 1, end), "End it with a full stop."
         )
-    return _parse("sentence", source, start, end)[0]
+    return _parse("sentence", source, start, end, is_taken)[0]
 
 
-def parse_term(text: str) -> Node:
-    return _parse("term", text, 0, len(text))
+def parse_term(text: str, is_taken: Callable[[str], bool] = lambda _: False) -> Node:
+    return _parse("term", text, 0, len(text), is_taken)
 
 
-def _parse(goal: str, source: str, start: int, end: int) -> Node:
-    try:
-        return _GRAMMAR.parse(goal, tokens(source, start, end), end)
-    except Unexpected as error:
-        raise _unexpected(error.token, error.expected, source, start) from None
+def _parse(goal: str, source: str, start: int, end: int, is_taken: Callable[[str], bool]) -> Node:
+    """`mod` is an operator, unless it is a name here or the sentence makes it one."""
+    if source.find("mod", start, end) >= 0 and not is_taken("mod"):
+        with suppress(ProverError):
+            tree = _read(goal, source, start, end, frozenset())
+            if not any(node.text in ("mod", "?mod") for node in tree.walk()):
+                return _with_remainders(tree)
+    return _read(goal, source, start, end, _MOD)
 
 
-def _unexpected(token: Node, expected: dict[str, int], source: str, start: int) -> ProverError:
+def _with_remainders(tree: Node) -> Node:
+    for node in tree.walk():
+        if node.kind == "modulo":
+            name = Node("NAME", (), node[0].end, node[1].start, "Nat.modulo")
+            node.kind, node.children = "application", (name, *node.children)
+    return tree
+
+
+def _read(goal: str, source: str, start: int, end: int, names: frozenset[str]) -> Node:
+    """In ASCII, the signs of `|u>` and `<u|` are punctuation if the sentence can be read that way."""
+    errors = []
+    for bold in (False, True):
+        try:
+            return _GRAMMAR.parse(goal, tokens(source, start, end, bold), end, names)
+        except Unexpected as error:
+            errors.append((error.token.start, _unexpected(error.token, error.expected, source, start, end, bold)))
+        except ProverError as error:
+            errors.append((error.at.start if error.at else end, error))
+    raise max(errors, key=lambda found: found[0])[1]
+
+
+def _unexpected(token: Node, expected: dict[str, int], source: str, start: int, end: int, bold: bool) -> ProverError:
     open_brackets: list[Node] = []
-    for earlier in tokens(source, start, token.start):
+    for earlier in takewhile(lambda other: other.start < token.start, tokens(source, start, end, bold)):
         if earlier.kind in _CLOSERS:
             open_brackets.append(earlier)
         elif earlier.kind in _CLOSERS.values() and open_brackets:
@@ -59,5 +88,5 @@ def _unexpected(token: Node, expected: dict[str, int], source: str, start: int) 
         )
         wanted = " or ".join(options) if 0 < len(options) <= 5 else ""
     found = "The sentence ends too early" if ends else f"Unexpected {token.text}"
-    hint = "A ket is written |0>, |+> or |0,1>, with no other letters inside." if token.text == "|" else ""
+    hint = "A ket is written |0>, |v> or |0,v>, with no space next to | or >." if token.text == "|" else ""
     return ProverError("syntax", f"{found}: {wanted} should come here." if wanted else f"{found}.", token, hint)

@@ -70,13 +70,15 @@ class Grammar:
             state = actions[below][rules[~action][0]]
         return state
 
-    def parse(self, goal: str, tokens: Iterable[Node], end: int) -> Node:
+    def parse(self, goal: str, tokens: Iterable[Node], end: int, names: frozenset[str] = frozenset()) -> Node:
+        """The words in `names` are no keywords this time."""
         actions, rules, starts = self._tables
+        names |= self._valued
         first, last = starts[goal]
         states, values = [first], list[Node]()
         for token in chain(tokens, [Node("$END", (), end, end)]):
             symbol = token.kind
-            if symbol == "NAME" and token.text in actions[states[-1]] and token.text not in self._valued:
+            if symbol == "NAME" and token.text in actions[states[-1]] and token.text not in names:
                 symbol = token.text
             while True:
                 action = actions[states[-1]].get(symbol)
