@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypedDict, TypeVar, Unpack
+from typing import Any, NoReturn, TypedDict, TypeVar, Unpack
 
 from qprove import kernel
 from qprove.document import checker, commands, sessions
@@ -99,6 +99,9 @@ class Term:
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Term) and _run(lambda: kernel.alike(self._term, other._term))
 
+    def __bool__(self) -> NoReturn:
+        raise TypeError("A term is neither true nor false until it is proved. Use qprove.prove(statement).")
+
     def __hash__(self) -> int:
         return hash(self._term.op if self._term.sort is kernel.PROP else self._term)
 
@@ -152,6 +155,9 @@ class Goal:
 
     def __str__(self) -> str:
         return self.text
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError("A goal is what is left to prove, and is neither true nor false. Look at session.lemmas.")
 
     def _repr_latex_(self) -> str:
         premises = r",\ ".join(hypothesis.latex() for hypothesis in self.hypotheses.values())

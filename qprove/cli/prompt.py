@@ -74,7 +74,7 @@ class Prompt:
         attempt, ahead = self._session.state.attempt, self._session.ahead
         parts = [attempt.name, plural(len(attempt.proof.open_goals()), "goal")] if attempt else ["no open proof"]
         following = (
-            "".join(c for c in " ".join(ahead[0].sentence.text[:200].split()) if c.isprintable()) if ahead else ""
+            "".join(c for c in " ".join(ahead.top.sentence.text[:200].split()) if c.isprintable()) if ahead else ""
         )
         typed = self._editor.default_buffer.text
         if "\n" in typed and not is_complete(typed):

@@ -6,19 +6,20 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable
 from functools import cached_property, partial
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qprove import __version__
 from qprove.cli.main import complain, settings_of
 from qprove.document.library import Library
-from qprove.document.scripts import Journal, Piece
-from qprove.document.sessions import Quit, Refused, Session, pieces
+from qprove.document.scripts import Journal, Piece, pieces
+from qprove.document.sessions import Quit, Refused, Session
 from qprove.document.states import State
 from qprove.engine.limits import on_deep_stack
 from qprove.syntax.errors import ProverError, plural
 from qprove.syntax.printer import Style
-from qprove.syntax.sentences import QUERY_WORDS, is_complete
+from qprove.syntax.sentences import QUERY_WORDS, blocks
 
 if TYPE_CHECKING:
     from qprove.cli.views import View
@@ -29,7 +30,7 @@ _DEFINING = ("Definition", "Fixpoint", "Ltac", "Axiom")
 class Repl:
     def __init__(self, options: Namespace, interactive: bool) -> None:
         library = Library(settings_of(options))
-        self.journal = Journal()
+        self.journal = Journal(piped=not interactive)
         self.session = Session(library, Style(ascii=options.ascii), self.journal)
         self.interactive, self.failed, self._warned = interactive, False, False
         self._first_line = 0  # of the text that is being run, in the pipe
@@ -42,7 +43,7 @@ class Repl:
 
     def attempt(self, work: Callable[[], None]) -> bool:
         """Shows a failure or an interrupt, and says whether there was none."""
-        script = self.session.script()
+        summary = self.session.summary
         try:
             on_deep_stack(work)
         except Refused as refusal:
@@ -52,7 +53,7 @@ class Repl:
         except KeyboardInterrupt:
             if not self.interactive:
                 raise
-            outcome = "Nothing has changed." if script == self.session.script() else "Show Script shows what stands."
+            outcome = "Nothing has changed." if summary == self.session.summary else "Show Script shows what stands."
             self.view.console.line()  # The terminal has echoed ^C.
             self.view.prose(f"Interrupted. {outcome}", "bold")
         else:
@@ -65,7 +66,7 @@ class Repl:
         before, following = self.session.state, self.session.ahead
         reply = self.session.feed(piece)
         if word == "Next":
-            for passed in following[: len(following) - len(self.session.ahead)]:
+            for passed in islice(following, len(following) - len(self.session.ahead)):
                 self.view.message(passed.sentence.text)
         if not self.session.checkpoint() and not self._warned:
             self._warned = True
@@ -111,13 +112,9 @@ class Repl:
     def read_pipe(self) -> None:
         if isinstance(sys.stdin, io.TextIOWrapper):
             sys.stdin.reconfigure(encoding="utf-8-sig", errors="replace", newline=None)
-        text = ""
-        for line in sys.stdin or ():
-            text += line
-            if ("." in line or len(line) == len(text)) and is_complete(text) and not text.rstrip().endswith("*)"):
-                self.run(text)
-                self._first_line, text = self._first_line + text.count("\n"), ""
-        self.run(text)
+        for text in blocks(sys.stdin or ()):
+            self.run(text)
+            self._first_line += text.count("\n")
 
 
 def _has_moved(before: State, after: State) -> bool:

@@ -11,10 +11,11 @@ from qprove.document import lemmas
 from qprove.document.commands import run
 from qprove.document.refutation import explain_failure
 from qprove.document.reports import FileReport, LemmaReport, Place, Problem
+from qprove.document.scripts import Piece, pieces
 from qprove.document.sources import Lines, Undecodable
 from qprove.document.states import Reply, State, Verdict
 from qprove.syntax.errors import ProverError
-from qprove.syntax.sentences import ENDING_WORDS, LEMMA_WORDS, QUERY_WORDS, Sentence, split
+from qprove.syntax.sentences import ENDING_WORDS, LEMMA_WORDS, QUERY_WORDS, Sentence
 from qprove.tactics.memory import Sweeper
 
 if TYPE_CHECKING:
@@ -51,12 +52,12 @@ def check_state(
     state: State, text: str, progress: Progress | None = None, crosscheck: bool = False
 ) -> tuple[FileReport, State]:
     checker, sweeper = _Checker(state, text, crosscheck), Sweeper()
-    for sentence in split(text):
+    for piece in pieces(text):
         if checker.state.attempt is None:
             sweeper.sweep()
-        checker.feed(sentence)
+        checker.feed(piece)
         if progress:
-            progress(sentence.end / len(text))
+            progress(piece.sentence.end / len(text))
     checker.finish()
     return checker.report, checker.state
 
@@ -69,21 +70,31 @@ class _Checker:
         self._name, self._started, self._failed = "", 0.0, False
         self._sections: list[Sentence] = []
 
-    def feed(self, sentence: Sentence) -> None:
+    def feed(self, piece: Piece) -> None:
+        """A sentence's first word only guides the recovery from an error. The state says whether a proof is open."""
+        sentence = piece.sentence
         word, name = sentence.heading()
         if self._heading and word in _ENDS_A_PROOF:
             self._abandon()
         if word in LEMMA_WORDS:
-            self._heading, self._started, self._failed = sentence, time.perf_counter(), False
-            self._name = lemmas.unnamed(self.state) if word == "Goal" else name
+            self._begin(sentence, lemmas.unnamed(self.state) if word == "Goal" else name)
+        if self.state.attempt and piece.ends_a_saved_proof:
+            message = f"The proof of {self._name} was saved while it was open, so nothing is proved."
+            hint = "Open the file with qprove repl to go on with it."
+            self.report.warnings.append(Problem(self._place(sentence), None, message, hint, self._name))
         if not self._failed or word in _DECLARATIONS:
             try:
                 self._accept(sentence, run(self.state, sentence))
             except ProverError as error:
                 self._refuse(sentence, error)
                 self._failed |= self._heading is not None and word not in QUERY_WORDS | _DECLARATIONS
-        if self._heading and word in ENDING_WORDS:
+        if self.state.attempt and not self._heading:
+            self._begin(sentence, self.state.attempt.name)
+        if self._heading and (word in ENDING_WORDS if self._failed else not self.state.attempt):
             self._close(keep=word != "Abort")
+
+    def _begin(self, heading: Sentence, name: str) -> None:
+        self._heading, self._name, self._started, self._failed = heading, name, time.perf_counter(), False
 
     def finish(self) -> None:
         if self._heading:

@@ -45,6 +45,15 @@ def _choices(search: Assignments) -> Iterator[dict[Term, Candidate]]:
             yield seen[-1]
 
 
+def _conclusion(claim: Claim, values: dict[Term, explicit.Value]) -> bool | None:
+    """The quick test takes a tiny number for 0. That may confirm a statement, but only certainty may deny one."""
+    if (truth := explicit.holds(claim.conclusion, values)) is not False:
+        return truth
+    if not all(explicit.holds_for_certain(p, values) for p in claim.premises):
+        return None
+    return explicit.holds_for_certain(claim.conclusion, values)
+
+
 def crosscheck(state: State, fact: Fact) -> Outcome:
     theorem = fact.theorem.get()
     premises = tuple(theorem.hypotheses)
@@ -60,7 +69,7 @@ def crosscheck(state: State, fact: Fact) -> Outcome:
                 with suppress(explicit.TooBig, explicit.NoMeaning):
                     values, claim = {x: _explicit(value) for x, value in choice.items()}, parts[index]
                     if all(explicit.holds(p, values) for p in claim.premises):
-                        truth = explicit.holds(claim.conclusion, values)
+                        truth = _conclusion(claim, values)
                         if truth is False:
                             return searches[index].shown()
                         counts[index] += truth is True

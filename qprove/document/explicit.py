@@ -12,12 +12,14 @@ from __future__ import annotations
 import operator
 import random
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from math import prod
 from typing import Any
 
 import sympy
 from sympy import ImmutableMatrix
 
+from qprove.document import enclosures
 from qprove.evaluator.circuits import Circuit
 from qprove.kernel import (
     COMPLEX,
@@ -43,6 +45,7 @@ from qprove.kernel import (
 )
 
 Value = Any
+ZeroTest = Callable[[Value], bool | None]
 MAX_ENTRIES = 1 << 12
 MAX_POWER_BITS = 1 << 16
 MAX_UNFOLDINGS = 50_000
@@ -54,7 +57,7 @@ class TooBig(Exception):
 
 
 class NoMeaning(Exception):
-    """A variable has no value or one of the wrong sort, or a constant has no definition."""
+    """A variable has no value or one of the wrong sort, a constant has no definition, or a sign cannot be told."""
 
 
 # The zero test
@@ -145,23 +148,29 @@ def _power(base: Value, exponent: int) -> Value:
 # Propositions
 
 
-def _equal(a: Value, b: Value) -> bool | None:
+def _seems_zero(z: Value) -> bool | None:
+    return True if is_zero(z) else None if z.free_symbols else False
+
+
+def _equal(a: Value, b: Value, zero: ZeroTest = _seems_zero) -> bool | None:
     if a is None or b is None:
         return None
     if isinstance(a, int):
         return bool(a == b)
     if isinstance(a, tuple | sympy.MatrixBase):
-        return len(a) == len(b) and _both(*map(_equal, a, b))
-    return True if is_zero(a - b) else None if (a - b).free_symbols else False
+        return len(a) == len(b) and _both(*map(partial(_equal, zero=zero), a, b))
+    return zero(a - b)
 
 
-def _equal_up_to_phase(a: Value, b: Value) -> bool | None:
+def _equal_up_to_phase(a: Value, b: Value, zero: ZeroTest) -> bool | None:
     """The phase can only be the ratio at an entry that is not 0."""
-    pivot = next((i for i in range(len(a)) if not is_zero(a[i])), None)
-    if pivot is None or a[pivot].free_symbols:
-        return _equal(a, b) if pivot is None else None
+    pivot = next((i for i in range(len(a)) if zero(a[i]) is not True), None)
+    if pivot is None:
+        return _equal(a, b, zero)
     x, y = a[pivot], b[pivot]
-    return _both(_equal(x * sympy.conjugate(x), y * sympy.conjugate(y)), _equal(y * a, x * b))
+    if zero(x) is None:
+        return None
+    return _both(_equal(x * sympy.conjugate(x), y * sympy.conjugate(y), zero), _equal(y * a, x * b, zero))
 
 
 def _less(a: Value, b: Value) -> bool | None:
@@ -253,10 +262,33 @@ _MEANINGS: dict[Op, Callable[..., Value]] = {
 }
 
 
+def _told(answer: bool | None) -> bool:
+    if answer is None:
+        raise NoMeaning("a number is too near 0 to tell its sign")
+    return answer
+
+
+def _certain_inverse(z: Value) -> Value:
+    return sympy.S.Zero if _told(enclosures.is_zero(z)) else 1 / z
+
+
+#: Where the meanings above take a number that is very near 0 for 0, these say that they cannot tell.
+_CERTAIN_MEANINGS: dict[Op, Callable[..., Value]] = _MEANINGS | {
+    op.inv: _certain_inverse,
+    op.div: lambda a, b: a * _certain_inverse(b),
+    op.sqrt: lambda x: sympy.sqrt(x) if _told(enclosures.is_positive(x)) else sympy.S.Zero,
+    op.modulus: lambda z: sympy.sqrt(z * sympy.conjugate(z)),
+    op.equal: partial(_equal, zero=enclosures.is_zero),
+    op.less: lambda a, b: enclosures.is_positive(b - a),
+    op.at_most: lambda a, b: _not(enclosures.is_positive(a - b)),
+}
+
+
 class _Interpreter:
     """`known` holds the values of the variables in scope, and of the terms met so far under those."""
 
-    def __init__(self, max_entries: int) -> None:
+    def __init__(self, max_entries: int, certain: bool = False) -> None:
+        self._meanings, self._zero = (_CERTAIN_MEANINGS, enclosures.is_zero) if certain else (_MEANINGS, _seems_zero)
         self._max_entries, self._unfoldings = max_entries, 0
         self._calls: dict[tuple[Constant, tuple[Value, ...]], Value] = {}
 
@@ -287,14 +319,14 @@ class _Interpreter:
         if isinstance(head, Circuit):
             return _circuit(head.width, head.wiring, args)
         if head.name == "Gates.obs_equiv":
-            return _equal_up_to_phase(*args[2:])
+            return _equal_up_to_phase(args[2], args[3], self._zero)
         if isinstance(head, Constant):
             if (head, args) not in self._calls:
                 self._calls[head, args] = self._called(head, args)
             return self._calls[head, args]
-        if head not in _MEANINGS:
+        if head not in self._meanings:
             raise NoMeaning(f"{head.name} is not a value")
-        return _MEANINGS[head](*args)
+        return self._meanings[head](*args)
 
     def _called(self, constant: Constant, args: tuple[Value, ...]) -> Value:
         if not constant.clauses:
@@ -337,7 +369,11 @@ class _Interpreter:
 
 def meaning(term: Term, values: Mapping[Term, Value] | None = None, max_entries: int = MAX_ENTRIES) -> Value:
     """The value of a term, given those of its variables. A symbol that stands for a real should be declared real."""
-    interpreter, known, values = _Interpreter(max_entries), dict[Term, Value](), values or {}
+    return _value(_Interpreter(max_entries), term, values or {})
+
+
+def _value(interpreter: _Interpreter, term: Term, values: Mapping[Term, Value]) -> Value:
+    known: dict[Term, Value] = {}
     for x in sorted(term.free & values.keys(), key=lambda x: x.serial):  # A dimension is older than what it measures.
         known[x] = interpreter.given(x.data, x.sort, values[x], known)
     try:
@@ -354,6 +390,12 @@ def symbols(term: Term, max_entries: int = MAX_ENTRIES) -> dict[Term, Value]:
         names = [f"{x.data}_{i}_{j}" for i in range(rows) for j in range(columns)]
         found[x] = ImmutableMatrix(rows, columns, list(map(sympy.Symbol, names)))
     return found
+
+
+def holds_for_certain(proposition: Term, values: Mapping[Term, Value]) -> bool | None:
+    """As `holds`, for values with no symbols. It is slower, and None rather than wrong for want of precision."""
+    truth: bool | None = _value(_Interpreter(MAX_ENTRIES, certain=True), proposition, values)
+    return truth
 
 
 def holds(proposition: Term, values: Mapping[Term, Value] | None = None, max_entries: int = MAX_ENTRIES) -> bool | None:

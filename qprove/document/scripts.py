@@ -2,17 +2,20 @@
 
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
 
-from qprove.document.states import State
-from qprove.syntax.sentences import ENDING_WORDS, Sentence, comment_end
-from qprove.syntax.storage import write_atomically
+from qprove.document.sources import digest
+from qprove.document.stacks import Stack
+from qprove.document.states import State, Verdict
+from qprove.syntax.sentences import ENDING_WORDS, Sentence, comment_end, split
 
 UNFINISHED = "(* This proof is not finished. *)"
 KEPT_JOURNALS = 50
+_PIPED = "piped-"
 
 
 class Piece(NamedTuple):
@@ -21,6 +24,41 @@ class Piece(NamedTuple):
     sentence: Sentence
     lead: str
     origin: Path | None = None
+
+    @property
+    def ends_a_saved_proof(self) -> bool:
+        """Whether `Save` wrote it, to end a proof that was open. Version 0.1.0 wrote `Abort` there."""
+        return self.lead.rstrip().endswith(UNFINISHED) and self.sentence.text in ("Admitted.", "Abort.")
+
+
+class Record(NamedTuple):
+    """A sentence that stands in a session."""
+
+    piece: Piece
+    text: str  # as it stands in the script
+    state: State
+    taken: tuple[Piece, ...]  # from the file: the sentence itself, or those that a typed one displaced
+    verdict: Verdict | None
+    summary: "Summary"
+
+
+class Summary(NamedTuple):
+    """Of a script up to some sentence, so that no question about it has to walk through it."""
+
+    digest: str = ""
+    has_typed: bool = False
+    has_read: bool = False
+
+    def after(self, piece: Piece, text: str, taken: Sequence[Piece]) -> "Summary":
+        both = digest((self.digest + text).encode(errors="surrogatepass"))
+        return Summary(both, self.has_typed or piece.origin is None, self.has_read or bool(taken))
+
+
+def pieces(text: str, origin: Path | None = None) -> Iterator[Piece]:
+    position = 0
+    for sentence in split(text):
+        yield Piece(sentence, text[position : sentence.start], origin)
+        position = sentence.end
 
 
 def laid_out(piece: Piece, previous: Piece | None, in_proof: bool) -> str:
@@ -46,9 +84,9 @@ def in_place_of(typed: Piece, displaced: Sequence[Piece]) -> Piece:
 
 
 def closing(state: State) -> str:
-    """What ends the proof and the sections that are open, so that the script checks."""
+    """What ends the proof and the sections that are open. An admitted proof runs, but does not pass."""
     ends = [f"End {section.name}." for section in reversed(state.sections[1:])]
-    return "".join(f"\n{line}" for line in [*([f"{UNFINISHED} Abort."] if state.attempt else []), *ends])
+    return "".join(f"\n{line}" for line in [*([f"{UNFINISHED} Admitted."] if state.attempt else []), *ends])
 
 
 def state_folder() -> Path:
@@ -66,39 +104,68 @@ def _is_running(journal: Path) -> bool:
     return os.name == "posix" or process == os.getpid()
 
 
+def _is_piped(journal: Path) -> bool:
+    return journal.name.startswith(_PIPED)
+
+
 class Journal:
-    """An ordinary script in the state folder, written after each change. Failing to write it stops nothing."""
+    """An ordinary script in the state folder, written after each change. Failing to write it stops nothing.
 
-    def __init__(self) -> None:
-        self.path = state_folder() / "unsaved" / f"{time.strftime('%Y%m%d-%H%M%S')}-{os.getpid()}.qv"
-        self._written = ""
+    What came through a pipe can be sent again, so those journals never hide or displace the ones that were typed.
+    """
 
-    def left_behind(self) -> Sequence[Path]:
+    def __init__(self, piped: bool = False) -> None:
+        self.path = state_folder() / "unsaved" / f"{_PIPED * piped}{time.strftime('%Y%m%d-%H%M%S')}-{os.getpid()}.qv"
+        self._written: list[tuple[Stack[Record], int]] = []  # the script up to each sentence, and its size in bytes
+
+    def left_behind(self, piped: bool = False) -> Sequence[Path]:
         """The journals of sessions that have ended, latest first."""
         try:
-            paths = [path for path in self.path.parent.glob("*.qv") if not _is_running(path)]
-            return sorted(paths, key=lambda path: path.stat().st_mtime_ns, reverse=True)
+            paths = [p for p in self.path.parent.glob("*.qv") if _is_piped(p) == piped and not _is_running(p)]
+            return sorted((p for p in paths if p.stat().st_size), key=lambda p: p.stat().st_mtime_ns, reverse=True)
         except OSError:
             return []
 
-    def keep(self, text: str) -> bool:
-        """False if the text could not be kept."""
+    def latest(self) -> Path | None:
+        return next(iter(self.left_behind() or self.left_behind(piped=True)), None)
+
+    def take_over(self, journal: Path) -> None:
+        """Typed work still counts as typed after a pipe has recovered it."""
+        if _is_piped(self.path) and not _is_piped(journal):
+            self.discard(self.path)
+            self.path, self._written = self.path.with_name(self.path.name.removeprefix(_PIPED)), []
+
+    def keep(self, records: Stack[Record]) -> bool:
+        """False if they could not be kept."""
         try:
-            if not text:
+            if not records:
                 self.path.unlink(missing_ok=True)
-            elif self._written and text.startswith(self._written):
-                with self.path.open("a", encoding="utf-8") as file:
-                    file.write(text[len(self._written) :])
-            else:
-                self.path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
-                write_atomically(self.path, text.encode())
-                for old in self.left_behind()[KEPT_JOURNALS:]:
-                    self.discard(old)
+                return True
+            if not self.path.exists():
+                self._create()
+            self._update(records)
         except (OSError, UnicodeError):
-            self._written = ""
-            return not text
-        self._written = text
+            return not records
         return True
+
+    def _create(self) -> None:
+        self.path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+        self.path.touch()
+        self._written = []
+        for old in self.left_behind(_is_piped(self.path))[KEPT_JOURNALS:]:
+            self.discard(old)
+
+    def _update(self, records: Stack[Record]) -> None:
+        """Writes from the first sentence that differs. A write that fails spoils none before it."""
+        written = self._written
+        new = list(takewhile(lambda s: len(s) > len(written) or written[len(s) - 1][0] is not s, records.tails()))
+        del written[len(records) - len(new) :]
+        with self.path.open("r+b") as file:
+            file.truncate(file.seek(written[-1][1] if written else 0))
+            for script in reversed(new):
+                file.write(script.top.text.encode())
+                file.flush()
+                written.append((script, file.tell()))
 
     @staticmethod
     def discard(path: Path) -> None:

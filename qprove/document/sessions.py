@@ -6,6 +6,8 @@ import copy
 import os
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import lru_cache
+from itertools import islice, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,18 +16,22 @@ from qprove.document.guide import COMMANDS
 from qprove.document.library import Library
 from qprove.document.refutation import explain_failure
 from qprove.document.reports import Place, Problem
-from qprove.document.scripts import UNFINISHED, Journal, Piece, closing, in_place_of, laid_out
+from qprove.document.script_files import encoded_like, is_script
+from qprove.document.scripts import Journal, Piece, Record, Summary, closing, in_place_of, laid_out
+from qprove.document.scripts import pieces as pieces
 from qprove.document.sources import Lines, read_text
+from qprove.document.stacks import Stack
 from qprove.document.states import Picture, Reply, State, Verdict
 from qprove.syntax.errors import ProverError, plural, suggestion, unreadable
 from qprove.syntax.parser import parse_sentence, parse_term
 from qprove.syntax.printer import Style
-from qprove.syntax.sentences import ENDING_WORDS, LEMMA_WORDS, QUERY_WORDS, Sentence, split
+from qprove.syntax.sentences import ENDING_WORDS, LEMMA_WORDS, QUERY_WORDS, Sentence
 from qprove.syntax.storage import write_atomically
 from qprove.syntax.tree import Node
 from qprove.tactics.memory import Sweeper
 
 _SESSION_WORDS = {"Undo", "Back", "Next", "Restart", "Reset", "Show", "Save", "Load", "Recover", "Quit"}
+_lines = lru_cache(maxsize=1)(Lines)  # Many sentences of one text may fail.
 
 
 class Refused(Exception):
@@ -40,26 +46,11 @@ class Quit(Exception):
     """The user has asked to leave."""
 
 
-class _Record(NamedTuple):
-    piece: Piece
-    text: str  # as it stands in the script
-    state: State
-    taken: tuple[Piece, ...]  # from the file: the sentence itself, or those that a typed one displaced
-    verdict: Verdict | None
-
-
 class _Position(NamedTuple):
-    """Both lists are replaced together, so that an interrupt finds the session in one piece."""
+    """Both are replaced together, so that an interrupt finds the session in one piece. The nearest is on top."""
 
-    records: tuple[_Record, ...] = ()
-    ahead: tuple[Piece, ...] = ()
-
-
-def pieces(text: str, origin: Path | None = None) -> Iterator[Piece]:
-    position = 0
-    for sentence in split(text):
-        yield Piece(sentence, text[position : sentence.start], origin)
-        position = sentence.end
+    records: Stack[Record] = Stack()
+    ahead: Stack[Piece] = Stack()
 
 
 class Session:
@@ -68,19 +59,24 @@ class Session:
         self._position, self._sweeper = _Position(), Sweeper()
         self.file: Path | None = None
         self._tails: dict[Path, str] = {}  # the comments after the last sentence of each file
-        self._comments = ""  # typed, and waiting for a sentence to stand before
+        self._comments = Stack[str]()  # typed, and waiting for a sentence to stand before
         self._known: dict[Path, bytes] = {}  # the files that this session has read or written, as it last saw them
-        self._saved = ""
+        self._saved = ""  # the digest of the script that was last saved
         self._refused: Piece | None = None
 
     @property
     def state(self) -> State:
         records = self._position.records
-        return (records[-1].state if records else self._start)._replace(style=self.style)
+        return (records.top.state if records else self._start)._replace(style=self.style)
 
     @property
-    def ahead(self) -> tuple[Piece, ...]:
+    def ahead(self) -> Stack[Piece]:
         return self._position.ahead
+
+    @property
+    def summary(self) -> Summary:
+        records = self._position.records
+        return records.top.summary if records else Summary()
 
     def copy(self) -> Session:
         other = copy.copy(self)
@@ -89,24 +85,25 @@ class Session:
 
     def verdicts(self) -> list[tuple[Verdict, State]]:
         """Of the lemmas that stand, each with the state just after it."""
-        return [(record.verdict, record.state) for record in self._position.records if record.verdict]
+        return [(record.verdict, record.state) for record in reversed(self._position.records) if record.verdict]
 
     def has_read_a_file(self) -> bool:
-        return bool(self.ahead) or any(record.taken for record in self._position.records)
+        return bool(self.ahead) or self.summary.has_read
 
     def remark(self, comments: str) -> None:
         """Keeps comments that no sentence follows yet."""
-        self._comments = f"{self._comments}\n{comments.strip()}".strip()
+        if comments.strip():
+            self._comments = self._comments.pushed(comments.strip())
 
     def script(self) -> str:
-        return "".join(record.text for record in self._position.records)
+        return "".join(record.text for record in reversed(self._position.records))
 
     def is_saved(self) -> bool:
-        return not any(record.piece.origin is None for record in self._position.records) or self.script() == self._saved
+        return not self.summary.has_typed or self.summary.digest == self._saved
 
     def checkpoint(self) -> bool:
         """Keeps the work that is not saved. False if it could not be kept."""
-        return self.journal is None or self.journal.keep("" if self.is_saved() else self.script())
+        return self.journal is None or self.journal.keep(Stack() if self.is_saved() else self._position.records)
 
     def feed(self, piece: Piece, explain: bool = True) -> Reply:
         """Runs one sentence, or raises Refused."""
@@ -126,7 +123,7 @@ class Session:
         except ProverError as error:
             self._refused = piece if piece.origin else self._refused
             at = error.at if error.at and sentence.start <= error.at.start <= sentence.end else sentence
-            place, attempt = Place.of(Lines(sentence.source), at.start, at.end), self.state.attempt
+            place, attempt = Place.of(_lines(sentence.source), at.start, at.end), self.state.attempt
             hint = (None if piece.origin else _likely_meant(sentence, error, self.state)) or error.hint
             problem = Problem(place, error.kind, str(error), hint, attempt.name if attempt else None)
             # A slip at the prompt is no failed proof, so only the end of one, or a decision, looks for a reason.
@@ -142,17 +139,19 @@ class Session:
             self.remark(piece.lead)
             return reply
         if piece.origin:
-            ahead = ahead[1:]
+            ahead = ahead.rest if ahead else ahead
         elif word in ENDING_WORDS:
             ahead = _after_proof(ahead)  # The typed proof takes the place of the file's.
-        elif ahead and ahead[0] is self._refused and ahead[0].sentence.heading()[0] not in ENDING_WORDS:
-            ahead = ahead[1:] if _is_of_one_kind(piece, ahead[0]) else ahead
-        taken = self.ahead[: len(self.ahead) - len(ahead)]
+        elif ahead and ahead.top is self._refused and ahead.top.sentence.heading()[0] not in ENDING_WORDS:
+            ahead = ahead.rest if _is_of_one_kind(piece, ahead.top) else ahead
+        taken = tuple(islice(self.ahead, len(self.ahead) - len(ahead)))
         if not piece.origin:
             self.remark(piece.lead)
-            piece, self._comments = in_place_of(piece._replace(lead=self._comments), taken), ""
-        text = laid_out(piece, records[-1].piece if records else None, before.attempt is not None)
-        self._position = _Position((*records, _Record(piece, text, reply.state, taken, reply.verdict)), ahead)
+            piece = in_place_of(piece._replace(lead="\n".join(reversed(self._comments))), taken)
+            self._comments = Stack()
+        text = laid_out(piece, records.top.piece if records else None, before.attempt is not None)
+        record = Record(piece, text, reply.state, taken, reply.verdict, self.summary.after(piece, text, taken))
+        self._position = _Position(records.pushed(record), ahead)
         if reply.state.attempt is None:
             self._sweeper.sweep()
         return reply
@@ -162,53 +161,42 @@ class Session:
     def _rewind(self, length: int) -> str:
         """A file's sentences go back ahead, so that none is lost."""
         records, ahead = self._position
-        self._position = _Position(records[:length], (*(piece for r in records[length:] for piece in r.taken), *ahead))
+        while len(records) > length:
+            records, ahead = records.rest, ahead.under(records.top.taken)
+        self._position = _Position(records, ahead)
         return ""
 
-    def _count(self, node: Node, most: int, what: str) -> int:
-        if node.children and not node[0].text.isdecimal():
-            raise ProverError("syntax", "A whole number should come here.", node[0])
-        count = int(node[0].text.lstrip("0")[:12] or 0) if node.children else 1
-        if count > most:
-            there = f"are only {most} {what}s" if most > 1 else f"is {'only one' if most else 'no'} {what}"
-            raise ProverError("tactic", f"There {there} to {'run' if node.kind == 'next' else 'take back'}.")
-        return count
-
-    def _proof_start(self) -> int:
-        """How many records there are up to the statement of the open lemma."""
-        records = self._position.records
+    def _steps(self) -> Iterator[Stack[Record]]:
+        """The script up to each sentence after the statement of the open lemma, latest first."""
         if self.state.attempt is None:
             raise ProverError("tactic", "No proof is open.", hint="Back takes back any sentence.")
-        return next((i + 2 for i in reversed(range(len(records))) if records[i].state.attempt is None), 1)
+        return takewhile(lambda script: script.rest and script.rest.top.state.attempt, self._position.records.tails())
 
     def _undo(self, node: Node) -> str:
-        records = self._position.records
         if self.state.attempt is None:
             return self._back(node)
-        steps = [
-            i for i in range(self._proof_start(), len(records)) if records[i].piece.sentence.heading()[0] != "Proof"
-        ]
-        count = self._count(node, len(steps), "step")
-        return self._rewind(steps[-count] if count else len(records))
+        tactics = (script for script in self._steps() if script.top.piece.sentence.heading()[0] != "Proof")
+        undone = list(islice(tactics, _number(node)))
+        return self._rewind(len(undone[-1].rest)) if _count(node, len(undone), "step") else ""
 
     def _back(self, node: Node) -> str:
         total = len(self._position.records)
-        return self._rewind(total - self._count(node, total, "sentence"))
+        return self._rewind(total - _count(node, total, "sentence"))
 
     def _next(self, node: Node) -> Reply:
-        replies = [self.feed(self.ahead[0]) for _ in range(self._count(node, len(self.ahead), "sentence"))]
+        replies = [self.feed(self.ahead.top) for _ in range(_count(node, len(self.ahead), "sentence"))]
         return (replies[-1] if replies else Reply(self.state))._replace(
             messages=tuple(message for reply in replies for message in reply.messages),
             warnings=tuple(warning for reply in replies for warning in reply.warnings),
         )
 
     def _restart(self, _: Node) -> str:
-        return self._rewind(self._proof_start())
+        return self._rewind(len(self._position.records) - sum(1 for _ in self._steps()))
 
     def _reset(self, node: Node) -> str:
         name, names = (
             node[0].text if node.children else "Initial",
-            [r.piece.sentence.heading() for r in self._position.records],
+            [r.piece.sentence.heading() for r in reversed(self._position.records)],
         )
         declared = {
             name: i
@@ -238,18 +226,18 @@ class Session:
         self._tails[target] = text[found[-1].sentence.end if found else 0 :]
         if not waiting and path.parent != (self.journal and self.journal.path.parent):
             self.file = self.file or path
-        self._position = self._position._replace(ahead=(*found, *waiting))
+        self._position = self._position._replace(ahead=Stack[Piece]().under((*found, *waiting)))
+        dropped = ""
         for piece in found:
-            word = piece.sentence.heading()[0]
-            ends_unfinished = (
-                word in ("Admitted", "admit")
-                or UNFINISHED in piece.lead
-                or (word in LEMMA_WORDS and self.state.attempt)
-            )
-            if stop_at_unfinished and self.state.attempt and ends_unfinished:
-                return f"{path}: the proof of {self.state.attempt.name} is not finished."
+            if attempt := self.state.attempt:
+                word = piece.sentence.heading()[0]
+                is_unfinished = word in ("Admitted", "admit", *LEMMA_WORDS) or piece.ends_a_saved_proof
+                if is_unfinished and (stop_at_unfinished or (piece.ends_a_saved_proof and word == "Admitted")):
+                    return f"{path}: the proof of {attempt.name} is not finished."
+                if piece.ends_a_saved_proof:
+                    dropped += f" The proof of {attempt.name} was saved while it was open, and is dropped."
             self.feed(piece)
-        return f"{path}: ran {plural(len(found), 'sentence')}."
+        return f"{path}: ran {plural(len(found), 'sentence')}.{dropped}"
 
     def _load(self, node: Node) -> str:
         name = node[0].text[1:-1] if node[0].kind == "STRING" else f"{node[0].text}.qv"
@@ -257,7 +245,7 @@ class Session:
 
     def _recover(self, _: Node | None = None) -> str:
         journal = self.journal
-        latest = next(iter(journal.left_behind()), None) if journal else None
+        latest = journal.latest() if journal else None
         if journal is None or latest is None:
             raise ProverError("file", "There is no unsaved work to recover.")
         try:
@@ -271,6 +259,7 @@ class Session:
         except Refused as refusal:
             self._position = position
             raise Refused(refusal.problem, latest) from None
+        journal.take_over(latest)
         if self.checkpoint():
             journal.discard(latest)
         return f"Recovered {plural(len(found), 'sentence')}. Show Script shows them, and Save keeps them."
@@ -281,37 +270,56 @@ class Session:
             raise ProverError("file", "Save needs a file name.", hint='Write Save "name.qv".')
         target = _real(path)
         rest = [piece for piece in self.ahead if _is_from(piece, target)]
-        text = self.script() + (f"\n{self._comments}" if self._comments else "")
-        for piece in rest:
-            text += (piece.lead or ("\n" if text else "")) + piece.sentence.text
-        text += "" if rest else closing(self.state)
-        tail = self._tails.get(target) or (self._tails.get(_real(self.file), "") if self.file else "")
-        content = (text + tail).rstrip().encode(errors="replace") + b"\n"
         try:
-            if (
-                target.exists()
-                and not node.find("overwrite")
-                and (not target.is_file() or self._known.get(target) != target.read_bytes())
-            ):
-                why = (
-                    "has changed since this session saw it"
-                    if target in self._known
-                    else "exists, and this session has not loaded or written it"
-                )
-                raise ProverError(
-                    "file", f"{path} {why}.", hint=f'Choose another name, or write Save "{path}" Overwrite.'
-                )
-            if target.exists() and not target.is_file():
-                raise ProverError("file", f"{path} is not a regular file.")
+            self._require_replaceable(path, target, overwrite=node.find("overwrite") is not None)
+            content = encoded_like(target if target.exists() else self.file, self._text(target, rest))
             write_atomically(target, content)
         except OSError as error:
             raise ProverError("file", f"Cannot write {path}: {error.strerror}.") from None
-        self._known[target], self._saved, self.file = content, self.script(), self.file or path
+        self._known[target], self._saved, self.file = content, self.summary.digest, self.file or path
         note = f" It keeps the {plural(len(rest), 'sentence')} not yet run." if rest else ""
         note = note or (
-            " The open proof ends there in Abort; qprove repl takes it up again." if self.state.attempt else ""
+            " The open proof ends there in Admitted; qprove repl takes it up again." if self.state.attempt else ""
         )
         return f"Saved {plural(len(self._position.records), 'sentence')} to {path}.{note}"
+
+    def _text(self, target: Path, rest: list[Piece]) -> str:
+        """The script, and then the sentences of the target that have not run."""
+        parts, is_open = [self.script(), *(f"\n{comment}" for comment in reversed(self._comments))], self.state.attempt
+        for piece in rest:
+            sentence = "Admitted." if is_open and piece.ends_a_saved_proof else piece.sentence.text
+            parts.append((piece.lead or ("\n" if any(parts) else "")) + sentence)
+            is_open = None if piece.sentence.heading()[0] in ENDING_WORDS else is_open
+        tail = self._tails.get(target) or (self._tails.get(_real(self.file), "") if self.file else "")
+        return "".join([*parts, "" if rest else closing(self.state), tail]).rstrip()
+
+    def _require_replaceable(self, path: Path, target: Path, overwrite: bool) -> None:
+        if not target.exists():
+            return
+        if not target.is_file():
+            raise ProverError("file", f"{path} is not a regular file.")
+        if not is_script(target):
+            raise ProverError("file", f"{path} exists, and is not a qprove script.", hint="Choose another name.")
+        if not overwrite and self._known.get(target) != target.read_bytes():
+            why = (
+                "has changed since this session saw it"
+                if target in self._known
+                else "exists, and this session has not loaded or written it"
+            )
+            raise ProverError("file", f"{path} {why}.", hint=f'Choose another name, or write Save "{path}" Overwrite.')
+
+
+def _number(node: Node) -> int:
+    if node.children and not node[0].text.isdecimal():
+        raise ProverError("syntax", "A whole number should come here.", node[0])
+    return int(node[0].text.lstrip("0")[:12] or 0) if node.children else 1
+
+
+def _count(node: Node, most: int, what: str) -> int:
+    if _number(node) > most:
+        there = f"are only {most} {what}s" if most > 1 else f"is {'only one' if most else 'no'} {what}"
+        raise ProverError("tactic", f"There {there} to {'run' if node.kind == 'next' else 'take back'}.")
+    return _number(node)
 
 
 def _likely_meant(sentence: Sentence, error: ProverError, state: State) -> str | None:
@@ -343,11 +351,11 @@ def _is_of_one_kind(typed: Piece, refused: Piece) -> bool:
     return first == second or not (first[0][:1].isupper() or second[0][:1].isupper())
 
 
-def _after_proof(ahead: tuple[Piece, ...]) -> tuple[Piece, ...]:
-    for index, piece in enumerate(ahead):
-        word = piece.sentence.heading()[0]
+def _after_proof(ahead: Stack[Piece]) -> Stack[Piece]:
+    for waiting in ahead.tails():
+        word = waiting.top.sentence.heading()[0]
         if word in LEMMA_WORDS:
             break
         if word in ENDING_WORDS:
-            return ahead[index + 1 :]
+            return waiting.rest
     return ahead

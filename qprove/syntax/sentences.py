@@ -1,7 +1,7 @@
 """Splits a text into sentences without parsing them, so that one bad sentence spoils no other."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from qprove.syntax.symbols import with_letters
@@ -11,9 +11,13 @@ _COMMENT_EDGE = re.compile(r"\(\*|\*\)")
 _BULLET = re.compile(r"[-−–]+|\++|\*+|[{}]|\d+\s*:\s*\{")
 _OPENERS = "Lemma|Theorem|Corollary|Definition|Fixpoint|Proof|Qed|Admitted"
 _LANDMARK = re.compile(rf"""\(\*|"[^"\n]*"|\.\.+|\.(?=\s|\Z|\(\*|\}})|(?<![\w'.])(?:{_OPENERS})(?![\w'])""")
-_PREFIXES = r"(?:(?:Time|Fail|Local|Global|Timeout\s+\d+|#\[\w+\])\s+)*"
+_COMMENT_OR_STRING = re.compile(r'\(\*|"[^"\n]*"')
+_WORD = r"[^\W\d][\w'\u0300-\u036f]*"
+_NAME = rf"(?>{_WORD}(?:\.{_WORD})*)"
+_ATTRIBUTE = re.compile(rf"#\[\s*{_NAME}\s*\]")
+_PREFIXES = rf"(?:(?:(?:Time|Fail|Local|Global)(?=[\s#])|Timeout\s+[0-9]+(?:\.[0-9]+)?|{_ATTRIBUTE.pattern})\s*)*"
 _ONLY_PREFIXES = re.compile(rf"{_PREFIXES}|Help\s+")
-_HEADING = re.compile(rf"({_PREFIXES})(\w*)\s*([^\W\d][\w']*)?")
+_HEADING = re.compile(rf"({_PREFIXES})({_NAME}|\w*)\s*({_WORD})?")
 
 
 LEMMA_WORDS = frozenset({"Lemma", "Theorem", "Example", "Corollary", "Remark", "Fact", "Proposition", "Goal"})
@@ -58,7 +62,7 @@ class Sentence(NamedTuple):
         """The first two words after any `Time` or `Local`, such as `Lemma` and its name. `Fail` is a first word."""
         text = with_letters(self.text.replace("’", "'").replace("′", "'"))
         found = _HEADING.match(without_comments(text) if "(*" in text else text)
-        if found is None or "Fail" in found[1]:
+        if found is None or "Fail" in _ATTRIBUTE.sub("", found[1]):
             return "Fail", ""
         return found[2], found[3] or ""
 
@@ -100,6 +104,30 @@ def split(source: str) -> Iterator[Sentence]:
 def is_complete(text: str) -> bool:
     """Whether the text stops at the end of a sentence, so that there is no need to wait for more."""
     return all(sentence.fault not in ("end", "comment") for sentence in split(text))
+
+
+def blocks(lines: Iterable[str]) -> Iterator[str]:
+    """Joins lines until they stop at the end of a sentence. It reads each line once, and none before it must."""
+    held, depth, in_sentence = [], 0, False
+    for line in lines:
+        held.append(line)
+        code, depth = _outside_comments(line, depth)
+        if code.strip():
+            in_sentence = not is_complete(f"_ {code}" if in_sentence else code)  # `_` stands for the lines before.
+            if not (in_sentence or depth or line.rstrip().endswith("*)")):
+                yield "".join(held)
+                held = []
+    yield "".join(held)
+
+
+def _outside_comments(line: str, depth: int) -> tuple[str, int]:
+    """For a line that starts inside `depth` comments: the rest of it, and the depth at its end."""
+    kept, position = [], 0
+    while found := (_COMMENT_EDGE if depth else _COMMENT_OR_STRING).search(line, position):
+        if not depth:
+            kept.append(line[position : found.start() if found[0] == "(*" else found.end()])
+        depth, position = depth + {"(*": 1, "*)": -1}.get(found[0], 0), found.end()
+    return " ".join([*kept, "" if depth else line[position:]]), depth
 
 
 def _up_to_full_stop(source: str, start: int) -> Sentence:
