@@ -1,7 +1,7 @@
 - id: qprove
   name: qprove
-  description: Replays the proofs in every .qv file.
-  entry: qprove check .
+  description: Replays the proofs in every .qv file that git tracks.
+  entry: qprove check --tracked .
   language: python
-  files: \.(qv|qasm|inc)$
+  always_run: true
   pass_filenames: false

@@ -3,8 +3,9 @@
 import json
 from argparse import Namespace
 
-from qprove.cli.main import USAGE_ERROR, complain, settings_of
-from qprove.cli.plain import printable
+from qprove.cli.exits import USAGE_ERROR, complain
+from qprove.cli.main import settings_of
+from qprove.cli.plain import one_line
 from qprove.document.circuit_files import problem_of
 from qprove.document.equivalence import Comparison, compare_files
 from qprove.document.library import Library
@@ -38,10 +39,12 @@ def main(options: Namespace) -> int:
         from qprove.cli.display import Display
 
         path, problem = str(error.spot.path), problem_of(error)
-        Display(errors=True).problem(path, problem)
+        Display(errors=True).problem(one_line(path), problem)
         if options.json:
             fields = {key: value for key, value in problem.as_json().items() if value is not None}
             print(json.dumps({"error": {"path": path, **fields}}))
         return USAGE_ERROR
-    print(json.dumps(result.as_json()) if options.json else printable("\n".join(_lines(result, options.exact_phase))))
+    print(
+        json.dumps(result.as_json()) if options.json else "\n".join(map(one_line, _lines(result, options.exact_phase)))
+    )
     return _EXIT_CODES[result.verdict]

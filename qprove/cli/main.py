@@ -2,7 +2,6 @@
 
 import argparse
 import gc
-import io
 import os
 import sys
 from collections.abc import Sequence
@@ -11,21 +10,15 @@ from pathlib import Path
 from typing import NoReturn
 
 from qprove import __version__
-from qprove.cli.plain import printable
+from qprove.cli.exits import complain as complain
+from qprove.cli.exits import exit_code_of
+from qprove.cli.plain import one_line
 from qprove.document.settings import Settings
-
-USAGE_ERROR, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        super().error(printable(message))
-
-
-def complain(text: str) -> int:
-    """Says what is wrong with the call, and gives the exit code for that."""
-    print(printable(f"qprove: {text}"), file=sys.stderr)
-    return USAGE_ERROR
+        super().error(one_line(message))
 
 
 def settings_of(options: argparse.Namespace) -> Settings:
@@ -97,6 +90,7 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("--junit", metavar="FILE", type=Path, help="also write the report as JUnit XML")
     check.add_argument("-j", "--jobs", metavar="N", type=_count, help="check N files at once (default: every core)")
     check.add_argument("--shard", metavar="I/N", type=_shard, default=(1, 1), help="check part I of N of the files")
+    check.add_argument("--tracked", action="store_true", help="check what git tracks, as a commit would hold it")
     check.add_argument("--watch", action="store_true", help="check again whenever a file is saved")
     check.add_argument("--crosscheck", action="store_true", help="evaluate what is proved on explicit SymPy matrices")
     check.add_argument("--allow-assumed", action="store_true", help="let assumed lemmas pass")
@@ -122,22 +116,15 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    words = list(sys.argv[1:] if arguments is None else arguments)
+def _run(words: list[str]) -> int:
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words.insert(0, "repl")
     options = _parser().parse_args(words)
     gc.set_threshold(1_000_000, 20, 100)  # Terms and theorems form few cycles, and there are millions of them.
-    try:
-        code: int = import_module(f"qprove.cli.{options.command}").main(options)
-        sys.stdout.flush()
-    except KeyboardInterrupt:
-        return INTERRUPTED
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return BROKEN_PIPE
+    code: int = import_module(f"qprove.cli.{options.command}").main(options)
     gc.freeze()  # Or else the collector would go through every term once more, on the way out.
     return code
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    return exit_code_of(lambda: _run(list(sys.argv[1:] if arguments is None else arguments)))

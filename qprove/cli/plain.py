@@ -11,3 +11,8 @@ def printable(text: str) -> str:
         c if c == "\n" or c.isprintable() else " " if c == "\t" or unicodedata.category(c) == "Zs" else "\ufffd"
         for c in text
     )
+
+
+def one_line(text: str) -> str:
+    """For a file's name, where a newline could pass for the start of another report."""
+    return printable(text).replace("\n", "\ufffd")

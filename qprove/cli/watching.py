@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from qprove.document.batches import find_files
+from qprove.document.folders import find_files
 from qprove.document.reports import FileReport
 from qprove.document.sources import present_digest
 

@@ -1,9 +1,9 @@
-"""Checks many files: finds them, takes what it can from the cache, and shares the rest among processes."""
+"""Checks many files: takes what it can from the cache, and shares the rest among processes."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
@@ -13,29 +13,6 @@ from qprove.document.settings import Settings
 
 Progress = Callable[[int, float], None]  # a file's index, and the share of it that is done
 WORTH_SHARING = 1000  # bytes. Below this, starting the processes would take longer than checking.
-
-
-def _raise(error: OSError) -> None:
-    raise error
-
-
-def _files_in(path: Path) -> Iterator[Path]:
-    if not path.is_dir():
-        path.stat()
-        yield path
-        return
-    for folder, folders, names in os.walk(path, onerror=_raise):
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
-        found = (Path(folder, name) for name in sorted(names) if name.endswith(".qv") and not name.startswith("."))
-        yield from (file for file in found if file.is_file() or not file.exists())  # A broken link is an error.
-
-
-def find_files(paths: Sequence[Path]) -> list[Path]:
-    """Each file once, in the order given. A folder stands for the .qv files below it, by name."""
-    found: dict[Path, Path] = {}
-    for file in (file for path in paths for file in _files_in(path)):
-        found.setdefault(Path(os.path.realpath(file)), file)
-    return list(found.values())
 
 
 def _cores() -> int:

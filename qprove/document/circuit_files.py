@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qprove.document.reports import Place, Problem
-from qprove.document.sources import Lines, Undecodable
+from qprove.document.sources import Lines, Undecodable, shown
 from qprove.evaluator.circuits import circuit
 from qprove.kernel import Term
 from qprove.syntax.elaborator import Elaborator
@@ -76,11 +76,13 @@ def as_term(library: Library, folder: Path, e: Elaborator, name: Node) -> Term:
     try:
         reader = read(library, path, angles, parameter)
     except (OSError, ValueError) as error:
-        raise unreadable(path, error, name) from None
+        raise unreadable(shown(path), error, name) from None
     except QasmError as error:
         line, column, _, source = problem_of(error).place
-        message = f"{error.spot.path}:{line}:{column}: {error}\n  {source.strip()[:200]}".rstrip()
+        message = f"{shown(error.spot.path)}:{line}:{column}: {error}\n  {source.strip()[:200]}".rstrip()
         raise ProverError(error.kind, message, name, error.hint) from None
     dropped = [f"Dropped {plural(len(reader.measurements), 'final measurement')}."] if reader.measurements else []
-    library.notes.update(dict.fromkeys(f"{path.name}: {note}" for note in rounding_notes(angles.rounded) + dropped))
+    library.notes.update(
+        dict.fromkeys(f"{shown(path.name)}: {note}" for note in rounding_notes(angles.rounded) + dropped)
+    )
     return circuit(reader.width, reader.placed)

@@ -17,7 +17,7 @@ from qprove.document import declarations, lemmas, sections
 from qprove.document.checker import check_state
 from qprove.document.commands import execute
 from qprove.document.settings import Settings
-from qprove.document.sources import LIBRARY_FOLDERS, Reads
+from qprove.document.sources import LIBRARY_FOLDERS, Reads, digest, location, shown
 from qprove.document.states import Entries, Section, State
 from qprove.engine.facts import Fact, law_as_fact
 from qprove.kernel import LAWS, Term, Theorem
@@ -42,6 +42,14 @@ _EAGER_WORDS = {"Section", "Variable", "Variables", "Hypothesis", "Goal"}
 class Module(NamedTuple):
     entries: Entries
     warnings: tuple[str, ...] = ()
+
+
+class _Loaded(NamedTuple):
+    """The key stands for the file and for all that it read. Two paths share a module only if they share the key."""
+
+    module: Module
+    key: str
+    reads: Reads
 
 
 def _module(name: str, exported: Scope, warnings: tuple[str, ...] = ()) -> Module:
@@ -69,9 +77,10 @@ class Library:
 
     def __init__(self, settings: Settings | None = None) -> None:
         self.settings = settings or Settings()
-        self._modules: dict[Path, Module] = {}
+        self._modules: dict[str, Module] = {}
+        self._loaded: dict[Path, _Loaded] = {}
         self._loading: list[Path] = []
-        self._reads, self._reads_of = Reads(), dict[Path, Reads]()
+        self._reads = self._unrecorded = Reads()
         #: What reading an OpenQASM file has to tell the user, until the sentence's reply takes it.
         self.notes: dict[str, None] = {}
 
@@ -79,14 +88,14 @@ class Library:
     def _prelude(self) -> Scope:
         state = self._bare("", None)
         for name in PRELUDE:
-            state = state.adding(self._load(LIBRARY_FOLDERS[0] / f"{name}.qv").entries, "imported")
+            state = state.adding(self._load(LIBRARY_FOLDERS[0] / f"{name}.qv").module.entries, "imported")
         # Every file can reach the gates of OpenQASM, by their qualified names.
         return state.scope.extended({("module", "Qasm"): Lazy(lambda: self.gates.get("module", "Qasm"))})
 
     @cached_property
     def gates(self) -> Scope:
         """All that an OpenQASM file needs."""
-        return Scope(tuple(self._load(LIBRARY_FOLDERS[0] / f"{name}.qv").entries for name in ("Gates", "Qasm")))
+        return Scope(tuple(self._load(LIBRARY_FOLDERS[0] / f"{name}.qv").module.entries for name in ("Gates", "Qasm")))
 
     def read(self, path: Path, may_be_a_pipe: bool = False) -> str:
         return self._reads.text(path, may_be_a_pipe)
@@ -112,7 +121,7 @@ class Library:
 
     def start(self, path: Path | None = None) -> State:
         """The state before the first sentence of a file, or of a session that has none."""
-        name = path.stem if path else "Top"
+        name = shown(path.stem) if path else "Top"
         if name in FOUNDATIONS and is_shipped(path):
             return self._bare(name, path)
         # Notations such as ∣+⟩ and ≈ name the library's modules, so no file may pass for one of those.
@@ -129,39 +138,53 @@ class Library:
         spellings = dict.fromkeys([str(relative), unicodedata.normalize("NFD", str(relative))])
         for path in (folder / spelling for folder in folders for spelling in spellings):
             if _is_file(path):
-                return self._load(path, importer)
+                loaded = self._load(path, importer)
+                self._reads.trail.append(loaded.key)
+                return loaded.module
             self._reads.note(str(path.absolute()), None)
+        self._reads.trail.append("")
         if name.rpartition(".")[2] in COQ_LIBRARIES:
             return Module({})
-        known = [path.stem for folder in folders for path in folder.glob("*.qv")]
+        known = [shown(path.stem) for folder in folders for path in folder.glob("*.qv")]
         hint = (
             suggestion(name, known) or f"{relative} was sought beside this file, in each -I folder, and in the library."
         )
         raise ProverError("name", f"There is no theory {name}.", hint=hint)
 
-    def _load(self, path: Path, importer: Path | None = None) -> Module:
-        key, outer = path.resolve(), self._loading
-        chain = outer or ([importer.resolve()] if importer else [])
-        if key in chain and key not in self._modules:
-            circle = " → ".join(step.stem for step in (*chain[chain.index(key) :], key))
+    def _load(self, path: Path, importer: Path | None = None) -> _Loaded:
+        shipped = is_shipped(path) and path.resolve().name == path.name
+        place = path.resolve() if shipped else path.absolute()
+        loaded = self._loaded.get(place)
+        # One check reads each file once. A session outside any check may last for days.
+        just_read = {} if self._reads is self._unrecorded else self._reads.digests
+        if loaded is None or not (shipped or loaded.reads.still_hold(just_read)):
+            loaded = self._loaded[place] = self._load_afresh(path, importer)
+        self._reads.include(loaded.reads)
+        self._reads.note(str(path.absolute()), loaded.reads.trail[0])  # It may be a link to a shipped theory.
+        return loaded
+
+    def _load_afresh(self, path: Path, importer: Path | None) -> _Loaded:
+        here, outer = location(path), self._loading
+        chain = outer or ([location(importer)] if importer else [])
+        if here in chain:
+            circle = " → ".join(shown(step.stem) for step in (*chain[chain.index(here) :], here))
             raise ProverError("file", f"These theories require each other in a cycle: {circle}.")
-        if key not in self._modules:
-            self._loading = [*chain, key]
-            try:
-                with self.recording() as self._reads_of[key]:
-                    self._modules[key] = self._read(path)
-            finally:
-                self._loading = outer
-        self._reads.include(self._reads_of[key])
-        self._reads.note(str(path.absolute()), next(iter(self._reads_of[key].digests.values())))  # It may be a link.
-        return self._modules[key]
+        self._loading = [*chain, here]
+        try:
+            with self.recording() as reads:
+                module = self._read(path)
+        finally:
+            self._loading = outer
+        key = digest(ascii([path.stem, str(path.resolve()), reads.trail]).encode())
+        return _Loaded(self._modules.setdefault(key, module), key, reads)
 
     def _read(self, path: Path) -> Module:
         try:
             text = self.read(path)
         except OSError as error:
-            raise unreadable(path, error) from None
-        state, sentences = self.start(path), [(sentence, sentence.heading()) for sentence in split(text)]
+            raise unreadable(shown(path), error) from None
+        state = self.start(path)
+        sentences = [(sentence, sentence.heading()) for sentence in split(text)]
         if is_shipped(path) and not any(word in _EAGER_WORDS for _, (word, _) in sentences):
             return _module(state.module, sections.exports(_indexed(state, iter(sentences))))
         report, state = check_state(state, text)
@@ -169,7 +192,7 @@ class Library:
         if fatal := next((error for error in report.errors if error.kind == "file"), None):
             raise ProverError("file", fatal.message)
         warnings = [
-            f"{path.name} has {plural(len(report.errors), 'error')}, the first on line {first.line}."
+            f"{shown(path.name)} has {plural(len(report.errors), 'error')}, the first on line {first.line}."
             for first in report.errors[:1]
         ]
         return _module(state.module, sections.exports(state), tuple(warnings))

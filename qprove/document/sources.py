@@ -2,7 +2,9 @@
 
 import codecs
 import errno
+import os
 from bisect import bisect_right
+from collections.abc import Mapping
 from functools import cached_property
 from hashlib import blake2b
 from itertools import accumulate
@@ -32,6 +34,16 @@ def digest(data: bytes) -> str:
     return blake2b(data, digest_size=20).hexdigest()
 
 
+def location(path: Path) -> Path:
+    """One spelling for a name in a folder. A link keeps its own, since what a file requires is sought beside it."""
+    return Path(os.path.realpath(path.parent), path.name)
+
+
+def shown(path: Path | str) -> str:
+    """A file's name for a message, in which it must not start a line of its own."""
+    return str(path).replace("\n", "\ufffd")
+
+
 def _read_bytes(path: Path) -> bytes:
     with path.open("rb") as file:
         data = file.read(1 << 16)  # Asking for the most at once would allocate it for every small file.
@@ -53,6 +65,14 @@ class Reads:
         self.digests = digests or {}
         #: False where the same files might give another result: a limit was met, or a file changed meanwhile.
         self.is_repeatable = True
+        #: The digest of each text, and the key of each theory, in the order of reading, and "" for a missing one.
+        self.trail: list[str] = []
+
+    def still_hold(self, just_read: Mapping[str, str | None]) -> bool:
+        return all(
+            known == (just_read[file] if file in just_read else present_digest(Path(file)))
+            for file, known in self.digests.items()
+        )
 
     def note(self, file: str, found: str | None) -> None:
         self.is_repeatable &= self.digests.setdefault(file, found) == found
@@ -69,9 +89,11 @@ class Reads:
                 raise OSError(errno.EINVAL, "Not an ordinary file", str(path))
             data = _read_bytes(path)
         except OSError:
+            self.trail.append("")
             self.note(str(path.absolute()), None)
             raise
-        self.note(str(path.absolute()), digest(data))
+        self.trail.append(digest(data))
+        self.note(str(path.absolute()), self.trail[-1])
         return _decoded(data)
 
 

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from qprove.document.reports import FileReport, LemmaReport, Place, Problem
 from qprove.document.settings import Settings
-from qprove.document.sources import LIBRARY_FOLDERS, PACKAGE, Reads, digest, present_digest
+from qprove.document.sources import LIBRARY_FOLDERS, PACKAGE, Reads, digest
 from qprove.syntax.storage import user_cache, write_atomically
 
 
@@ -51,13 +51,13 @@ class Verdicts:
             entry = json.loads(self._place(path).read_bytes())
             if entry["seal"] != self._seal(path, body := entry["body"]):
                 return None
-            if any(present_digest(Path(file)) != known for file, known in body["reads"].items()):
+            if not (reads := Reads(body["reads"])).still_hold({}):
                 return None
             lemmas = [LemmaReport(*head, tuple(rests_on), True) for *head, rests_on in body["lemmas"]]  # type: ignore[call-arg]
             warnings, messages = (
                 [Problem(Place(*p), *rest) for p, *rest in body[key]] for key in ("warnings", "messages")
             )
-            return FileReport(str(path), lemmas, [], warnings, messages, Reads(body["reads"]))
+            return FileReport(str(path), lemmas, [], warnings, messages, reads)
         return None
 
     def put(self, path: Path, report: FileReport) -> None:

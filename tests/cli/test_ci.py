@@ -113,7 +113,7 @@ def test_junit(shell):
     shell.write("a&b.qv", HOSTILE)
     assert shell.run("--junit", "out/report.xml", "--allow-assumed", "a&b.qv").returncode == 1
     root = ElementTree.parse(shell.folder / "out/report.xml").getroot()
-    assert [root.get(key) for key in ("tests", "failures", "errors", "skipped")] == ["5", "2", "1", "1"]
+    assert [root[0].get(key) for key in ("tests", "failures", "errors", "skipped")] == ["5", "2", "1", "1"]
     assert root[0].get("name") == "a&b.qv"
     assert "<b>&[red] 100%" in root.findall(".//failure")[1].text
     assert shell.check(GOOD, "--junit", "a.qv/report.xml").returncode == 2
