@@ -1,6 +1,6 @@
 """`match` is resolved while elaborating. A recursive definition is elaborated once for each case of its argument."""
 
-from qprove.kernel import LITERAL, NAT, NUMERAL, Term, mix, nat_sub, numeral, op, pure
+from qprove.kernel import NAT, NUMERAL, Term, mix, nat_sub, numeral, op, pure
 from qprove.kernel.dimensions import polynomial
 from qprove.syntax.errors import ProverError, figure
 from qprove.syntax.tree import Node
@@ -14,10 +14,18 @@ class Undetermined(ProverError):
         super().__init__("definition", message, at, "Move the inner match into a definition of its own.")
 
 
+def is_name(pattern: Node) -> bool:
+    pattern = pattern.bare()
+    return pattern.kind in ("NAME", "hole") and pattern.text not in ("O", "nil")
+
+
+def splits_nat(match: Node) -> bool:
+    spines = (case[0].spine() for case in match.children[1:])
+    return any(head.kind == "NUMBER" or head.text == ("S" if args else "O") for head, args in spines)
+
+
 def select_case(subject: Term, match: Node) -> tuple[dict[str, Term], Node]:
     """The body of the first case that fits, and the values of its pattern's names."""
-    if subject.op is LITERAL and subject.data.denominator == 1:
-        subject = numeral(int(subject.data))
     for pattern, body in match.children[1:]:
         values: dict[str, Term] = {}
         if _fits(pattern, subject, values, match[0]):
@@ -50,7 +58,7 @@ def _fits(pattern: Node, subject: Term, values: dict[str, Term], at: Node) -> bo
         return all(_fits(part, arg, values, at) for part, arg in zip(head.children, subject.args, strict=False))
     if subject.sort.op is pure and head.kind == "pair":
         return _fits(head[0], op.weight(subject), values, at) and _fits(head[1], op.state(subject), values, at)
-    if head.kind in ("NAME", "hole") and not args and head.text not in ("O", "nil"):
+    if is_name(pattern):
         values[head.text] = subject
         return True
     hint = "The patterns are 0 and S k for a nat, [] and a :: l for a Mix, and (p, ρ) for a Pure."

@@ -19,6 +19,7 @@ from qprove.kernel import (
     variable,
 )
 from qprove.kernel.definitions import Clause
+from qprove.syntax.arithmetic import NamedNumeral, is_plain
 from qprove.syntax.cases import Undetermined
 from qprove.syntax.elaborator import Binder, Elaborator
 from qprove.syntax.errors import ProverError
@@ -97,7 +98,8 @@ class _Definition:
         else:
             constant = Constant(self.qualified, parameters, sort)
             constant.define([(constant(*parameters), body)])
-        return Symbol(constant, tuple(binder.implicit for binder in binders), fixed)
+        kind = NamedNumeral if sort is None and not binders and is_plain(e.traits(self.body)) else Symbol
+        return kind(constant, tuple(binder.implicit for binder in binders), fixed)
 
     def _by_cases(self, split: str) -> Symbol:
         fixed: tuple[Term, ...] = ()
@@ -128,7 +130,7 @@ class _Definition:
         e.scope = self.scope
         with e.binding({}):
             binders = self._bind(e)
-            subject = e.locals.get(split)
+            subject = next((binder.term for binder in reversed(binders) if binder.name == split), None)
             if subject is not None:
                 heads = [case[0].bare() for n in self.body.walk() if n.kind == "match" for case in n.children[1:]]
                 e.inference.used_as(subject, mix if any(head.kind == "cons" for head in heads) else NAT.op)

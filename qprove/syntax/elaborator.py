@@ -23,17 +23,16 @@ from qprove.kernel import (
     literal,
     matrix,
     mix,
-    nat_add,
-    nat_mul,
-    nat_pow,
     nat_sub,
     numeral,
     op,
     pure,
     substitute,
+    subterms,
 )
 from qprove.syntax import slips
-from qprove.syntax.cases import select_case
+from qprove.syntax.arithmetic import ON_NATURALS, Alias, Locals, NamedNumeral, Trait, Traits, as_let, is_plain, traits
+from qprove.syntax.cases import select_case, splits_nat
 from qprove.syntax.errors import ProverError, plural, suggestion
 from qprove.syntax.inference import Inference
 from qprove.syntax.printer import Printer
@@ -58,7 +57,7 @@ _SORTS: dict[str, tuple[int, Callable[..., Term]]] = {
     "Pure": (1, pure),
     "Mix": (1, mix),
 }
-_ON_NATURALS = {"add": nat_add, "sub": nat_sub, "mul": nat_mul, "pow": nat_pow}
+_ARITHMETIC = (op.add, op.sub, op.mul, op.div, op.neg, op.inv, op.power, op.sqrt)
 _KINDS = {matrix: "a matrix", mix: "a mixed state", pure: "a pair (p, ρ)", PROP.op: "a proposition"}
 
 
@@ -88,7 +87,7 @@ class Elaborator:
         from qprove.syntax.notation import NOTATION
 
         self.scope, self._outer, self._notation, self._builtins = scope, outer, NOTATION, BUILTINS
-        self.locals: dict[str, Term] = {}
+        self.locals: dict[str, Term | Alias] = {}
         self.implicit: set[Term] = set()
         self.inference = Inference()
 
@@ -99,8 +98,21 @@ class Elaborator:
     # Names
 
     def lookup(self, name: str) -> Term | Symbol | None:
-        found: Term | Symbol | None = self.locals.get(name) or self._outer(name) or self.scope.get("term", name)
+        local = self.locals.get(name)
+        return self._read(local, Elaborator.infer) if isinstance(local, Alias) else local or self._global(name)
+
+    def _global(self, name: str) -> Term | Symbol | None:
+        found: Term | Symbol | None = self._outer(name) or self.scope.get("term", name)
         return found
+
+    def _read(self, alias: Alias, reading: Notation) -> Term:
+        if reading not in alias.readings:
+            inner, self.locals = self.locals, alias.locals
+            try:
+                alias.readings[reading] = reading(self, alias.node)
+            finally:
+                self.locals = inner
+        return alias.readings[reading]
 
     def library(self, name: str, at: Node) -> Symbol:
         """A constant that some notation stands for, whatever the file has done with its name."""
@@ -109,12 +121,14 @@ class Elaborator:
             raise ProverError("name", f"This notation needs {name}, which is not loaded.", at)
         return symbol
 
+    def _or_builtin(self, name: str, found: Term | Symbol | None, count: int) -> Term | Symbol | Builtin | None:
+        takes_none = not isinstance(found, Symbol) or not found.implicit
+        is_builtin = name in self._builtins and (found is None or (name == "S" and count and takes_none))
+        return self._builtins[name] if is_builtin else found
+
     def _head(self, head: Node, count: int) -> Term | Symbol | Builtin:
         name = head[0].text if head.kind == "explicit" else head.text
-        found = self.lookup(name)
-        takes_none = not isinstance(found, Symbol) or not found.implicit
-        if name in self._builtins and (found is None or (name == "S" and count and takes_none)):
-            return self._builtins[name]
+        found = self._or_builtin(name, self.lookup(name), count)
         if found is not None:
             return found
         if self.scope.entry("fact", name):
@@ -210,6 +224,8 @@ class Elaborator:
 
     def infer(self, node: Node) -> Term:
         try:
+            if node.kind in ("let", "match"):
+                return self.body(node, Elaborator.infer)
             return self._notation.get(node.kind, _not_a_term)(self, node)
         except TooLarge as error:
             raise ProverError("limit", f"This is too large: {error}.", node) from None
@@ -222,7 +238,10 @@ class Elaborator:
     def value(self, node: Node) -> Term:
         """A number or a matrix. A natural number becomes a real here, at the leaves."""
         term = self.infer(node)
-        return op.real_of_nat(term) if term.sort is NAT else term
+        if term.sort is not NAT:
+            return term
+        self.inference.used_as_scalar(term)
+        return op.real_of_nat(term)
 
     def check(self, node: Node, sort: Term) -> Term:
         if sort is NAT:
@@ -255,25 +274,32 @@ class Elaborator:
             self.mismatch(term, "a number", at)
         return term
 
-    def as_real(self, term: Term, at: Node, hint: str = "") -> Term:
+    def as_real(self, term: Term, at: Node, hint: str = "", is_angle: bool = True) -> Term:
         term = self.as_number(term, at)
+        if self.inference.has_bare(term):
+            parts = _operands(term)
+            is_complex = any(part.op is op.conj for part in parts) and self._is_real(term)  # z * z^*
+            if not is_complex and self.inference.used_as_real(parts, is_angle):
+                return op.real_part(term)
         if term.sort is REAL:
             return term
-        for unknown in sorted(term.free, key=lambda v: v.serial):
-            self.inference.used_as(unknown, REAL.op)
+        if not self._is_real(term):
+            self.mismatch(term, "a real number", at, hint or "Re z is the real part of z, and Cmod z is its modulus.")
+        return op.real_part(term)
+
+    @staticmethod
+    def _is_real(term: Term) -> bool:
         try:
             value = Matrices().scalar(term)
         except OutOfReach:
             value = evaluate(term)
-        if value - value.conjugate():
-            self.mismatch(term, "a real number", at, hint or "Re z is the real part of z, and Cmod z is its modulus.")
-        return op.real_part(term)
+        return not value - value.conjugate()
 
     def number(self, node: Node) -> Term:
         return self.as_number(self.value(node), node)
 
     def real(self, node: Node) -> Term:
-        return self.as_real(self.value(node), node)
+        return self.as_real(self.value(node), node, is_angle=False)
 
     def matrix(self, node: Node) -> Term:
         return self.as_kind(self.value(node), matrix, node)
@@ -287,56 +313,81 @@ class Elaborator:
             return numeral(int(digits(inner)))
         if inner.kind == "hole":
             return self.inference.hole(inner, "this number")
-        if inner.kind == "let":
-            with self.binding({inner[0].text: self.local_value(inner)}):
-                return self.natural(inner[-1])
-        if inner.kind == "match":
-            values, body = select_case(self.anything(inner[0]), inner)
-            with self.binding(values):
-                return self.natural(body)
-        if inner.kind in _ON_NATURALS:
+        if inner.kind in ("let", "match"):
+            return self.body(inner, Elaborator.natural)
+        if inner.kind == "NAME" and isinstance(alias := self.locals.get(inner.text), Alias):
+            return self._read(alias, Elaborator.natural)
+        if inner.kind in ON_NATURALS:
             try:
-                return _ON_NATURALS[inner.kind](self.natural(inner[0]), self.natural(inner[1]))
+                return ON_NATURALS[inner.kind](self.natural(inner[0]), self.natural(inner[1]))
             except TooLarge as error:
                 raise ProverError("limit", f"This is too large: {error}.", node) from None
         return self.as_kind(self.infer(inner), NAT.op, node)
 
+    def body(self, node: Node, reading: Notation) -> Term:
+        """Reads the body of a `let`, or the case of a `match` that fits."""
+        if let := as_let(node):
+            name, value, body = let
+            alias = Alias(value, dict(self.locals))
+            with self.binding({name: alias}):
+                term = reading(self, body)
+            if not alias.readings:  # A text that is never used must still make sense.
+                self._read(alias, Elaborator.anything)
+            return term
+        values, body = select_case(self.natural(node[0]) if splits_nat(node) else self.anything(node[0]), node)
+        with self.binding(values):
+            return reading(self, body)
+
     def named_value(self, node: Node) -> Term:
         """What a definition with no sort names. A sum, product or power of whole numerals is a nat."""
-        kinds = ("add", "mul", "pow", "brackets", "scoped", "MARK")
-        return (
-            self.natural(node) if all(n.kind in kinds or n.text.isdigit() for n in node.walk()) else self.anything(node)
-        )
+        return self.natural(node) if is_plain(self.traits(node)) else self.anything(node)
 
-    def local_value(self, let: Node) -> Term:
-        annotation = let.find("annotation")
-        return self.check(let[-2], self.sort(annotation[0])) if annotation else self.named_value(let[-2])
+    def traits(self, node: Node) -> Traits:
+        return traits(node, self.locals, self._leaf)
+
+    def _leaf(self, node: Node, names: Locals) -> Trait | Term:
+        head, args = node.spine()
+        if node.kind == "ascription":
+            return Trait.NATURAL if node[1].bare().text in ("nat", "N") else Trait.OTHER
+        name, local = head[0].text if head.kind == "explicit" else head.text, None
+        if head.kind not in ("NAME", "explicit", "META"):
+            return Trait.OTHER
+        if not isinstance(found := names.get(name), Alias):
+            local = found or self._global(name)
+        match self._or_builtin(name, local, len(args)):
+            case Builtin(natural=True):
+                return Trait.NATURAL
+            case Term() as term if self.inference.may_be_natural(term):
+                return term
+            case NamedNumeral():
+                return Trait.PRESUMED
+            case Term() | Symbol() as meaning if _sort_of(meaning) is NAT:
+                return Trait.NATURAL
+        return Trait.OTHER
 
     def is_natural(self, *nodes: Node) -> bool:
         """Whether all are arithmetic on natural numbers, and not on numerals alone: `1 - 2` is -1."""
-        pending, certain = list(nodes), False
-        while pending:
-            node = pending.pop().bare()
-            head, args = node.spine()
-            if node.kind in _ON_NATURALS:
-                pending += node.children[:1] if node.kind == "pow" else node.children
-                certain |= node.kind == "pow" and node[0].bare().kind == "NUMBER" and self._mentions_name(node[1])
-            elif node.kind == "ascription" and node[1].text in ("nat", "N"):
-                certain = True
-            elif head.kind == "NAME":
-                meaning = self._head(head, len(args))
-                if isinstance(meaning, Term) and self.inference.is_undecided(meaning):
-                    continue
-                if not (meaning.natural if isinstance(meaning, Builtin) else _sort_of(meaning) is NAT):
-                    return False
-                certain = True
-            elif node.kind != "NUMBER" or "." in node.text:
-                return False
-        return certain
+        found = frozenset().union(*map(self.traits, nodes))
+        if Trait.OTHER in found or found.isdisjoint((Trait.NATURAL, Trait.PRESUMED)):
+            return False
+        undecided = [trait for trait in found if isinstance(trait, Term)]
+        for term in undecided:
+            self.inference.compared_with_nat(term, Trait.NATURAL in found)
+        return not undecided
 
-    @staticmethod
-    def _mentions_name(node: Node) -> bool:
-        return any(part.kind == "NAME" for part in node.walk())
+    def natural_links(self, sides: Sequence[Node]) -> list[bool]:
+        """Which links of a chain compare natural numbers.
+
+        Only a subtraction gives a side two values, so the links on either side of one are decided together.
+        """
+        groups = [list(sides[:2])]
+        for middle, side in zip(sides[1:], sides[2:], strict=False):
+            found = self.traits(middle)
+            if Trait.SUBTRACTION in found and Trait.OTHER not in found:
+                groups[-1].append(side)
+            else:
+                groups.append([middle, side])
+        return [answer for group in groups for answer in [self.is_natural(*group)] * (len(group) - 1)]
 
     # Sorts and binders
 
@@ -364,7 +415,7 @@ class Elaborator:
         )
 
     @contextmanager
-    def binding(self, values: Mapping[str, Term]) -> Iterator[None]:
+    def binding(self, values: Locals) -> Iterator[None]:
         outer, self.locals = self.locals, self.locals | dict(values)
         try:
             yield
@@ -394,17 +445,22 @@ class Elaborator:
 
     def quantified(self, quantifier: Op, binders: Sequence[Binder], body: Term) -> Term:
         for binder in reversed(binders):
+            if self.inference.is_in_doubt(binder.term) and _pins(quantifier, binder.term, body):
+                self.inference.pinned(binder.term)
             connective = (op.implies if quantifier is op.forall else op.both) if binder.premise else quantifier
             body = self.inference.make(connective, binder.term, body, sort=PROP)
         return body
 
     # Words for errors
 
+    def _printer(self) -> Printer:
+        return Printer(self.scope, {name: term for name, term in self.locals.items() if isinstance(term, Term)})
+
     def show(self, term: Term) -> str:
-        return Printer(self.scope, self.locals).brief(term)
+        return self._printer().brief(term)
 
     def describe(self, sort: Term) -> str:
-        return Printer(self.scope, self.locals).describe(self.inference.dimensions.resolved(sort))
+        return self._printer().describe(self.inference.dimensions.resolved(sort))
 
     def mismatch(self, term: Term, wanted: str, at: Node, hint: str = "") -> NoReturn:
         message = f"{self.show(term)} is {self.describe(term.sort)}, but {wanted} is needed here."
@@ -415,6 +471,30 @@ def digits(node: Node) -> str:
     if len(node.text) > MAX_DIGITS:
         raise ProverError("limit", f"This number has more than {MAX_DIGITS} digits.", node)
     return node.text
+
+
+def _operands(term: Term) -> set[Term]:
+    """The parts on which it depends whether a number is real. `Cmod z` is real whatever z is."""
+    found, pending = set(), [term]
+    while pending:
+        if (part := pending.pop()) not in found:
+            found.add(part)
+            pending += part.args if part.sort is not REAL or part.op in _ARITHMETIC else ()
+    return found
+
+
+def _pins(quantifier: Op, x: Term, body: Term) -> bool:
+    """Whether this is `forall x, x = t -> …` or `exists x, x = t /\\ …`, for a t that has one value."""
+    while body.op is quantifier:
+        body = body.args[1]
+    if body.op is (op.implies if quantifier is op.forall else op.both):
+        body = body.args[0]
+    elif quantifier is op.forall:
+        return False
+    if body.op is not op.equal or x not in body.args:
+        return False
+    value = body.args[body.args[0] is x]
+    return x not in value.free and not any(part.op is nat_sub for part in subterms(value))
 
 
 def _sort_of(meaning: Term | Symbol) -> Term:

@@ -3,13 +3,16 @@
 The kernel builds only well-sorted terms, so elaboration runs again when it has learnt something. While a dimension is
 unknown, a term that depends on it is a placeholder of the right sort. Each unknown is filed under its place in the
 source, and the next run finds the solution there.
+
+A bare binder starts as a complex number. Its firmest use decides its sort, wherever that use stands: a place that only a
+nat can fill; then an angle; then a comparison with a nat; then a place that needs a real.
 """
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TypeVar
 
-from qprove.kernel import COMPLEX, NAT, PROP, REAL, KernelError, Op, Term, TooLarge, matrix, mix, variable
+from qprove.kernel import COMPLEX, NAT, PROP, REAL, KernelError, Op, Term, TooLarge, matrix, mix, pure, variable
 from qprove.syntax.errors import ProverError
 from qprove.syntax.tree import Node
 from qprove.syntax.unify import Dimensions
@@ -30,6 +33,9 @@ class Inference:
         self._solutions: dict[Place, Term] = {}
         self._variables: dict[Place, Term] = {}
         self._uses: dict[Node, Op] = {}
+        self._angles: set[Node] = set()
+        self._by_comparison: set[Node] = set()
+        self._presumed: set[Node] = set()
         self._begin()
 
     def _begin(self) -> None:
@@ -37,6 +43,9 @@ class Inference:
         self._holes: dict[Term, tuple[Place, str]] = {}
         self._usual: dict[Term, Term] = {}
         self._bare: dict[Term, Node] = {}
+        self._compared: dict[Node, bool] = {}
+        self._doubts: dict[Term, Node] = {}
+        self._is_stale = False
         self.dimensions = Dimensions(self._holes.keys())
 
     def run(self, build: Callable[[], T]) -> T:
@@ -45,8 +54,16 @@ class Inference:
             try:
                 result = build()
             except _Learnt:
+                self._is_stale = True
+            except ProverError:
+                if not self._is_stale:
+                    raise
+            if self._is_stale or self._settle_comparisons():
                 self._solutions.clear()
                 continue
+            for name in self._doubts.values():
+                message = f"{name.text} may be a natural number or a real, and the meaning depends on which."
+                raise ProverError("sort", message, name, f"Write ({name.text} : nat) or ({name.text} : R).")
             if not self._holes:
                 return result
             self._try_usual_values()
@@ -55,6 +72,16 @@ class Inference:
                 if self.dimensions.is_open(value):
                     hint = "State it, as in I 2, (Zero : Square 2) or (A : Matrix m n)."
                     raise ProverError("dimension", f"Nothing determines {what}.", place[0], hint)
+
+    def _settle_comparisons(self) -> bool:
+        """Now that no firmer use can come, makes a nat of each binder that is compared with one."""
+        names = [name for name, is_firm in self._compared.items() if is_firm]
+        if not names:
+            names = list(self._compared)
+            self._presumed.update(names)
+        self._by_comparison.update(names)
+        self._uses |= dict.fromkeys(names, NAT.op)
+        return bool(names)
 
     def _try_usual_values(self) -> None:
         """In `I ⊗ X ⊗ I` on three qubits each I is `I 2`, but only if all of them can be."""
@@ -95,11 +122,13 @@ class Inference:
             self._variables[place] = variable(name.text or "_", known)
         if sort is None:
             self._bare[self._variables[place]] = name
+            if name in self._presumed:
+                self._doubts[self._variables[place]] = name
         return self._variables[place]
 
     def _guess(self, name: Node) -> Term:
         use = self._uses.get(name, COMPLEX.op)
-        if use in (matrix, mix):
+        if use in (matrix, mix, pure):
             return use(*(self.hole(name, f"the shape of {name.text}") for _ in range(2 if use is matrix else 1)))
         return _PLAIN_SORTS[use]
 
@@ -111,6 +140,41 @@ class Inference:
         if self.is_undecided(term) and term.sort.op is not use and (term.sort is COMPLEX or use is NAT.op):
             self._uses[self._bare[term]] = use
             raise _Learnt
+
+    def has_bare(self, term: Term) -> bool:
+        return bool(self._bare) and any(v in self._bare for v in term.free)
+
+    def may_be_natural(self, term: Term) -> bool:
+        return self.is_undecided(term) and self._bare[term] not in self._angles
+
+    def used_as_real(self, terms: Iterable[Term], is_angle: bool) -> bool:
+        """Whether any changes its sort. The run goes on, so that one run learns of every angle of a circuit."""
+        changed = False
+        for term in filter(self.is_undecided, terms):
+            name = self._bare[term]
+            if is_angle and name not in self._angles:
+                self._angles.add(name)
+                self._is_stale = True
+            if term.sort is COMPLEX:
+                self._uses[name] = REAL.op
+                self._is_stale = changed = True
+        return changed
+
+    def compared_with_nat(self, term: Term, is_firm: bool) -> None:
+        name = self._bare[term]
+        self._compared[name] = is_firm or self._compared.get(name, False)
+
+    def used_as_scalar(self, term: Term) -> None:
+        """A binder that only a comparison has made a nat may well be meant as a real."""
+        if self._bare.get(term) in self._by_comparison:
+            self._doubts[term] = self._bare[term]
+
+    def is_in_doubt(self, term: Term) -> bool:
+        return term in self._doubts
+
+    def pinned(self, term: Term) -> None:
+        """The statement gives this binder one value, which is the same at every sort."""
+        del self._doubts[term]
 
     def make(self, op: Op, *args: Term, sort: Term) -> Term:
         """`op(*args)`, or a placeholder of `sort` while unknown dimensions keep the kernel from building it."""
