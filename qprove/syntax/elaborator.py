@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import pairwise
 from typing import NamedTuple, NoReturn
 
 from qprove.evaluator.matrices import Matrices, OutOfReach
@@ -99,7 +100,10 @@ class Elaborator:
 
     def lookup(self, name: str) -> Term | Symbol | None:
         local = self.locals.get(name)
-        return self._read(local, Elaborator.infer) if isinstance(local, Alias) else local or self._global(name)
+        if not isinstance(local, Alias):
+            return local or self._global(name)
+        text = Node("NAME", (), local.node.start, local.node.end, name)
+        return self.natural(text) if is_plain(self.traits(text)) or self.is_natural(text) else self.infer(text)
 
     def _global(self, name: str) -> Term | Symbol | None:
         found: Term | Symbol | None = self._outer(name) or self.scope.get("term", name)
@@ -128,7 +132,9 @@ class Elaborator:
 
     def _head(self, head: Node, count: int) -> Term | Symbol | Builtin:
         name = head[0].text if head.kind == "explicit" else head.text
-        found = self._or_builtin(name, self.lookup(name), count)
+        alias = self.locals.get(name)
+        meaning = self._read(alias, Elaborator.infer) if isinstance(alias, Alias) else self.lookup(name)
+        found = self._or_builtin(name, meaning, count)
         if found is not None:
             return found
         if self.scope.entry("fact", name):
@@ -381,7 +387,7 @@ class Elaborator:
         Only a subtraction gives a side two values, so the links on either side of one are decided together.
         """
         groups = [list(sides[:2])]
-        for middle, side in zip(sides[1:], sides[2:], strict=False):
+        for middle, side in pairwise(sides[1:]):
             found = self.traits(middle)
             if Trait.SUBTRACTION in found and Trait.OTHER not in found:
                 groups[-1].append(side)

@@ -4,8 +4,8 @@ The kernel builds only well-sorted terms, so elaboration runs again when it has 
 unknown, a term that depends on it is a placeholder of the right sort. Each unknown is filed under its place in the
 source, and the next run finds the solution there.
 
-A bare binder starts as a complex number. Its firmest use decides its sort, wherever that use stands: a place that only a
-nat can fill; then an angle; then a comparison with a nat; then a place that needs a real.
+A bare binder starts as a complex number. Its firmest use decides its sort, wherever that use stands: a place that only
+a nat can fill; then an angle; then a comparison with a nat; then a place that needs a real.
 """
 
 from collections import Counter

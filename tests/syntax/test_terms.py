@@ -84,7 +84,7 @@ def test_subtraction_stops_at_zero_in_a_dimension_but_not_in_a_scalar():
         ("H × X)", "syntax", ")"),
         ("H × × X", "syntax", "×"),
         ("H $ X", "syntax", "$"),
-        ("∣2⟩", "syntax", "∣"),
+        ("∣2⟩", "sort", "2"),
         ("H \\oplus X", "syntax", "\\"),
         ("H × Hadamard", "name", "Hadamard"),
         ("X ⊗ (H × CX)", "dimension", "H × CX"),
