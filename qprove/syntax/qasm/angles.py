@@ -5,7 +5,7 @@ a value such as `exp(1)`, so that becomes a variable, which interval arithmetic 
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -13,6 +13,7 @@ from typing import Any
 from qprove.kernel import LITERAL, REAL, Scalar, Term, evaluate, literal, numeral, op, variable
 from qprove.kernel.scalars import UNIT, opaque
 from qprove.syntax.errors import ProverError, suggestion
+from qprove.syntax.qasm.cancelling import cancelled, rational_term
 from qprove.syntax.qasm.decimals import fraction_of_pi
 from qprove.syntax.tree import Node
 
@@ -26,12 +27,12 @@ _SYNONYMS = {"log": "ln", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
 _FUNCTIONS = ("sin", "cos", "tan", "sqrt", "exp", "ln", "asin", "acos", "atan")
 
 
-def rational_term(q: Fraction, unit: Term | None = None) -> Term:
-    """`q`, or `q * unit`, as one would write it."""
-    size: Term = literal(abs(q.numerator))
-    size = size if unit is None else unit if size is _ONE else op.mul(size, unit)
-    size = op.div(size, literal(q.denominator)) if q.denominator > 1 else size
-    return op.neg(size) if q < 0 else size
+def names_in(node: Node) -> Iterator[Node]:
+    """The names that stand for numbers, and not those of functions."""
+    if node.kind == "WORD":
+        yield node
+    for child in node.children[node.kind == "function" :]:
+        yield from names_in(child)
 
 
 def _linear(term: Term) -> tuple[Fraction, Fraction] | None:
@@ -69,25 +70,25 @@ class Angles:
         self.meanings: dict[Term, tuple[str, Term]] = {}
 
     def value(self, node: Node, names: Mapping[str, Term]) -> Term:
-        return _tidied(self._term(node, names))
+        return _tidied(self._cancelled(self._term(node, names)))
 
     def whole(self, node: Node, names: Mapping[str, Term], what: str) -> int:
         if node.text.isdecimal() and len(node.text) < MAX_DIGITS:
             return int(node.text)
-        parts = _linear(self._term(node, names))
+        parts = _linear(self.value(node, names))
         if parts is None or parts[1] or parts[0].denominator != 1:
             raise ProverError("sort", f"{what} must be a whole number.", node)
         return int(parts[0])
 
     def check_names(self, node: Node, names: Mapping[str, object]) -> None:
         """For a gate's body, whose expressions get their values only when it is used."""
-        if node.kind == "function":
-            self._function_name(node[0])
-        elif node.kind == "WORD" and node.text not in names and node.text not in BUILT_IN_NAMES:
-            hint = "π is written pi." if node.text.lower() == "pi" else suggestion(node.text, names)
-            raise ProverError("name", f"The name {node.text} is not defined.", node, hint)
-        for child in node.children[node.kind == "function" :]:
-            self.check_names(child, names)
+        for part in node.walk():
+            if part.kind == "function":
+                self._function_name(part[0])
+        for word in names_in(node):
+            if word.text not in names and word.text not in BUILT_IN_NAMES:
+                hint = "π is written pi." if word.text.lower() == "pi" else suggestion(word.text, names)
+                raise ProverError("name", f"The name {word.text} is not defined.", word, hint)
 
     def _term(self, node: Node, names: Mapping[str, Term]) -> Term:
         node = node.bare()
@@ -103,6 +104,9 @@ class Angles:
             return self._quotient(args[0], args[1], node)
         return self._power(args[0], args[1], node) if node.kind == "pow" else _ARITHMETIC[node.kind](*args)
 
+    def _cancelled(self, term: Term) -> Term:
+        return cancelled(term, self._known_sign)
+
     def _number(self, node: Node) -> Term:
         exponent = node.text.lower().partition("e")[2]
         if len(node.text) > MAX_DIGITS or abs(int(exponent or 0)) > MAX_DIGITS:
@@ -114,12 +118,14 @@ class Angles:
         return literal(Fraction(decimal))
 
     def _quotient(self, a: Term, b: Term, at: Node) -> Term:
+        b = self._cancelled(b)
         if not evaluate(b):
             raise ProverError("sort", "This divides by 0.", at)
         self._sign(b, at)
         return op.div(a, b)
 
     def _power(self, base: Term, exponent: Term, at: Node) -> Term:
+        base, exponent = self._cancelled(base), self._cancelled(exponent)
         parts = _linear(exponent)
         if parts is None or parts[1] or parts[0].denominator > 2:
             if self._sign(base, at) == -1:
@@ -168,15 +174,19 @@ class Angles:
         left, right = (op.mul(x, _cos(t)), _sin(t)) if name == "atan" else (x, _sin(t) if name == "asin" else _cos(t))
         return None if evaluate(op.sub(left, right)) else t
 
-    def _sign(self, term: Term, at: Node) -> int | None:
-        """None if it depends on an input."""
+    def _known_sign(self, term: Term) -> int | None:
         if self.inputs_of(term):
             return None
         sign = evaluate(term).sign()
         if sign is None and term.free:
             near = self.approximation(term, {})
             sign = (1 if near > 0 else -1) if near and abs(near) > Fraction(2, 1 << PRECISION) else None
-        if sign is None:
+        return sign
+
+    def _sign(self, term: Term, at: Node) -> int | None:
+        """None if it depends on an input."""
+        sign = self._known_sign(term)
+        if sign is None and not self.inputs_of(term):
             raise ProverError("limit", "This is too near 0, or too large, to tell whether it has a value.", at)
         return sign
 

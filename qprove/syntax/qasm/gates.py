@@ -1,14 +1,14 @@
 """The gates that a file may call: the definitions of theories/Qasm.qv, its own, and either kind under modifiers."""
 
 from collections import ChainMap
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
 from qprove.evaluator.circuits import Wires, circuit
 from qprove.kernel import REAL, Constant, Term, numeral, op
 from qprove.syntax.errors import ProverError, plural, suggestion
-from qprove.syntax.qasm.angles import Angles
+from qprove.syntax.qasm.angles import Angles, names_in
 from qprove.syntax.qasm.statements import not_unitary
 from qprove.syntax.scope import Scope, Symbol
 from qprove.syntax.tree import Node
@@ -16,15 +16,33 @@ from qprove.syntax.tree import Node
 MAX_GATES, MAX_CONTROLS = 1_000_000, 1000
 STANDARD_FILES = ("qelib1.inc", "stdgates.inc")
 _BUILT_IN = ("U", "CX", "gphase")
+_WRAPPERS = {"inv": "Gates.Mpow", "pow": "Gates.Mpow", "ctrl": "Gates.ctrl", "negctrl": "Qasm.negctrl"}
+_POWERS = ("inv", "pow")
+
+
+class Expansion(NamedTuple):
+    """`size` is the count of library gates in the matrix."""
+
+    matrix: Term
+    size: int
 
 
 class Gate(NamedTuple):
-    """`size` is the count of library gates that it expands to, and `matrix` takes its parameters."""
+    """`expand` takes its parameters. `size` is known before that, and takes a power by a parameter for one gate."""
 
     parameters: int
     qubits: int
     size: int
-    matrix: Callable[..., Term]
+    expand: Callable[..., Expansion]
+
+
+class Call(NamedTuple):
+    """A gate under the modifiers of `node`, which `qubits` and `size` take into account."""
+
+    node: Node
+    gate: Gate
+    qubits: int
+    size: int
 
 
 def placement(term: Term, wires: Wires) -> tuple[Term, Wires]:
@@ -63,49 +81,57 @@ class Gates:
             hint = 'Add the line: include "qelib1.inc"; or in OpenQASM 3: include "stdgates.inc";'
             raise ProverError("name", f"The gate {name} is not defined, since its file is not included.", word, hint)
         qubits = constant.sort.args[0].data.bit_length() - 1
-        return Gate(len(constant.parameters), qubits, 1, lambda *angles: _plainly(constant(*angles)))
+        return Gate(len(constant.parameters), qubits, 1, lambda *angles: Expansion(_plainly(constant(*angles)), 1))
 
-    def _modified(self, gate: Gate, modifier: Node) -> Gate:
-        count = self._angles.whole(modifier[0], self.constants, "This count") if modifier.children else 1
-        count = -1 if modifier.kind == "inv" else count
-        is_power = modifier.kind in ("inv", "pow")
-        if not is_power and not 0 < count <= MAX_CONTROLS:
+    def _count(self, modifier: Node, names: Mapping[str, Term]) -> int:
+        if not modifier.children:
+            return -1 if modifier.kind == "inv" else 1
+        count = self._angles.whole(modifier[0], names, "This count")
+        if modifier.kind not in _POWERS and not 0 < count <= MAX_CONTROLS:
             raise ProverError("limit", f"The count of controls must be from 1 to {MAX_CONTROLS}.", modifier)
-        wrapper = self._constant(
-            "Gates.Mpow" if is_power else "Gates.ctrl" if modifier.kind == "ctrl" else "Qasm.negctrl"
-        )
+        return count
 
-        def matrix(*angles: Term) -> Term:
-            term = op.adjoint(gate.matrix(*angles)) if count < 0 else gate.matrix(*angles)
-            for _ in range(abs(count) != 1 if is_power else count):
-                term = wrapper(term.sort.args[0], term, *[numeral(abs(count))] * is_power) if wrapper else term
-            return term
+    def _modified(self, inner: Expansion, modifier: Node, names: Mapping[str, Term]) -> Expansion:
+        count, is_power = self._count(modifier, names), modifier.kind in _POWERS
+        wrapper = self._constant(_WRAPPERS[modifier.kind])
+        term = op.adjoint(inner.matrix) if count < 0 else inner.matrix
+        for _ in range(abs(count) != 1 if is_power else count):
+            term = wrapper(term.sort.args[0], term, *[numeral(abs(count))] * is_power) if wrapper else term
+        return Expansion(term, inner.size * max(abs(count), 1) if is_power else inner.size)
 
-        if is_power:
-            return gate._replace(size=gate.size * max(abs(count), 1), matrix=matrix)
-        return gate._replace(qubits=gate.qubits + count, matrix=matrix)
-
-    def called(self, call: Node) -> Gate:
-        """The gate of a call, which must give it as many angles and qubits as it takes."""
+    def called(self, call: Node, parameters: Container[str] = ()) -> Call:
+        """It must give its gate as many angles and qubits as that takes. `parameters` are those of a gate around it."""
         *modifiers, word, arguments, operands = call
         gate = self._named(word)
-        for modifier in reversed(modifiers):
-            gate = self._modified(gate, modifier)
-        for count, given, noun in ((gate.parameters, arguments, "parameter"), (gate.qubits, operands, "qubit")):
+        qubits, size = gate.qubits, gate.size
+        for modifier in modifiers:
+            parameter = next((name for name in names_in(modifier) if name.text in parameters), None)
+            if modifier.kind in _POWERS:
+                size *= 1 if parameter else max(abs(self._count(modifier, self.constants)), 1)
+            elif parameter:
+                message = f"The count of controls must be a constant, and {parameter.text} is the gate's parameter."
+                raise ProverError("sort", message, parameter)
+            else:
+                qubits += self._count(modifier, self.constants)
+        for count, given, noun in ((gate.parameters, arguments, "parameter"), (qubits, operands, "qubit")):
             if count != len(given.children):
                 message = f"{word.text} takes {plural(count, noun)}, and is given {len(given.children)}."
                 raise ProverError("dimension" if given is operands else "sort", message, call)
-        if gate.size > MAX_GATES:
+        if size > MAX_GATES:
             raise too_many(call)
-        return gate
+        return Call(call, gate, qubits, size)
 
-    def matrix(self, gate: Gate, call: Node, names: Mapping[str, Term]) -> Term:
-        angles = [self._angles.value(argument, names) for argument in call[-2]]
+    def expanded(self, call: Call, names: Mapping[str, Term]) -> Expansion:
+        *modifiers, word, arguments, _ = call.node
+        angles = [self._angles.value(argument, names) for argument in arguments]
         try:
-            return gate.matrix(*angles)
+            result = call.gate.expand(*angles)
         except ProverError as error:  # The definition may be in another file, so the error stands at the call.
-            message = str(error) if str(error).startswith("In the gate") else f"In the gate {call[-3].text}: {error}"
-            raise ProverError(error.kind, message, call, error.hint) from None
+            message = str(error) if str(error).startswith("In the gate") else f"In the gate {word.text}: {error}"
+            raise ProverError(error.kind, message, call.node, error.hint) from None
+        for modifier in reversed(modifiers):
+            result = self._modified(result, modifier, names)
+        return result
 
     def define(self, node: Node) -> None:
         """A file's own definition comes before the library's: older files define `swap`, say, for themselves."""
@@ -117,16 +143,22 @@ class Gates:
             if seen.setdefault(name.text, name) is not name:
                 raise ProverError("name", f"The name {name.text} is used twice in this definition.", name)
         wires, names = {qubit.text: wire for wire, qubit in enumerate(qubits)}, [p.text for p in parameters]
-        body = [(self.called(call), call, _local_wires(call[-1], wires)) for call in node.all("call")]
-        for _, call, _ in body:
-            self._angles.check_names(call[-2], ChainMap[str, object](dict.fromkeys(names), dict(self.constants)))
+        numbers = ChainMap[str, object](dict.fromkeys(names), dict(self.constants))
+        for call in node.all("call"):
+            for part in (*call.children[:-3], call[-2]):
+                if qubit := next((name for name in names_in(part) if name.text in wires), None):
+                    raise ProverError("sort", f"{qubit.text} is the gate's qubit here, and not a number.", qubit)
+                self._angles.check_names(part, numbers)
+        body = [(self.called(call, names), _local_wires(call[-1], wires)) for call in node.all("call")]
 
         @cache
-        def matrix(*angles: Term) -> Term:
+        def expand(*angles: Term) -> Expansion:
             values = ChainMap(dict(zip(names, angles, strict=True)), self.constants)
-            return circuit(len(wires), [placement(self.matrix(g, call, values), places) for g, call, places in body])
+            parts = [(self.expanded(call, values), places) for call, places in body]
+            matrix = circuit(len(wires), [placement(part.matrix, places) for part, places in parts])
+            return Expansion(matrix, max(sum(part.size for part, _ in parts), 1))
 
-        self.own[word.text] = Gate(len(names), len(wires), max(sum(gate.size for gate, _, _ in body), 1), matrix)
+        self.own[word.text] = Gate(len(names), len(wires), max(sum(call.size for call, _ in body), 1), expand)
 
 
 def _local_wires(operands: Node, wires: Mapping[str, int]) -> Wires:

@@ -12,7 +12,8 @@ from qprove.kernel import Term, TooLarge
 from qprove.syntax.errors import ProverError, plural, suggestion, unreadable
 from qprove.syntax.qasm.angles import BUILT_IN_NAMES, Angles
 from qprove.syntax.qasm.gates import MAX_GATES, STANDARD_FILES, Gates, distinct, placement, too_many
-from qprove.syntax.qasm.statements import BLANK, statement
+from qprove.syntax.qasm.statements import BLANK, statement, tokens
+from qprove.syntax.qasm.versions import integer_quotients, not_a_power, versions_shown, without_version_line
 from qprove.syntax.scope import Scope
 from qprove.syntax.symbols import LOOKALIKES
 from qprove.syntax.tree import Node
@@ -70,6 +71,10 @@ class Reader:
         #: The last declaration of qubits.
         self.declaration: Spot | None = None
         self._version: int | None = None
+        self._has_version_line = False
+        # Without that line: the versions that the text shows, and the first thing that version 3 would refuse.
+        self._shown: set[int] = set()
+        self._refusal: QasmError | None = None
         self._registers: dict[str, Register] = {}
         self._measured: dict[int, Spot] = {}
         self._reading: list[Spot] = []
@@ -84,6 +89,8 @@ class Reader:
         """Raises QasmError, or OSError if this very file cannot be read."""
         text = self._load(path)
         self._file(Spot(path, text, 0, 0))
+        if self._refusal and (refusal := without_version_line(self._refusal, self._shown)):
+            raise QasmError(refusal, self._refusal.spot)
         if not self.width:
             error = ProverError("definition", "This file declares no qubit.", hint="A register is declared: qreg q[2];")
             raise QasmError(error, Spot(path, text, 0, 0))
@@ -98,8 +105,10 @@ class Reader:
                 node = statement(text, position, self._version, ChainMap[str, Any](self._gates.own, self._registers))
                 if node is None:
                     break
-                if self._version == 3:
-                    self._refuse_whole_division(node)
+                if not self._has_version_line:
+                    self._note_version(node, list(tokens(text, position, self._version)))
+                if self._version == 3 and (refusal := self._inexact_division(node)):
+                    raise refusal
                 if node.kind == "call":
                     seen = self._call(node)
                     if plain and plain.end() == node.end and plain.end(1) <= node[-1].start and node[-1].children:
@@ -142,17 +151,23 @@ class Reader:
         )
         return ((term, wires), size) if is_sound else None
 
-    def _refuse_whole_division(self, statement: Node) -> None:
+    def _inexact_division(self, statement: Node) -> ProverError | None:
         """OpenQASM 3 takes 1/2 for 0 and OpenQASM 2 for a half, and tools differ on which they follow."""
-        integers = self._integers - {name.text for name in statement.find("parameters") or ()}
-        for part in (part for part in statement.walk() if part.kind == "div"):
-            leaves = [leaf.text for leaf in part.walk() if not leaf.children]
-            if all(leaf.isdecimal() or leaf in integers for leaf in leaves):
-                try:
-                    self._angles.whole(part, self._gates.constants, "This quotient of two integers")
-                except ProverError as error:
-                    error.hint = "OpenQASM 3 would round it down. For a fraction, write 1.0 / 2."
-                    raise
+        try:
+            for quotient in integer_quotients(statement, self._integers):
+                self._angles.whole(quotient, self._gates.constants, "This quotient of two integers")
+        except ProverError as error:
+            error.hint = "OpenQASM 3 would round it down. For a fraction, write 1.0 / 2."
+            return error
+        return None
+
+    def _note_version(self, statement: Node, words: list[Node]) -> None:
+        """What shows the version may come last, so a refusal waits for the end of the file."""
+        self._shown.update(versions_shown(words))
+        if self._refusal is None:
+            carets = (not_a_power(word) for word in words if word.text == "^")
+            if refusal := next(carets, None) or self._inexact_division(statement):
+                self._refusal = QasmError(refusal, self._spot(refusal.at))
 
     def _spot(self, node: Node | None) -> Spot:
         return self._reading[-1]._replace(start=node.start, end=node.end) if node else self._reading[-1]
@@ -166,6 +181,8 @@ class Reader:
         if len(self._reading) == 1 and (self._version or self._registers):
             raise ProverError("syntax", "The version must come once, before all else.", node)
         self._version = self._version or int(major)
+        self._has_version_line |= len(self._reading) == 1
+        self._shown.add(int(major))
 
     def _include(self, node: Node) -> None:
         name = self._reading[-1].text[node[0].start + 1 : node[0].end - 1]
@@ -253,24 +270,28 @@ class Reader:
         if len(operand.children) == 1:
             return register.places[0] if register.is_single else register.places
         index = self._angles.whole(operand[1][0], self._gates.constants, "An index")
-        if not (-len(register.places) if self._version == 3 else 0) <= index < len(register.places):
+        if not (0 if self._version == 2 else -len(register.places)) <= index < len(register.places):
             message = (
                 f"The register {word.text} has {plural(len(register.places), noun)}, so this index is out of range."
             )
             raise ProverError("dimension", message, operand, "Indices count from 0.")
+        if index < 0:
+            self._shown.add(3)
         return register.places[index]
 
     def _call(self, node: Node) -> tuple[Term, int, int]:
-        gate, operands = self._gates.called(node), node[-1]
+        call, operands = self._gates.called(node), node[-1]
         places = [self._places(operand, is_quantum=True) for operand in operands]
         sizes = {len(place) for place in places if isinstance(place, range)}
         if len(sizes) > 1:
             raise ProverError("dimension", "These registers differ in size, so the gate cannot pair them.", operands)
         repeats = sizes.pop() if sizes else 1
-        self._size += gate.size * repeats
+        if self._size + call.size * repeats > MAX_GATES:
+            raise too_many(node)
+        term, size = self._gates.expanded(call, self._gates.constants)
+        self._size += size * repeats
         if self._size > MAX_GATES:
             raise too_many(node)
-        term = self._gates.matrix(gate, node, self._gates.constants)
         for turn in range(repeats):
             wires = distinct([place if isinstance(place, int) else place[turn] for place in places], operands)
             if measured := next((self._measured[wire] for wire in wires if wire in self._measured), None):
@@ -278,7 +299,7 @@ class Reader:
                 message = f"This is a measurement in mid-circuit: the gate on line {line} acts on its qubit afterwards."
                 raise QasmError(ProverError("definition", message, hint="Only final measurements are read."), measured)
             self.placed.append(placement(term, wires))
-        return term, gate.qubits, gate.size
+        return term, call.qubits, size
 
     def _measure(self, node: Node) -> None:
         source, target = node.children[:: 1 if node.kind == "measure" else -1]

@@ -5,6 +5,7 @@ from collections.abc import Container, Iterator
 from pathlib import Path
 
 from qprove.syntax.errors import ProverError, unknown_character
+from qprove.syntax.qasm.versions import not_a_power
 from qprove.syntax.tables import Grammar, Unexpected
 from qprove.syntax.tree import Node
 
@@ -29,7 +30,7 @@ _BEYOND_GATES = "for while switch def defcal cal defcalgrammar extern let box de
 _DESCRIPTIONS = {"WORD": "a name", "NUMBER": "a number", "STRING": "a file name in quotes", "PHYSICAL": ""}
 
 
-def _tokens(text: str, position: int, version: int | None) -> Iterator[Node]:
+def tokens(text: str, position: int, version: int | None) -> Iterator[Node]:
     """Up to the end of one statement."""
     keywords, in_body = _KEYWORDS if version == 2 else _KEYWORDS_OF_3, False
     while found := _TOKEN.match(text, position):
@@ -41,7 +42,7 @@ def _tokens(text: str, position: int, version: int | None) -> Iterator[Node]:
             raise ProverError("syntax", unclosed, token) if unclosed else unknown_character(token)
         if word == "^":
             if version == 3:
-                raise ProverError("syntax", "In OpenQASM 3, ^ is not a power.", token, "Write ** for a power.")
+                raise not_a_power(token)
             token.kind = "**"
         yield token
         in_body = in_body or word == "{"
@@ -51,7 +52,7 @@ def _tokens(text: str, position: int, version: int | None) -> Iterator[Node]:
 
 def statement(text: str, position: int, version: int | None, names: Container[str]) -> Node | None:
     """The next one, or None at the end. `names` are those that the file has given a meaning."""
-    first = next(_tokens(text, position, version), None)
+    first = next(tokens(text, position, version), None)
     if first is None:
         return None
     if first.text in _NOT_UNITARY:
@@ -60,7 +61,7 @@ def statement(text: str, position: int, version: int | None, names: Container[st
         message = f"{first.text} is beyond the gate level of OpenQASM, which is all that qprove reads."
         raise ProverError("syntax", message, first)
     try:
-        node = _GRAMMAR.parse("statement", _tokens(text, position, version), len(text))
+        node = _GRAMMAR.parse("statement", tokens(text, position, version), len(text))
     except Unexpected as error:
         raise _worded(error, text, position, version) from None
     return node[0] if node.kind == "single" else node
@@ -73,7 +74,7 @@ def not_unitary(word: Node) -> ProverError:
 def _worded(error: Unexpected, text: str, position: int, version: int | None) -> ProverError:
     token, expected = error.token, error.expected
     last = token
-    for earlier in _tokens(text, position, version):
+    for earlier in tokens(text, position, version):
         if earlier.start >= token.start:
             break
         last = earlier
