@@ -4,6 +4,7 @@ import random
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from decimal import ROUND_CEILING
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
@@ -15,13 +16,14 @@ from qprove.document.witnesses import Witness, approximately, from_difference
 from qprove.engine.limits import OverLimit, within
 from qprove.evaluator import gates
 from qprove.evaluator.circuits import Wires, circuit
-from qprove.evaluator.differences import ROUNDING, Difference, Entry
+from qprove.evaluator.differences import CLEAR, Difference, Entry
 from qprove.evaluator.matrices import OutOfReach
 from qprove.evaluator.miters import Miter
 from qprove.kernel import REAL, Scalar, Term, TooLarge, substitute, variable
 from qprove.syntax.errors import ProverError, plural
 from qprove.syntax.printer import Printer
-from qprove.syntax.qasm.angles import PRECISION, Angles, rational_term
+from qprove.syntax.qasm.angles import PRECISION, Angles
+from qprove.syntax.qasm.cancelling import rational_term
 from qprove.syntax.qasm.reader import Measurement, QasmError, Reader
 from qprove.syntax.scope import Scope
 from qprove.tactics.normaliser import Normaliser
@@ -103,6 +105,14 @@ def _measurement_notes(a: Reader, b: Reader, first: Path, second: Path) -> list[
     return [f"Dropped the {count} that both circuits share, and compared the matrices."] if a.measurements else []
 
 
+def _closeness_notes(miter: Miter) -> list[str]:
+    """Only a bound on the whole matrix can show that circuits are close. A small entry cannot."""
+    if not (bound := miter.distance_at_most()) or bound >= CLEAR:
+        return []
+    size = approximately(bound, rounding=ROUND_CEILING)
+    return [f"Up to a global phase, no entry differs by more than {size}, which may come from rounding an angle."]
+
+
 class _Question:
     def __init__(self, scope: Scope, width: int, sides: Sequence[Side], angles: Angles, up_to_phase: bool) -> None:
         self._scope, self._width, self._sides, self._angles, self._up_to_phase = (
@@ -115,18 +125,20 @@ class _Question:
         self._open = [gate for gate in {gate for side in sides for gate, _ in side} if gate.free]
         self._inputs = sorted({x for gate in self._open for x in angles.inputs_of(gate)}, key=lambda x: x.serial)
 
-    def _difference(self, sides: Iterable[Side]) -> Difference | None:
+    def _miter(self, sides: Iterable[Side]) -> Miter:
         first, second = map(gates.Reader().sequence, sides)
-        return Miter(self._width, first + gates.inverse(second), tuple(range(self._width)), self._up_to_phase).decide()
+        return Miter(self._width, first + gates.inverse(second), tuple(range(self._width)), self._up_to_phase)
 
     def counterexample(self, notes: list[str]) -> dict[str, Any] | None:
         """None if the circuits agree for all values of their inputs. Raises OutOfReach if that stays open."""
         for values in self._samples() if self._open else ():
             with suppress(OutOfReach):
                 if found := self._at(values):
-                    return self._worded(found, values, notes)
+                    return self._worded(found, values)
         try:
-            found = self._difference(self._sides)
+            found = (miter := self._miter(self._sides)).decide()
+            if found and found.size < CLEAR and not self._open:
+                notes.extend(_closeness_notes(miter))
         except OutOfReach:
             laws, (a, b) = Normaliser(self._scope), (circuit(self._width, side) for side in self._sides)
             if not (laws.phase(a, b) if self._up_to_phase else laws.equal(a, b)):
@@ -134,7 +146,7 @@ class _Question:
             found = None
         if self._inputs:
             notes.append(f"This holds for all values of {', '.join(x.data for x in self._inputs)}.")
-        return found and self._worded(found, {}, notes)
+        return found and self._worded(found, {})
 
     def _samples(self) -> Iterator[dict[Term, Term]]:
         chance = random.Random(0)
@@ -156,22 +168,20 @@ class _Question:
             ball = entry.value.enclose(PRECISION // 2) if isinstance(entry.value, Scalar) else entry.value
             return entry._replace(value=ball._replace(radius=ball.radius + (1 << max(ball.bits - PRECISION // 2, 0))))
 
-        found = self._difference([(fixed(gate), wires) for gate, wires in side] for side in self._sides)
+        found = self._miter([(fixed(gate), wires) for gate, wires in side] for side in self._sides).decide()
         if found is None or not self._angles.meanings:
             return found
         if found.size <= _CERTAIN or found.detour == "scaled":
             return None
         return found._replace(entry=blurred(found.entry), other=found.other and blurred(found.other))
 
-    def _worded(self, found: Difference, values: Mapping[Term, Term], notes: list[str]) -> dict[str, Any]:
+    def _worded(self, found: Difference, values: Mapping[Term, Term]) -> dict[str, Any]:
         show, width = Printer(self._scope), self._width
         witness: Witness = from_difference(
             found, width, self._up_to_phase, show, "the first circuit A and the second B"
         )
         shown = {x.data: show.show(value) for x, value in values.items()}
         given = "".join(f"with {name} = {value}, " for name, value in shown.items())
-        if found.size < ROUNDING and found.detour != "scaled":
-            notes.append(f"A difference below {float(ROUNDING)} may come from rounding an angle, as transpilers do.")
         return {
             "values": shown,
             "entry": witness.entry,

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from decimal import Decimal, localcontext
+from decimal import ROUND_HALF_EVEN, Decimal, localcontext
 from fractions import Fraction
 from typing import NamedTuple
 
 from qprove.engine.derived import is_iff, unfolding
 from qprove.evaluator.decisions import Mismatch, mismatch, miter
-from qprove.evaluator.differences import ROUNDING, Difference, Entry, Value
+from qprove.evaluator.differences import CLEAR, Difference, Entry, Value
 from qprove.evaluator.matrices import Matrices, OutOfReach, Sparse, shape
 from qprove.kernel import NAT, NUMERAL, Scalar, Term, evaluate, matrix, mix, op, pure
 from qprove.syntax.printer import Printer
@@ -24,7 +24,7 @@ _DETOURS = {
     "": "{}",
     "conjugated": "{}. W is a product of rotations that both circuits begin with",
     "scaled": "That is with all decimal angles scaled by one factor, which keeps equal circuits equal, since e to a "
-    "rational multiple of i is transcendental. The difference as written could not be measured, and may be rounding",
+    "rational multiple of i is transcendental. The difference as written could not be measured, and may be of any size",
 }
 
 
@@ -38,8 +38,8 @@ class Witness(NamedTuple):
     factor: Scalar | None = None  # if the right side is this times the left
 
 
-def approximately(value: Fraction, digits: int = 3) -> str:
-    with localcontext(prec=digits):
+def approximately(value: Fraction, digits: int = 3, rounding: str = ROUND_HALF_EVEN) -> str:
+    with localcontext(prec=digits, rounding=rounding):
         return f"{Decimal(value.numerator) / Decimal(value.denominator):g}"
 
 
@@ -86,8 +86,8 @@ def from_difference(found: Difference, width: int, up_to_phase: bool, show: Prin
         right = "0" if row != column else "a number of modulus 1" if up_to_phase else "1"
         wanted = f"and would be {right} if they agreed"
     reason = f"for {subject}, {where(found.entry)} is {left}, {wanted}"
-    small = ", which is small enough to be someone's rounding" if found.size < ROUNDING else ""
-    size = f"That is off by about {approximately(found.size)}{small}"
+    caution = ", but other entries may be off by far more" if found.size < CLEAR else ""
+    size = f"That entry is off by about {approximately(found.size)}{caution}"
     return Witness(where(found.entry), left, right, f"{reason}. {_DETOURS[found.detour].format(size)}")
 
 

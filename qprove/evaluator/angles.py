@@ -64,6 +64,14 @@ def multiple(a: Angle, numerator: int, denominator: int = 1) -> Angle:
     return _interned(a.share * numerator, a.whole * denominator, rest)
 
 
+def size_at_most(a: Angle, bits: int = 128) -> Fraction:
+    """A bound on the radians from the nearest full turn. Raises Undecided if the angle is no constant."""
+    ball = (_PI * constant(rational(2 * a.turns)) + a.rest).enclose(bits)
+    turn = _PI.enclose(bits).scaled(2)
+    rest = ball.plus(turn.scaled(-round(Fraction(ball.re, turn.re))))
+    return Fraction(abs(rest.re) + rest.radius, 1 << bits)
+
+
 @lru_cache(maxsize=1 << 12)
 def exponential(a: Angle) -> Scalar:
     return (_PI * constant(rational(2 * a.turns)) + a.rest).phase()

@@ -12,8 +12,8 @@ from qprove.kernel.scalars import ONE, ZERO
 
 Value = Scalar | Ball
 Column = dict[int, Value]  # some entries by row. If the diagonal one is not there, it is 0.
-ROUNDING = Fraction(1, 10_000)
-PATIENCE = 3  # the columns in which to seek a clear difference, once there is a small one
+CLEAR = Fraction(1, 10_000)  # A smaller difference may be one rounded angle's, and hide a greater fault.
+PATIENCE = 3
 
 
 class Entry(NamedTuple):
@@ -28,8 +28,8 @@ class Difference(NamedTuple):
     """An entry of U that is certainly wrong.
 
     Off the diagonal it should be 0. On it, it should be 1; or, up to a phase, it should equal `other`, and have
-    modulus 1. `size` is about how far off it is. With a `detour`, the entry is not of U itself, but of `W × U × W†` for
-    a unitary W, or of U with its rational angles scaled.
+    modulus 1. `size` is about how far off it is, and bounds no other entry. With a `detour`, the entry is not of U
+    itself, but of `W × U × W†` for a unitary W, or of U with its rational angles scaled.
     """
 
     entry: Entry
@@ -64,8 +64,8 @@ def _squared_modulus(z: Value) -> Value:
     return z * z.conjugate() if isinstance(z, Scalar) else z.times(z._replace(im=-z.im))
 
 
-def largest(columns: Iterable[tuple[int, Column]], up_to_phase: bool) -> Difference | None:
-    """The first clear difference, or else the largest of those that are small enough to be rounding.
+def largest(columns: Iterable[tuple[int, Column]], up_to_phase: bool, patience: int = PATIENCE) -> Difference | None:
+    """The first clear difference, or else the largest small one. Once there is one, it stops at `patience` columns.
 
     None if these columns show none. It raises OutOfReach only if the first column does.
     """
@@ -81,7 +81,7 @@ def largest(columns: Iterable[tuple[int, Column]], up_to_phase: bool) -> Differe
                 found += [Difference(own, None, gap(_squared_modulus(own.value), ONE))] if len(column) == 1 else []
                 found.append(Difference(own, first, gap(own.value, first.value)))
             best = max([best, *found] if best else found, key=lambda difference: difference.size)
-            if best.size > ROUNDING or (best.size and count >= PATIENCE):
+            if best.size > CLEAR or (best.size and count >= patience):
                 break
     except OutOfReach:
         if first is None:

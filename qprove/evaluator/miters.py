@@ -12,10 +12,10 @@ from functools import cached_property, partial, reduce
 from math import lcm
 from typing import Any
 
-from qprove.evaluator.angles import Angle, angle, exponential
+from qprove.evaluator.angles import Angle, angle, exponential, size_at_most
 from qprove.evaluator.circuits import Wires
 from qprove.evaluator.cliffords import amplitude
-from qprove.evaluator.differences import Column, Difference, largest
+from qprove.evaluator.differences import PATIENCE, Column, Difference, largest
 from qprove.evaluator.frames import Frame
 from qprove.evaluator.gates import Gate
 from qprove.evaluator.matrices import Budget, OutOfReach
@@ -46,6 +46,14 @@ class Miter:
             with suppress(OutOfReach, TooLarge, Undecided):
                 return method()
         raise OutOfReach
+
+    def distance_at_most(self) -> Fraction | None:
+        """A bound on the operator norm of U less a phase, where the frame leaves only rotations by known angles."""
+        if self._frame is None or not self._frame.is_scalar():
+            return None
+        with suppress(Undecided):
+            return sum((size_at_most(a) for _, a in self._frame.rotations.values()), Fraction(0))
+        return None
 
     def _methods(self, thorough: bool) -> Iterator[Method]:
         yield self._by_frame
@@ -138,7 +146,7 @@ class Miter:
         for bits in (*COARSE, self._bits) if self._has_decimals and column != self._summed else (self._bits,):
             budget = Budget(steps if bits == self._bits else steps // 2)
             columns = ((x, column(bits, x, budget)) for x in map(self._spread, numbers))
-            if found := largest(columns, self._up_to_phase):
+            if found := largest(columns, self._up_to_phase, TRIALS if steps < MEDIUM else PATIENCE):
                 return found
         raise OutOfReach
 
