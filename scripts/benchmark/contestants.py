@@ -4,6 +4,7 @@ Each contestant does its imports, and returns the work that is timed. Reading th
 """
 
 import json
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -45,6 +46,21 @@ def proofs(*arguments: str) -> Work:
 def files(*arguments: str) -> Work:
     check = proofs(*arguments)
     return lambda: check()[0]
+
+
+def piped(path: str) -> Work:
+    """The REPL, with a file for its standard input. Its recovery copies go beside that file, and not to the user's."""
+    import qprove.cli.main
+    import qprove.cli.repl
+
+    os.environ["XDG_STATE_HOME"] = str(Path(path).parent)
+    os.dup2(os.open(path, os.O_RDONLY), sys.stdin.fileno())
+
+    def work() -> str:
+        with redirect_stdout(StringIO()):
+            return "FAILED" if qprove.cli.main.main(["repl"]) else "accepted"
+
+    return work
 
 
 def explicit(*paths: str) -> Work:

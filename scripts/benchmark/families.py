@@ -63,3 +63,37 @@ def random_pair(count: int, width: int = 20) -> tuple[str, str]:
         for side in (0, 1)
     )
     return first, second
+
+
+def angles(count: int) -> str:
+    """A layered ansatz with each angle under `forall`, and the same with each `Rx` written another way."""
+    names = [f"t{k}" for k in range(count)]
+
+    def side(rotation: str) -> str:
+        gates = (f"{rotation.format(t=t, w=k % 4)}; CX on {k % 4} {(k + 1) % 4}" for k, t in enumerate(names))
+        return f"circuit 4 [{'; '.join(gates)}]"
+
+    first, second = side("Rx {t} on {w}"), side("H on {w}; Rz {t} on {w}; H on {w}")
+    return f"Lemma l : forall {' '.join(names)} : R, {first} = {second}.\nProof. dirac. Qed.\n"
+
+
+def binders(count: int) -> str:
+    """Each one occurs in the statement."""
+    names = [f"x{k}" for k in range(count)]
+    total = " + ".join(names)
+    return f"Lemma l : forall {' '.join(names)} : R, {total} = {total}.\nProof. intros. reflexivity. Qed.\n"
+
+
+def hypotheses(count: int) -> str:
+    """The one lemma is discharged of them all when the section ends."""
+    assumed = "".join(f"Variable x{k} : R. Hypothesis h{k} : x{k} = {k}.\n" for k in range(count))
+    return f"Section S.\n{assumed}Lemma l : x0 = 0. Proof. exact h0. Qed.\nEnd S.\n"
+
+
+def sentences(count: int) -> str:
+    return "".join(f"Definition d{k} : R := {k}.\n" for k in range(count))
+
+
+def lines_of_a_sentence(count: int) -> str:
+    gates = ";\n".join(f"H on {k % 4}" for k in range(count))
+    return f"Definition c := circuit 4 [\n{gates}].\n"

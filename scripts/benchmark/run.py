@@ -25,6 +25,27 @@ CASE_STUDIES = [
 Command = Sequence[str | Path]
 
 
+class Growth(NamedTuple):
+    """Work that is measured at `count` and at ten times that. `inputs` gives the text of the contestant's files."""
+
+    unit: str
+    count: int
+    contestant: str
+    inputs: Callable[[int], str | tuple[str, ...]]
+
+
+#: A child's peak memory is never less than this process's at the time, so the row that generates most comes last.
+GROWTH = {
+    "angles": Growth("angles under `forall`", 40, "files", families.angles),
+    "binders": Growth("binders", 200, "files", families.binders),
+    "hypotheses": Growth("section hypotheses", 40, "files", families.hypotheses),
+    "sentences": Growth("piped sentences", 1000, "piped", families.sentences),
+    "lines": Growth("lines of one piped sentence", 1000, "piped", families.lines_of_a_sentence),
+    "lemmas": Growth("lemmas", 500, "files", families.lemmas),
+    "gates": Growth("gates", 10_000, "equiv", families.random_pair),
+}
+
+
 class Figure(NamedTuple):
     verdict: str
     seconds: float
@@ -86,8 +107,8 @@ class Bench:
         return self._folder / name
 
     @staticmethod
-    def row(work: str, ours: Figure, peer: str, theirs: Figure) -> None:
-        ratio = f"{'over ' * (theirs.verdict == 'out of time')}{theirs.seconds / ours.seconds:.1f}"
+    def row(work: str, ours: Figure, peer: str, theirs: Figure, more: str = "") -> None:
+        ratio = f"{'over ' * (theirs.verdict == 'out of time')}{theirs.seconds / ours.seconds:.1f}{more}"
         is_void = "FAILED" in ours.verdict + theirs.verdict or ours.verdict == "out of time"
         print(f"| {work} | {ours} | {peer}: {theirs} | {'' if is_void else ratio} |", flush=True)
 
@@ -127,19 +148,15 @@ class Bench:
             "One line, whole process", whole(line), "importing lark and rich", ["-c", "import lark, rich.console"]
         )
 
-    def growth(self) -> None:
-        def lemmas(count: int) -> Command:
-            return timed("files", self._file(f"lemmas{count}.qv", families.lemmas(count)))
+    def growth(self, work: Growth) -> None:
+        def command(count: int) -> Command:
+            made = work.inputs(count)
+            texts = [made] if isinstance(made, str) else made
+            return timed(work.contestant, *(self._file(f"size{count}_{i}.txt", text) for i, text in enumerate(texts)))
 
-        def gates(count: int) -> Command:
-            return timed(
-                "equiv", *(self._file(f"{count}{i}.qasm", t) for i, t in enumerate(families.random_pair(count)))
-            )
-
-        sizes: list[tuple[Callable[[int], Command], int]] = [(lemmas, 500), (gates, 10_000)]
-        for family, count in sizes:
-            small, large = self.measure(family(count), family(10 * count))
-            self.row(f"{count:,} {family.__name__}", small, "ten times as many", large)
+        small, large = self.measure(command(work.count), command(10 * work.count))
+        memory = f", and {large.mebibytes / small.mebibytes:.1f} in memory"
+        self.row(f"{work.count:,} {work.unit}", small, "ten times as many", large, memory)
 
     def pairs(self) -> None:
         folder: Path = self._options.folder
@@ -169,28 +186,53 @@ class Bench:
             self.summaries.append(line)
 
 
-#: A child's peak memory is never less than this process's at the time, so the part that generates most comes last.
-PARTS = ("paper", "ladders", "fourier", "start", "pairs", "growth")
+#: The groups of rows, each with the packages of its peers.
+GROUPS = {
+    "paper": ["sympy"],
+    "ladders": ["sympy", "mqt.ddsim"],
+    "fourier": ["mqt.qcec"],
+    "start": [],
+    "pairs": ["mqt.qcec", "pyzx"],
+    "growth": [],
+}
+
+
+def chosen(only: Sequence[str] | None, has_folder: bool) -> list[str]:
+    """The groups to run, with `growth` spelt out as its rows."""
+    groups = only or [group for group in GROUPS if group != "pairs" or has_folder]
+    return list(dict.fromkeys(part for group in groups for part in (GROWTH if group == "growth" else [group])))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, help="circuits, and a verdicts.tsv of A, B, verdict")
-    parser.add_argument("--only", choices=PARTS, action="append", help="run only this part")
+    parser.add_argument(
+        "--only", choices=[*GROUPS, *GROWTH], action="append", help="run only this group, or this row of growth"
+    )
     parser.add_argument("--runs", type=int, default=5, help="the runs for each median (default: 5)")
     parser.add_argument("--timeout", type=float, default=60, help="the seconds for one run (default: 60)")
+    parser.add_argument("--print-extra", action="store_true", help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.runs < 1:
         parser.error("--runs must be at least 1")
     if options.folder and not (options.folder / "verdicts.tsv").is_file():
         parser.error(f"{options.folder} has no verdicts.tsv")
-    packages = ", ".join(f"{name} {version(name)}" for name in ("sympy", "mqt.qcec", "mqt.ddsim", "pyzx"))
-    print(f"Python {platform.python_version()} on {platform.machine()}, {os.cpu_count()} cores; {packages}\n")
+    if "pairs" in (options.only or ()) and not options.folder:
+        parser.error("--only pairs needs a folder")
+    parts = chosen(options.only, bool(options.folder))
+    peers = sorted({peer for part in parts for peer in GROUPS.get(part, ())})
+    if options.print_extra:  # SymPy comes with qprove.
+        print("bench" if set(peers) - {"sympy"} else "run")
+        return
+    machine = f"Python {platform.python_version()} on {platform.machine()}, {os.cpu_count()} cores"
+    print(machine, *(f"{name} {version(name)}" for name in peers), sep=", ", end="\n\n")
     print("| Work | qprove | Beside | Ratio |\n| --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(options, Path(folder))
-        for part in options.only or PARTS:
-            if part != "pairs" or options.folder:
+        for part in parts:
+            if part in GROWTH:
+                bench.growth(GROWTH[part])
+            else:
                 getattr(bench, part)()
         print("", *bench.summaries, sep="\n")
 
