@@ -11,7 +11,7 @@ from qprove.document.candidates import Candidate, Candidates, Explicit
 from qprove.document.roots import suggested
 from qprove.document.states import State
 from qprove.document.witnesses import Judge
-from qprove.engine.derived import is_comparison, is_negation, unfolding, with_new_variable
+from qprove.engine.derived import is_comparison, is_negation, unfolding, with_new_variable, with_new_variables
 from qprove.evaluator.matrices import Sparse
 from qprove.kernel import Term, op, substitute, subterms, variable
 from qprove.syntax.printer import Printer
@@ -48,8 +48,8 @@ def claims(claim: Claim) -> Iterator[Claim]:
     """Claims with no quantifier or conjunction on top. The statement is false if one of them is."""
     variables, premises, p = claim
     if p.op is op.forall:
-        x, body = with_new_variable(p)
-        yield from claims(Claim((*variables, x), premises, body))
+        bound, body = with_new_variables(p)
+        yield from claims(Claim((*variables, *bound), premises, body))
     elif is_negation(p) and p.args[0].op is op.exists:
         x, body = with_new_variable(p.args[0])
         yield from claims(Claim((*variables, x), premises, op.negation(body)))

@@ -7,6 +7,7 @@ from itertools import count
 from qprove import kernel
 from qprove.document.states import Attempt, Reply, State, Verdict
 from qprove.engine.calls import Frame
+from qprove.engine.derived import restated
 from qprove.engine.facts import Fact
 from qprove.engine.ltac import Interpreter, check_names
 from qprove.engine.proofs import Proof
@@ -131,13 +132,15 @@ def qed(state: State, _: Node) -> Reply:
         raise ProverError("tactic", f"The kernel refuses this proof: {error}.") from None
     if not kernel.alike(theorem.conclusion, attempt.statement):
         raise ProverError("tactic", "The kernel refuses this proof: it proves another statement.")
+    in_scope = set(state.sections[-1].context.hypotheses.values()) if theorem.context else set()
     for p in theorem.hypotheses:
-        if not any(a.is_hypothesis and kernel.alike(a.term, p) for a in state.assumptions):
+        if p not in in_scope and not any(kernel.alike(hypothesis, p) for hypothesis in in_scope):
             shown = state.context().printer(state.scope).show(p)
             raise ProverError("tactic", f"This proof rests on a hypothesis that is not in scope:\n  {shown}")
     if state.library.settings.laws_only and any(mark.kind == "evaluator" for mark in theorem.marks):
         raise ProverError("tactic", "This proof rests on the evaluator, which --laws-only refuses.")
-    return _finished(state, theorem)
+    # With the statement's own bound variables, a later use need rename nothing.
+    return _finished(state, restated(theorem, attempt.statement))
 
 
 def admitted(state: State, _: Node) -> Reply:

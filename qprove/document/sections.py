@@ -14,7 +14,8 @@ from qprove.syntax.tree import Node
 
 
 def open_section(state: State, node: Node) -> Reply:
-    return Reply(state._replace(sections=(*state.sections, Section(node[0].text, state.scope))))
+    section = Section(node[0].text, state.scope, state.sections[-1].context)
+    return Reply(state._replace(sections=(*state.sections, section)))
 
 
 def assume(state: State, node: Node) -> Reply:
@@ -30,9 +31,7 @@ def assume(state: State, node: Node) -> Reply:
         state.require_new(name, space)
         entry = Lazy[Any].of(Fact.of(binder.name, kernel.assume(binder.term)) if binder.premise else binder.term)
         *outer, inner = state.sections
-        inner = inner._replace(
-            assumptions=(*inner.assumptions, Assumption(binder.name, binder.term, binder.premise, binder.implicit))
-        )
+        inner = inner.assuming(Assumption(binder.name, binder.term, binder.premise, binder.implicit))
         scope = state.scope.extended({(space, binder.name): entry, (space, f"{state.module}.{binder.name}"): entry})
         state = state._replace(scope=scope, sections=(*outer, inner))
     return Reply(state)
@@ -86,7 +85,7 @@ def _generalised(entry: Lazy[Any], assumptions: Sequence[Assumption]) -> Any:
         return value
     theorem = value.theorem.get()
     for _, term, is_hypothesis, _ in reversed(assumptions):
-        if is_hypothesis and any(kernel.alike(term, p) for p in theorem.hypotheses):
+        if is_hypothesis and (term in theorem.context or any(kernel.alike(term, p) for p in theorem.hypotheses)):
             theorem = kernel.discharge(term, theorem)
         elif not is_hypothesis and term in theorem.conclusion.free:
             theorem = kernel.generalise(term, theorem)

@@ -39,10 +39,21 @@ class Assumption(NamedTuple):
 
 
 class Section(NamedTuple):
+    """`context` has the variables and hypotheses of this section and of those around it."""
+
     name: str
     outside: Scope
+    context: Goal = Goal({}, {}, PROP, frozenset())
     assumptions: tuple[Assumption, ...] = ()
     latest: Addition | None = None
+
+    def assuming(self, new: Assumption) -> Section:
+        old = self.context
+        if new.is_hypothesis:
+            context = old.assuming(new.name, new.term)
+        else:
+            context = Goal({**old.variables, new.name: new.term}, old.hypotheses, old.target, old.fixed | {new.term})
+        return self._replace(context=context, assumptions=(*self.assumptions, new))
 
     def additions(self) -> Iterator[Addition]:
         found, addition = [], self.latest
@@ -82,9 +93,7 @@ class State(NamedTuple):
 
     def goal(self, target: Term) -> Goal:
         """A goal with the variables and hypotheses of the open sections."""
-        variables = {a.name: a.term for a in self.assumptions if not a.is_hypothesis}
-        hypotheses = {a.name: a.term for a in self.assumptions if a.is_hypothesis}
-        return Goal(variables, hypotheses, target, frozenset(variables.values()))
+        return self.sections[-1].context.proving(target)
 
     def context(self) -> Goal:
         """Where a query looks names up."""

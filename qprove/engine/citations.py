@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from qprove import kernel
-from qprove.engine.derived import along, convertible, cut
+from qprove.engine.derived import along, convertible, cut, renewed
 from qprove.engine.facts import Fact, Schema
 from qprove.engine.matching import Match, Unfold
-from qprove.kernel import NAT, Term, Theorem, op, subterms, variable
+from qprove.kernel import NAT, Term, Theorem, op, subterms
 from qprove.syntax.errors import ProverError
 from qprove.syntax.printer import Printer
 from qprove.syntax.scope import Lazy
@@ -93,7 +93,7 @@ def _closed(fact: Fact, schema: Schema, match: Match, proofs: dict[int, Theorem]
     values, left = match.solution(), []
     for x in schema.order:
         if x not in values:
-            values[x] = variable(x.data, kernel.substitute(x.sort, {v: values[v] for v in x.sort.free if v in values}))
+            values[x] = renewed(x, values)
             left.append(values[x])
     theorem, premises = schema.instance(values)
     for index, premise in reversed(list(enumerate(premises))):

@@ -3,7 +3,7 @@
 A conversion takes a term t to a theorem `t = t'`, or to None where it leaves t as it is.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import reduce
 
 from qprove import kernel
@@ -32,6 +32,11 @@ def applied(theorem: Theorem, *premises: Theorem) -> Theorem:
 def cut(lemma: Theorem, theorem: Theorem) -> Theorem:
     """Proves one of the theorem's hypotheses."""
     return kernel.modus_ponens(kernel.discharge(lemma.conclusion, theorem), lemma)
+
+
+def restated(theorem: Theorem, p: Term) -> Theorem:
+    """The theorem with p for its conclusion, which differs from p in its bound variables at most."""
+    return theorem if theorem.conclusion is p else applied(kernel.discharge(p, kernel.assume(p)), theorem)
 
 
 # Connectives
@@ -92,6 +97,20 @@ def with_new_variable(binder: Term) -> tuple[Term, Term]:
     return x, kernel.instance(binder, x)
 
 
+def renewed(x: Term, values: Mapping[Term, Term], name: str = "") -> Term:
+    """A new variable like x, with `values` for the dimensions of its sort."""
+    return variable(name or x.data, kernel.renamed(x.sort, values))
+
+
+def with_new_variables(binder: Term) -> tuple[list[Term], Term]:
+    """The same for a run of one quantifier. To open them one by one would rebuild the rest of the run each time."""
+    values: dict[Term, Term] = {}
+    body = binder
+    while body.op is binder.op and body.args[0] not in values:
+        values[body.args[0]], body = renewed(body.args[0], values), body.args[1]
+    return list(values.values()), kernel.renamed(body, values)
+
+
 # Equations
 
 
@@ -124,11 +143,14 @@ def meet(left: Theorem | None, right: Theorem | None, term: Term) -> Theorem:
 
 
 def inside(term: Term, conversion: Conversion) -> Theorem | None:
-    """Converts each argument, or the body of a quantifier. A dimension is left alone, since sorts depend on it."""
+    """Converts each argument, or the body of a run of quantifiers. A dimension stays, since sorts depend on it."""
     if term.op.binds:
-        x, body = with_new_variable(term)
-        equation = conversion(body)
-        return equation and _under_binder(term, x, equation)
+        variables, body = with_new_variables(term)
+        if (equation := conversion(body)) is None:
+            return None
+        for x in reversed(variables):
+            equation = _under_binder(term.op(x, equation.args[0]), x, equation)
+        return kernel.transitivity(kernel.reflexivity(term), equation)
     numbers_too = term.sort is NAT or term.op in (op.equal, op.real_of_nat, op.power)
     equations = [conversion(arg) if numbers_too or arg.sort is not NAT else None for arg in term.args]
     if not any(equations):

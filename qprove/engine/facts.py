@@ -102,7 +102,7 @@ class Schema:
 
     def instance(self, values: Mapping[Term, Term]) -> tuple[Theorem, list[Term]]:
         """The conclusion at `values`, and the premises that it assumes."""
-        premises = [kernel.substitute(premise, values) for premise in self.premises]
+        premises = [kernel.renamed(premise, values) for premise in self.premises]
         return kernel.instantiate(self.theorem.get(), values), premises
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from qprove import kernel
@@ -11,6 +11,12 @@ from qprove.engine.derived import back, cut
 from qprove.kernel import Term, Theorem
 from qprove.syntax.printer import Printer, Style
 from qprove.syntax.scope import Scope
+
+
+def fresh_name(base: str, used: Container[str]) -> str:
+    """As in Coq: H, then H0, H1, …"""
+    stem = base.rstrip("0123456789")
+    return next(name for name in itertools.chain([base], (f"{stem}{i}" for i in itertools.count())) if name not in used)
 
 
 class Goal:
@@ -43,11 +49,7 @@ class Goal:
         )
 
     def fresh(self, base: str, taken: Iterable[str] = ()) -> str:
-        """As in Coq: H, then H0, H1, …"""
-        used, stem = {*self.variables, *self.hypotheses, *taken}, base.rstrip("0123456789")
-        return next(
-            name for name in itertools.chain([base], (f"{stem}{i}" for i in itertools.count())) if name not in used
-        )
+        return fresh_name(base, {*self.variables, *self.hypotheses, *taken})
 
     def assumptions(self) -> list[Theorem]:
         return [kernel.assume(p) for p in self.hypotheses.values()]
@@ -85,6 +87,10 @@ class Outcome(NamedTuple):
 
     def then(self, tactic: Callable[[Goal], Outcome]) -> Outcome:
         return self.each([tactic] * len(self.goals))
+
+    def followed_by(self, outcome: Outcome) -> Outcome:
+        """With what became of its only goal."""
+        return self.each([lambda _: outcome])
 
     def first(self, tactic: Callable[[Goal], Outcome]) -> Outcome:
         """Runs the tactic on the first goal alone."""

@@ -46,7 +46,7 @@ from qprove.kernel.rules import (
     witness,
 )
 from qprove.kernel.scalars import Scalar
-from qprove.kernel.substitution import alike, instance, substitute
+from qprove.kernel.substitution import alike, instance, renamed, substitute
 from qprove.kernel.terms import (
     COMPLEX,
     LITERAL,
@@ -74,7 +74,7 @@ __all__ = [  # noqa: RUF022 (grouped by subject)
     "NAT", "REAL", "COMPLEX", "PROP", "matrix", "pure", "mix", "fits",
     # Terms
     "Term", "Op", "op", "VARIABLE", "NUMERAL", "LITERAL", "variable", "numeral", "literal", "subterms",
-    "nat_add", "nat_mul", "nat_pow", "nat_sub", "nat_div", "nat_mod", "substitute", "instance", "alike",
+    "nat_add", "nat_mul", "nat_pow", "nat_sub", "nat_div", "nat_mod", "substitute", "renamed", "instance", "alike",
     # Definitions and scalars
     "Constant", "define", "Scalar", "evaluate",
     # Rules of logic

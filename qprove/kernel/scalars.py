@@ -53,9 +53,11 @@ class Scalar:
         for monomial, c in terms:
             total[monomial] = total[monomial] + c if monomial in total else c
         self.terms = {monomial: c for monomial, c in total.items() if c}
-        self._hash = hash(frozenset(self.terms.items()))
+        self._hash: int | None = None
 
     def __hash__(self) -> int:
+        if self._hash is None:
+            self._hash = hash(frozenset(self.terms.items()))
         return self._hash
 
     def __eq__(self, other: object) -> bool:
@@ -68,7 +70,13 @@ class Scalar:
         return Scalar([(monomial, -c) for monomial, c in self.terms.items()])
 
     def __add__(self, other: Scalar) -> Scalar:
-        return Scalar([*self.terms.items(), *other.terms.items()])
+        total = Scalar()  # A long sum grows term by term, so this looks only at the terms that are added.
+        total.terms = terms = self.terms.copy()
+        for monomial, c in other.terms.items():
+            terms[monomial] = terms[monomial] + c if monomial in terms else c
+            if not terms[monomial]:
+                del terms[monomial]
+        return total
 
     def __sub__(self, other: Scalar) -> Scalar:
         return self + -other

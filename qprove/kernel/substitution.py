@@ -42,8 +42,8 @@ class Substitution:
         if all(v is value for v, value in values.items()):
             return term
         bound, body = term.args
-        renamed = variable(bound.data, self.apply(bound.sort))  # New, so it captures nothing.
-        return term.op(renamed, Substitution(values | {bound: renamed}).apply(body))
+        new = variable(bound.data, self.apply(bound.sort))  # So it captures nothing.
+        return term.op(new, Substitution(values | {bound: new}).apply(body))
 
 
 class Schema:
@@ -85,9 +85,15 @@ def substitute(term: Term, values: Mapping[Term, Term]) -> Term:
     return Substitution(values).apply(term)
 
 
+def renamed(term: Term, values: Mapping[Term, Term]) -> Term:
+    """The same, for many values of which the term needs few."""
+    return substitute(term, {x: values[x] for x in term.free if x in values})
+
+
 def instance(binder: Term, value: Term) -> Term:
     """The body of a quantifier, with `value` for its variable."""
-    return substitute(binder.args[1], {binder.args[0]: value})
+    bound, body = binder.args
+    return body if value is bound else substitute(body, {bound: value})
 
 
 def alike(a: Term, b: Term) -> bool:
@@ -97,6 +103,17 @@ def alike(a: Term, b: Term) -> bool:
     if a.op is not b.op or a.sort is not PROP or a.free != b.free or not a.args:
         return False
     if a.op.binds:
-        common = variable("_", a.args[0].sort)
-        return b.args[0].sort is common.sort and alike(instance(a, common), instance(b, common))
+        return _alike_under_binders(a, b)
     return all(alike(x, y) for x, y in zip(a.args, b.args, strict=True))
+
+
+def _alike_under_binders(a: Term, b: Term) -> bool:
+    """A run of quantifiers is opened with one substitution on each side."""
+    lefts: dict[Term, Term] = {}
+    rights: dict[Term, Term] = {}
+    while a.op.binds and a.op is b.op and a.args[0] not in lefts and b.args[0] not in rights:
+        (x, a), (y, b) = a.args, b.args
+        if (sort := renamed(x.sort, lefts)) is not renamed(y.sort, rights):
+            return False
+        lefts[x] = rights[y] = variable("_", sort)
+    return alike(renamed(a, lefts), renamed(b, rights))

@@ -1,7 +1,8 @@
 """Moving things between the target and the context, and taking them apart on the way."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from functools import partial, reduce
+from itertools import groupby
 
 from qprove import kernel
 from qprove.engine.calls import MANY, Call, primitive
@@ -14,10 +15,11 @@ from qprove.engine.derived import (
     head_normal,
     is_iff,
     law,
+    renewed,
     with_new_variable,
 )
 from qprove.engine.facts import Fact
-from qprove.engine.goals import Goal, Outcome, converted, refined, unchanged, with_premises
+from qprove.engine.goals import Goal, Outcome, converted, fresh_name, refined, unchanged, with_premises
 from qprove.kernel import NAT, VARIABLE, Term, Theorem, assume, discharge, fits, instance, mix, op, pure, variable
 from qprove.syntax.errors import ProverError, plural, suggestion
 from qprove.syntax.tree import Node
@@ -34,38 +36,63 @@ def can_introduce(target: Term) -> bool:
     return target.op is op.forall or (target.op is op.implies and target.args[1] is not op.FALSE)
 
 
+class Introduction:
+    """Moves a run of binders and premises into the context with one substitution, however long the run is."""
+
+    def __init__(self, goal: Goal) -> None:
+        self.goal, self.rest = goal, goal.target
+        self.variables, self.hypotheses = dict(goal.variables), dict(goal.hypotheses)
+        self._used = {*goal.variables, *goal.hypotheses}
+        self._values: dict[Term, Term] = {}
+        self._rules: list[Callable[[Theorem], Theorem]] = []
+
+    def take(self, name: str = "", exactly: bool = False) -> None:
+        """With no name, the next binder or premise gets the one that Coq would give."""
+        is_binder, (first, rest) = self.rest.op is op.forall, self.rest.args
+        if not exactly:
+            name = fresh_name(name or ("H" if not is_binder else "x" if first.data == "_" else first.data), self._used)
+        elif self.has(name) and not (is_binder and self.variables[name] in self.goal.fixed):
+            raise ProverError("name", f"The name {name} is used already.", hint="Choose another, or clear the old one.")
+        self._used.add(name)
+        if is_binder:
+            self.variables.pop(name, None)
+            self.variables[name] = self._values[first] = renewed(first, self._values, name)
+            self._rules.append(partial(kernel.generalise, self.variables[name]))
+        else:
+            self.hypotheses[name] = kernel.renamed(first, self._values)
+            self._rules.append(partial(discharge, self.hypotheses[name]))
+        self.rest = rest
+
+    def has(self, name: str) -> bool:
+        return name in (self.variables if self.rest.op is op.forall else self.hypotheses)
+
+    def outcome(self) -> Outcome:
+        if not self._rules:
+            return unchanged(self.goal)
+        rules, target = self._rules[::-1], kernel.renamed(self.rest, self._values)
+        left = Goal(self.variables, self.hypotheses, target, self.goal.fixed)
+        return refined(self.goal, [left], lambda proof: reduce(lambda theorem, rule: rule(theorem), rules, proof))
+
+
 def introduce(goal: Goal, name: str = "", exactly: bool = False) -> Outcome:
-    """Moves the first binder or premise into the context. With no name, it gets the one that Coq would give."""
-    target, is_binder = goal.target, goal.target.op is op.forall
-    first = target.args[0]
-    if not exactly:
-        name = goal.fresh(name or ("H" if not is_binder else "x" if first.data == "_" else first.data))
-    elif (name in goal.variables and goal.variables[name] not in goal.fixed) if is_binder else name in goal.hypotheses:
-        raise ProverError("name", f"The name {name} is used already.", hint="Choose another, or clear the old one.")
-    if is_binder:
-        x = variable(name, first.sort)
-        return refined(goal, [goal.having(name, x).proving(instance(target, x))], partial(kernel.generalise, x))
-    return refined(goal, [goal.assuming(name, first).proving(target.args[1])], partial(discharge, first))
+    """Moves the first binder or premise into the context."""
+    run = Introduction(goal)
+    run.take(name, exactly)
+    return run.outcome()
 
 
 def introduce_all(goal: Goal, only_binders: bool = False) -> Outcome:
-    outcome = unchanged(goal)
-    while outcome.goals[0].target.op is op.forall or (not only_binders and can_introduce(outcome.goals[0].target)):
-        outcome = outcome.then(introduce)
-    return outcome
+    run = Introduction(goal)
+    while run.rest.op is op.forall or (not only_binders and can_introduce(run.rest)):
+        run.take()
+    return run.outcome()
 
 
 def introduce_named(goal: Goal, names: Iterable[str]) -> Outcome:
-    outcome = unchanged(goal)
+    run = Introduction(goal)
     for name in names:
-        outcome = outcome.then(partial(_reintroduce, name))
-    return outcome
-
-
-def _reintroduce(name: str, goal: Goal) -> Outcome:
-    return introduce(
-        goal, name, exactly=name not in (goal.variables if goal.target.op is op.forall else goal.hypotheses)
-    )
+        run.take(name, exactly=not run.has(name))
+    return run.outcome()
 
 
 def push(goal: Goal, theorem: Theorem) -> Outcome:
@@ -237,11 +264,22 @@ def introduce_by(call: Call, pattern: Node | None, goal: Goal) -> Outcome:
         return outcome.then(partial(introduce, name=name)).then(
             partial(_use_equation, call, name, pattern.kind == "backward")
         )
-    try:
-        return outcome.then(partial(introduce, name=call.name(pattern), exactly=True))
-    except ProverError as error:
-        error.at = pattern
-        raise
+    return outcome.then(partial(_introduce_names, call, [pattern]))
+
+
+def _introduce_names(call: Call, names: Sequence[Node], goal: Goal) -> Outcome:
+    outcome, run = unchanged(goal), Introduction(goal)
+    for name in names:
+        if run.rest.op not in (op.forall, op.implies):
+            outcome = outcome.followed_by(run.outcome()).then(partial(introduce_by, call, name))
+            run = Introduction(outcome.goals[0])
+            continue
+        try:
+            run.take(call.name(name), exactly=True)
+        except ProverError as error:
+            error.at = name
+            raise
+    return outcome.followed_by(run.outcome())
 
 
 def _use_equation(call: Call, name: str, backward: bool, goal: Goal) -> Outcome:
@@ -300,8 +338,12 @@ def intros(call: Call) -> Outcome:
     """
     patterns = call.node.children if call.node.kind == "intros" else call.arguments
     outcome = unchanged(call.goal) if patterns else introduce_all(call.goal)
-    for pattern in patterns:
-        outcome = outcome.then(partial(introduce_by, call, pattern))
+    for are_names, run in groupby(patterns, key=lambda pattern: pattern.kind == "NAME"):
+        if are_names:
+            outcome = outcome.then(partial(_introduce_names, call, list(run)))
+        else:
+            for pattern in run:
+                outcome = outcome.then(partial(introduce_by, call, pattern))
     return outcome
 
 
@@ -387,10 +429,10 @@ def _introduce_until(call: Call, node: Node, goal: Goal) -> Outcome:
 
 
 def _introduce_times(goal: Goal, count: int) -> Outcome:
-    outcome = unchanged(goal)
+    run = Introduction(goal)
     for _ in range(count):
-        outcome = outcome.then(introduce)
-    return outcome
+        run.take()
+    return run.outcome()
 
 
 def _split_variable(call: Call, node: Node, inductive: bool, goal: Goal) -> Outcome:
