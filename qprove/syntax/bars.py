@@ -4,7 +4,7 @@ import re
 from typing import Literal, NamedTuple
 
 _QUBITS = re.compile(r"[01+-]+")
-_LANDMARK = re.compile(r'''"[^"\n]*"|[()\[\]∣|⟨<⟩>,;:=≈≡≠≤≥~¬∧∨→↔⊢]|/\\|\\/|\.(?![\w*+])''')
+_LANDMARK = re.compile(r""""[^"\n]*"|[()\[\]∣|⟨<⟩>,;:=≈≡≠≤≥~¬∧∨→↔⊢]|/\\|\\/|\.(?![\w*+])""")
 _STARTS_TERM = re.compile(r"[\w(\[?@√∑]|\\(?!o?times|dagger|top|approx|equiv)")
 _ENDS_TERM = re.compile(r"""(?:[\w)\]†⊤'"\u0300-\u036f]|\^\*)\Z""")
 _OPERATOR = re.compile(r"[-+*/×⊗^]|\\o?times")

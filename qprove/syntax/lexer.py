@@ -84,7 +84,9 @@ def _respelt(source: str, start: int, end: int, bold: bool) -> Iterator[Node]:
 def _unknown(source: str, token: Node) -> ProverError:
     character = token.text
     if character in "∣⟨⟩":
-        hint = "A ket is written ∣0⟩, ∣v⟩ or ∣0,+,v⟩, and a bra ⟨v∣. A ket inside another, or inside ⟨u∣A∣v⟩, needs ( )."
+        hint = (
+            "A ket is written ∣0⟩, ∣v⟩ or ∣0,+,v⟩, and a bra ⟨v∣. A ket inside another, or inside ⟨u∣A∣v⟩, needs ( )."
+        )
         return ProverError("syntax", f"This {character} is not part of a ket or a bra.", token, hint)
     if character == '"':
         return ProverError("syntax", "This string is not closed on its line.", token)
