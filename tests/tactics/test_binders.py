@@ -19,7 +19,7 @@ def binders(count, script):
 
 
 def hypotheses(count, script):
-    assumed = "".join(f"Variable x{k} : R. Hypothesis h{k} : x{k} = {k}.\n" for k in range(count))
+    assumed = "".join(f"Variable x{k} : R. Hypothesis h{k} : x{k} = 0.\n" for k in range(count))
     return f"Section S.\n{assumed}Lemma l : x0 = 0. Proof. {script} Qed.\nEnd S.\n"
 
 
