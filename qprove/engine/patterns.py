@@ -1,11 +1,14 @@
 """The patterns of `match` and `Search`. They have no sorts, so `_ = _` fits every equation."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial, reduce
+from itertools import groupby, starmap
 
 from qprove.engine.derived import is_iff, is_negation
-from qprove.kernel import NAT, Op, Term, alike, matrix, op, subterms, variable
-from qprove.syntax.elaborator import Elaborator
+from qprove.kernel import NAT, Op, Term, alike, matrix, nat_div, nat_mod, op, subterms, variable
+from qprove.syntax.elaborator import ONE_BY_ONE, Elaborator
 from qprove.syntax.errors import ProverError
+from qprove.syntax.notation import as_transpose
 from qprove.syntax.scope import Symbol
 from qprove.syntax.tree import Node
 from qprove.syntax.unify import Dimensions
@@ -34,9 +37,78 @@ _OPERATORS: dict[str, tuple[Op, ...]] = {
     "Mmult": (op.mult,),
     "Mplus": (op.plus,),
     "Matrix": (matrix,),
+    "Re": (op.real_part,),
+    "Cconj": (op.conj,),
+    "Copp": (op.neg,),
+    "Cplus": (op.add,),
+    "Cmult": (op.mul,),
+    "Zero": (op.zero,),
+    "Nat.div": (nat_div,),
+    "Nat.modulo": (nat_mod,),
 }
 _RELATIONS = {"eq": op.equal, "lt": op.less, "le": op.at_most, "gt": op.less, "ge": op.at_most}
 _LIBRARY = {"approx": "Gates.obs_equiv", "append": "Gates.app", "pow": "Gates.Mpow"}
+#: Other words for the operators.
+_WORDS = {
+    "dagger": "adjoint",
+    "tensor": "kron",
+    "otimes": "kron",
+    "times": "mult",
+    "conjugate": "conj",
+    "inverse": "inv",
+    "root": "sqrt",
+    "Rsqrt": "sqrt",
+    "power": "pow",
+    "Cpow": "pow",
+    "Cminus": "sub",
+    "Cdiv": "div",
+    "mod": "Nat.modulo",
+    "modulo": "Nat.modulo",
+    "π": "PI",
+}
+
+
+def is_called(word: str, term: Term) -> bool:
+    """Whether the word stands for the operator on top of the term."""
+    word = _WORDS.get(word, word)
+    if word == "not":
+        return is_negation(term)
+    if word == "Im":
+        return _imaginary(term) is not None
+    return term.op in _OPERATORS.get(word, ()) or term.op.name in (word, _LIBRARY.get(word))
+
+
+def is_operator_word(word: str) -> bool:
+    return word in _WORDS or word in _OPERATORS or word in _LIBRARY
+
+
+def _imaginary(term: Term) -> Term | None:
+    """Of `Im z`, z."""
+    if term.op is op.real_part and term.args[0].op is op.mul and term.args[0].args[0] is op.neg(op.CI):
+        return term.args[0].args[1]
+    return None
+
+
+def _spelt_out(run: Node) -> Node:
+    """Kets and bras as the tensors, adjoints and products that they stand for."""
+
+    def node(kind: str, *children: Node) -> Node:
+        return Node(kind, children, run.start, run.end)
+
+    def kets(label: Node) -> list[Node]:
+        if label.kind != "QUBITS":
+            return [label]
+        return [Node("DIRAC", (), label.start, label.end, f"∣{bit}⟩") for bit in label.text]
+
+    def factor(kind: str, pieces: Iterable[Node]) -> Node:
+        wires = [ket for piece in pieces for label in piece for ket in kets(label)]
+        return reduce(partial(node, "kron"), [node("adjoint", ket) for ket in wires] if kind == "bra" else wires)
+
+    segments = [
+        reduce(partial(node, "mult"), starmap(factor, groupby(segment, key=lambda piece: piece.kind)))
+        for _, segment in groupby(run, key=lambda piece: piece.kind == "between")
+    ]
+    return reduce(partial(node, "mult"), segments)
 
 
 class Patterns:
@@ -63,6 +135,16 @@ class Patterns:
             return alike(bindings.setdefault(pattern.text[1:], term), term)
         if pattern.kind == "NAME" and pattern.text in bindings:
             return bindings[pattern.text] is term
+        if not pattern.children and (pattern.kind in _OPERATORS or pattern.kind in _LIBRARY):  # As in `Search √`.
+            return is_called(pattern.kind, term)
+        if pattern.kind == "dirac":
+            is_number = term.op is op.trace and term.args[0].sort is ONE_BY_ONE
+            return self.fits(_spelt_out(pattern), term.args[0] if is_number else term, bindings)
+        if pattern.kind == "pow" and (transposed := as_transpose(self._elaborator(), pattern)):
+            return self.fits(transposed, term, bindings)
+        if term.sort is NAT and term.op in _OPERATORS.get(pattern.spine()[0].text, ()) and pattern.children:
+            pairs = self._parts(pattern, term, bindings)
+            return pairs is not None and all(self.fits(part, arg, bindings) for part, arg in pairs)
         if term.sort is NAT:
             return self._fits_number(pattern, term, bindings)
         if not any(part.kind in ("META", "hole") or part.text in bindings for part in pattern.walk()):
@@ -127,6 +209,8 @@ class Patterns:
                     bindings[name.text] = term.args[0]
                 term = term.args[1]
             return _paired(nodes[1:], [term], True)
+        if kind == "conj" and term.op is op.transpose:
+            return _paired(nodes, args[0].args, args[0].op is op.adjoint)
         if kind == "iff":
             return _paired(nodes, args, is_iff(term))
         if kind == "not":
@@ -147,6 +231,8 @@ class Patterns:
             return _paired(nodes, [rows], columns.data == 1 if name == "Vector" else rows is columns)
         symbol = self._elaborator().lookup(name)
         if not isinstance(symbol, Symbol):
+            if name == "Im" and (number := _imaginary(term)):
+                return _paired(nodes, [number], True)
             return _paired(nodes, term.args, term.op in _OPERATORS.get(name, ()) or term.op.name == name)
         shown = [
             arg

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 from itertools import groupby
 
 from qprove.kernel import COMPLEX, NAT, NUMERAL, PROP, REAL, Op, Term, literal, matrix, mix, numeral, op, pure
@@ -133,12 +133,21 @@ def same_sort(e: Elaborator, a: Term, b: Term, at: Node, what: str) -> tuple[Ter
     return a, b
 
 
+def _operand(e: Elaborator, node: Node) -> Term:
+    """A number or a matrix. In arithmetic, ⟨u∣v⟩ is a number; a bracket of qubits alone is a 1×1 matrix."""
+    term, run = e.value(node), node.bare()
+    if run.kind != "dirac" or e.inference.dimensions.resolved(term.sort) is not ONE_BY_ONE:
+        return term
+    is_named = any(label.kind != "QUBITS" for piece in run.all("ket", "bra") for label in piece)
+    return e.as_number(term, node) if is_named else term
+
+
 def _minus(term: Term) -> Term:
     return op.scale(op.neg(literal(1)), term)
 
 
 def _sum(e: Elaborator, node: Node) -> Term:
-    operand = e.matrix if node.kind == "plus" else e.value
+    operand = e.matrix if node.kind == "plus" else partial(_operand, e)
     a, b = same_sort(e, operand(node[0]), operand(node[1]), node, "The terms of this sum")
     if is_number(a):
         return (op.sub if node.kind == "sub" else op.add)(a, b)
@@ -147,7 +156,7 @@ def _sum(e: Elaborator, node: Node) -> Term:
 
 
 def _star(e: Elaborator, node: Node) -> Term:
-    a, b = e.value(node[0]), e.value(node[1])
+    a, b = _operand(e, node[0]), _operand(e, node[1])
     if is_number(a):
         return op.mul(a, b) if is_number(b) else op.scale(a, e.as_kind(b, matrix, node[1]))
     if is_number(b):
@@ -156,7 +165,7 @@ def _star(e: Elaborator, node: Node) -> Term:
 
 
 def _quotient(e: Elaborator, node: Node) -> Term:
-    a, c = e.value(node[0]), e.number(node[1])
+    a, c = _operand(e, node[0]), e.number(node[1])
     return op.div(a, c) if is_number(a) else op.scale(op.inv(c), e.as_kind(a, matrix, node[0]))
 
 
@@ -189,7 +198,7 @@ def as_transpose(e: Elaborator, power: Node) -> Node | None:
 def _power(e: Elaborator, node: Node) -> Term:
     if transposed := as_transpose(e, node):
         return e.infer(transposed)
-    base = e.value(node[0])
+    base = _operand(e, node[0])
     if node[1].bare().kind == "neg":
         hint = "Write / (z ^ n) for the inverse of a number, and U† for that of a unitary matrix."
         raise ProverError("sort", "An exponent must be a natural number.", node[1], hint)
@@ -249,7 +258,7 @@ def _literal(e: Elaborator, node: Node) -> Term:
 
 
 def _negative(e: Elaborator, node: Node) -> Term:
-    a = e.value(node[0])
+    a = _operand(e, node[0])
     return op.neg(a) if is_number(a) else _minus(e.as_kind(a, matrix, node[0]))
 
 
@@ -267,7 +276,7 @@ def _compared(e: Elaborator, sign: str, left: Node, right: Node, at: Node) -> Te
         return e.apply(e.library("Gates.obs_equiv", at), [a, b], at)
     natural = e.is_natural(left, right)
     if sign in ("eq", "ne"):
-        operand = e.natural if natural else e.value
+        operand = e.natural if natural else partial(_operand, e)
         a, b = operand(left), operand(right)
         equation = e.inference.make(
             op.equal, *((a, b) if natural else same_sort(e, a, b, at, "The two sides")), sort=PROP

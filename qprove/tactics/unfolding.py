@@ -14,6 +14,7 @@ from qprove.kernel import PROP, Constant, Term, Theorem
 from qprove.syntax.errors import ProverError, suggestion
 from qprove.syntax.scope import Symbol
 from qprove.syntax.tree import Node
+from qprove.tactics.naming import local_definition, replace
 from qprove.tactics.redexes import Equation
 from qprove.tactics.rewriting import at_occurrences, convert_at, occurrences, places, rewrite_once, statement_at
 
@@ -62,7 +63,8 @@ def unfold(call: Call) -> Outcome:
         return convert(call.on(goal), chosen if at else _opening([constant]))
 
     for node in (node for node in call.arguments if node.text not in ("not", "iff")):  # These are notation here.
-        outcome = outcome.then(partial(one, named_constant(call, node)))
+        local = local_definition(call, node)
+        outcome = outcome.then(partial(replace, call, local) if local else partial(one, named_constant(call, node)))
     return outcome
 
 
@@ -142,6 +144,9 @@ def fold(call: Call) -> Outcome:
     """
     outcome = unchanged(call.goal)
     for node in call.words(*call.arguments):
+        if local := local_definition(call, node):
+            outcome = outcome.then(partial(replace, call, kernel.symmetry(local)))
+            continue
         if node.kind == "NAME":
             steps = [kernel.unfold(left) for left, _ in named_constant(call, node).clauses[-1:]]
             facts = [Fact.of(node.text, _for_all(step)) for step in steps if step]
