@@ -266,15 +266,15 @@ def _relation(e: Elaborator, node: Node) -> Term:
     sides, signs = node.children[::2], node.children[1::2]
     if len(signs) > 1 and len({sign.kind[0] for sign in signs} | {"l" if signs[0].kind[0] == "l" else "g"}) > 1:
         raise ProverError("syntax", "These two comparisons need /\\ between them.", signs[1])
-    links = [_compared(e, sign.kind, sides[i], sides[i + 1], node) for i, sign in enumerate(signs)]
+    natural = [False] if signs[0].kind == "approx" else e.natural_links(sides)
+    links = [_compared(e, sign.kind, sides[i], sides[i + 1], natural[i], node) for i, sign in enumerate(signs)]
     return reduce(lambda rest, link: op.both(link, rest), reversed(links))
 
 
-def _compared(e: Elaborator, sign: str, left: Node, right: Node, at: Node) -> Term:
+def _compared(e: Elaborator, sign: str, left: Node, right: Node, natural: bool, at: Node) -> Term:
     if sign == "approx":
         a, b = same_sort(e, e.matrix(left), e.matrix(right), at, "The two sides")
         return e.apply(e.library("Gates.obs_equiv", at), [a, b], at)
-    natural = e.is_natural(left, right)
     if sign in ("eq", "ne"):
         operand = e.natural if natural else partial(_operand, e)
         a, b = operand(left), operand(right)
