@@ -253,7 +253,8 @@ class Session:
         """It may use the session's definitions, and the variables of its first goal."""
         state = self._session.state
         context = state.context()
-        found = _guarded(state, text, lambda: Elaborator(state.scope, context.variables.get).term(parse_term(text)))
+        elaborator = Elaborator(state.scope, context.variables.get)
+        found = _guarded(state, text, lambda: elaborator.term(parse_term(text, state.has_term)))
         return Term(found, state, context)
 
     def prove(self, statement: str, tactic: str = "dirac") -> Lemma:

@@ -27,7 +27,9 @@ SECTIONS = {
     "equality": "Equality",
     "rewriting": "Rewriting",
     "unfolding": "Definitions",
+    "naming": "Definitions",
     "automation": "Automation",
+    "QuantumLib": "QuantumLib's names",
 }
 OTHERS = "Other tactics"
 

@@ -127,7 +127,7 @@ def guarded(seconds: float, work: Callable[[], T]) -> T:
 def execute(state: State, sentence: Sentence) -> Reply:
     if sentence.is_bullet:
         return lemmas.focus(state, sentence.text.translate(LOOKALIKES))
-    return _command(state, parse_sentence(sentence), sentence)
+    return _command(state, parse_sentence(sentence, state.has_term), sentence)
 
 
 def _command(state: State, node: Node, sentence: Sentence) -> Reply:

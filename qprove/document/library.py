@@ -32,6 +32,8 @@ from qprove.tactics import PRIMITIVES, identities
 PRELUDE = ("Dirac", "Equival", "MMix")
 #: The prelude, what it is built from, and the gates of OpenQASM. Each of these starts from the laws alone.
 FOUNDATIONS = frozenset({"Laws", "Gates", "Steps", "Strategies", "Qasm", *PRELUDE})
+#: Every file starts with these names too. Nothing is built on them, so a user's theory may take this name.
+SYNONYMS = "QuantumLib"
 #: Parts of Coq's own library whose counterparts are built in.
 COQ_LIBRARIES = {"Arith", "NArith", "ZArith", "Reals", "Complex", "Psatz", "Lia", "Lra", "Omega", "List", "Setoid"}
 _IMPLICIT_DIMENSIONS = ("Mmult_assoc", "kron_assoc", "kron_mixed_product", "Mmult_adjoint", "MatrixEquiv_spec")
@@ -87,7 +89,7 @@ class Library:
     @cached_property
     def _prelude(self) -> Scope:
         state = self._bare("", None)
-        for name in PRELUDE:
+        for name in (*PRELUDE, SYNONYMS):
             state = state.adding(self._load(LIBRARY_FOLDERS[0] / f"{name}.qv").module.entries, "imported")
         # Every file can reach the gates of OpenQASM, by their qualified names.
         return state.scope.extended({("module", "Qasm"): Lazy(lambda: self.gates.get("module", "Qasm"))})
@@ -122,7 +124,7 @@ class Library:
     def start(self, path: Path | None = None) -> State:
         """The state before the first sentence of a file, or of a session that has none."""
         name = shown(path.stem) if path else "Top"
-        if name in FOUNDATIONS and is_shipped(path):
+        if name in (*FOUNDATIONS, SYNONYMS) and is_shipped(path):
             return self._bare(name, path)
         # Notations such as ∣+⟩ and ≈ name the library's modules, so no file may pass for one of those.
         name += "'" * (name in FOUNDATIONS)

@@ -6,8 +6,8 @@ from qprove.engine.calls import Primitive
 from qprove.engine.derived import is_negation, result
 from qprove.engine.facts import Fact
 from qprove.engine.ltac import Ltac
-from qprove.engine.patterns import Patterns
-from qprove.kernel import PROP, Term, op, subterms
+from qprove.engine.patterns import Patterns, is_called, is_operator_word
+from qprove.kernel import PROP, Constant, Op, Term, op, subterms
 from qprove.syntax.builtins import BUILTINS
 from qprove.syntax.errors import ProverError, plural, suggestion
 from qprove.syntax.printer import Printer
@@ -132,30 +132,40 @@ def about(state: State, node: Node) -> Reply:
 
 
 def search(state: State, node: Node) -> Reply:
-    """By parts of the name in quotes, by a name that the statement mentions, or by a pattern."""
+    """By parts of the name in quotes, by a name or an operator that the statement mentions, or by a pattern."""
     call, wanted = reader(state, node), node[0].bare()
     facts = {name: state.scope.get("fact", name).statement for name in state.scope.names("fact")} | dict(
         call.goal.hypotheses
     )
-    symbol = state.scope.get("term", wanted.text)
+    symbol, patterns = state.scope.get("term", wanted.text), Patterns(call.elaborator)
+    is_name = wanted.kind == "NAME" and wanted.text not in call.goal.variables
+    is_operator = is_name and not symbol and (wanted.text in BUILTINS or is_operator_word(wanted.text))
+    synonym = _synonym_of(symbol) if is_name and symbol else None
     words = [part.text[1:-1].lower() for part in node.all("STRING")]
-    if wanted.kind == "NAME" and not symbol and wanted.text not in BUILTINS and wanted.text not in call.goal.variables:
+    if is_name and (synonym or not (symbol or wanted.text in BUILTINS)):
         words = [wanted.text.lower()]
-    patterns = Patterns(call.elaborator)
 
     def mentions(part: Term) -> bool:
-        if isinstance(symbol, Symbol) or wanted.text in BUILTINS:
-            return part.op is symbol.constant if symbol else part.op.name == wanted.text
-        return patterns.fits(wanted, part, {})
+        if is_name and symbol:
+            return part.op in (symbol.constant, synonym)
+        return is_called(wanted.text, part) if is_operator else patterns.fits(wanted, part, {})
 
-    if words:
-        names = [name for name in (*facts, *state.scope.names("term")) if all(word in name.lower() for word in words)]
-    else:
-        names = [name for name, statement in facts.items() if any(map(mentions, subterms(statement)))]
+    names = [name for name in (*facts, *state.scope.names("term")) if words and all(w in name.lower() for w in words)]
+    if not words or is_operator or synonym:
+        names += [name for name, statement in facts.items() if any(map(mentions, subterms(statement)))]
     return _say(
         state,
         "\n".join(filter(None, (signature(state, name) for name in dict.fromkeys(names)))) or "Nothing was found.",
     )
+
+
+def _synonym_of(symbol: Symbol) -> Op | None:
+    """The constant that this one only renames, as `hadamard` does `H`."""
+    clauses = symbol.constant.clauses
+    if len(clauses) != 1:
+        return None
+    left, right = clauses[0]
+    return right.op if isinstance(right.op, Constant) and left.args == right.args else None
 
 
 def compute(state: State, node: Node) -> Reply:

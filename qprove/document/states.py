@@ -107,6 +107,10 @@ class State(NamedTuple):
         inner = inner._replace(latest=Addition(entries, origin, inner.latest))
         return self._replace(scope=self.scope.extended(visible), sections=(*outer, inner))
 
+    def has_term(self, name: str) -> bool:
+        """Whether a definition or a variable has this name."""
+        return self.scope.holds("term", name) or any(name in goal.variables for goal in self.goals or [self.context()])
+
     def is_own(self, name: str, *spaces: Literal["term", "fact", "tactic"]) -> bool:
         return any(self.scope.holds(space, f"{self.module}.{name}") for space in spaces)
 

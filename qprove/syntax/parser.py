@@ -1,5 +1,6 @@
 """Parses a sentence or a term, and words what went wrong."""
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import takewhile
@@ -14,6 +15,7 @@ from qprove.syntax.tree import Node
 _GRAMMAR = Grammar(Path(__file__).with_name("grammar.lark"), ("sentence", "term"), VALUED)
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _MOD = frozenset({"mod"})
+_MOD_WORD = re.compile(r"(?<![A-Za-z_])mod\b")
 _DESCRIPTIONS = {"NAME": "a name", "NUMBER": "a number", "STRING": "a string", "$END": "the end"}
 
 
@@ -35,7 +37,7 @@ def parse_term(text: str, is_taken: Callable[[str], bool] = lambda _: False) -> 
 
 def _parse(goal: str, source: str, start: int, end: int, is_taken: Callable[[str], bool]) -> Node:
     """`mod` is an operator, unless it is a name here or the sentence makes it one."""
-    if source.find("mod", start, end) >= 0 and not is_taken("mod"):
+    if _MOD_WORD.search(source, start, end) and not is_taken("mod"):
         with suppress(ProverError):
             tree = _read(goal, source, start, end, frozenset())
             if not any(node.text in ("mod", "?mod") for node in tree.walk()):
