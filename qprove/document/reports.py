@@ -76,6 +76,9 @@ class LemmaReport(NamedTuple):
     cached: bool = False
     crosschecked: int | None = None  # at how many values, under --crosscheck
 
+    def __bool__(self) -> bool:
+        return self.status == "proved"
+
     @property
     def why_assumed(self) -> str:
         others = [name for name in self.rests_on if name != self.name]

@@ -6,6 +6,7 @@ from support import library
 from qprove import kernel
 from qprove.document import commands, lemmas
 from qprove.document.checker import check_state
+from qprove.document.crosscheck import crosscheck
 from qprove.document.states import Verdict
 
 
@@ -44,3 +45,26 @@ def test_a_false_theorem_is_caught(monkeypatch, statement):
     report = crosschecked(f"Lemma l : {statement}. Qed.")
     assert report.lemmas[0].status == "failed"
     assert "explicit matrices say that it is false" in report.errors[0].message
+
+
+@pytest.mark.parametrize(
+    ("statement", "is_true"),
+    [
+        ("Rz ((/PI)^300) <> I 2", True),
+        ("Rz ((/PI)^60000) <> I 2", True),
+        ("~ Rz ((/PI)^300) ≈ I 2", True),
+        ("cos ((/PI)^300) < 1", True),
+        ("(1 - cos ((/PI)^300)) / (1 - cos ((/PI)^300)) = 1", True),
+        ("0 < √(1 - cos ((/PI)^300))", True),
+        ("Rz ((/PI)^300) = I 2 -> 1 = 2", True),
+        ("~ (Rz ((/PI)^300) = I 2 /\\ H × H = I 2)", True),
+        ("H × H <> I 2", False),
+        ("Rz 1 × Rz 2 <> Rz 3", False),
+        ("PT × PT <> PS", False),
+        ("cos 1 ^ 2 + sin 1 ^ 2 < 1", False),
+        ("Cmod (1 + Cexp 1) = / (1 + √2)", False),
+    ],
+)
+def test_only_a_statement_that_is_false_for_certain_is_denied(statement, is_true):
+    state = check_state(library().start(), f"Axiom l : {statement}.")[1]
+    assert (crosscheck(state, state.scope.get("fact", "l")).values is None) == is_true

@@ -1,7 +1,7 @@
 import pytest
 from generators import seeded
 
-from qprove.syntax.sentences import split
+from qprove.syntax.sentences import blocks, split
 
 
 @pytest.mark.parametrize(
@@ -50,3 +50,17 @@ def test_any_text_splits_into_ordered_pieces(chance):
         assert position <= sentence.start < sentence.end <= len(source)
         position = sentence.end
     assert "(*" in source or not source[position:].strip()
+
+
+def test_a_block_is_given_as_soon_as_it_is_whole():
+    wanted = ["Check H. Check\n X .+\n Z. (* a.\n(* b. *)\n*) Check H.\n", "-\n", '(* c *)\n\nidtac "(*".\n', "Check"]
+    assert list(blocks("".join(wanted).splitlines(keepends=True))) == wanted
+
+
+@seeded(500)
+def test_blocks_hold_the_sentences_of_the_whole_text(chance):
+    pieces = ["(*", "*)", ".", ". ", " ", "\n", ".\n", '"', "Qed", "x", "-", "{", "}", "2:", "..", ".+"]
+    source = "".join(chance.choices(pieces, k=20))
+    found = list(blocks(source.splitlines(keepends=True)))
+    assert "".join(found) == source
+    assert [s.text for block in found for s in split(block)] == [s.text for s in split(source)]
