@@ -19,12 +19,10 @@ from qprove.document.states import State
 from qprove.engine.limits import on_deep_stack
 from qprove.syntax.errors import ProverError, plural
 from qprove.syntax.printer import Style
-from qprove.syntax.sentences import QUERY_WORDS, blocks
+from qprove.syntax.sentences import DEFINING_WORDS, QUERY_WORDS, blocks
 
 if TYPE_CHECKING:
     from qprove.cli.views import View
-
-_DEFINING = ("Definition", "Fixpoint", "Ltac", "Axiom")
 
 
 class Repl:
@@ -72,7 +70,7 @@ class Repl:
             self._warned = True
             self.view.prose(f"Warning: {self.journal.path.parent} cannot be written, so unsaved work is not kept.")
         self.view.reply(reply)
-        if word in _DEFINING:
+        if word in DEFINING_WORDS:
             self.view.prose(f"{name} is {'assumed' if word == 'Axiom' else 'defined'}.")
         if not self.interactive and word not in QUERY_WORDS | {"Proof", "Save"}:
             self.view.goals(reply.state, before)

@@ -15,7 +15,7 @@ from qprove.document.scripts import Piece, pieces
 from qprove.document.sources import Lines, Undecodable
 from qprove.document.states import Reply, State, Verdict
 from qprove.syntax.errors import ProverError
-from qprove.syntax.sentences import ENDING_WORDS, LEMMA_WORDS, QUERY_WORDS, Sentence
+from qprove.syntax.sentences import DEFINING_WORDS, ENDING_WORDS, LEMMA_WORDS, QUERY_WORDS, Sentence, split
 from qprove.tactics.memory import Sweeper
 
 if TYPE_CHECKING:
@@ -44,8 +44,14 @@ def check_file(library: Library, path: Path, progress: Progress | None = None) -
             place = Place(error.line, error.column) if isinstance(error, Undecodable) else Place(1, 1)
             return FileReport(str(path), errors=[Problem.of(place, error, None)], reads=reads)
         report = check_state(library.start(path), text, progress, library.settings.crosscheck)[0]
+    if not (report.lemmas or report.errors or _defines(text)):
+        report.warnings.append(Problem(Place(1, 1), None, "This file has no lemma and no definition."))
     report.reads = reads
     return report
+
+
+def _defines(text: str) -> bool:
+    return any(sentence.heading()[0] in DEFINING_WORDS for sentence in split(text))
 
 
 def check_state(

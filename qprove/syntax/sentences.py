@@ -38,6 +38,7 @@ QUERY_WORDS = frozenset(
         "Help",
     }
 )
+DEFINING_WORDS = frozenset({"Definition", "Fixpoint", "Ltac", "Axiom"})
 ENDING_WORDS = frozenset({"Qed", "Defined", "Admitted", "Abort"})
 
 
@@ -143,6 +144,6 @@ def _up_to_full_stop(source: str, start: int) -> Sentence:
             position = after
         elif found[0][0].isalpha() and found.start() > start:
             before = source[start : found.start()]
-            if not _ONLY_PREFIXES.fullmatch(without_comments(before)):
+            if not _ONLY_PREFIXES.fullmatch(with_letters(without_comments(before))):
                 return Sentence(source, start, start + len(before.rstrip()), "stop")
     return Sentence(source, start, len(source.rstrip()), "end")

@@ -71,3 +71,15 @@ def test_the_hook_judges_what_the_commit_holds(shell):
     assert (result.returncode, "Lib.qv, which git does not track" in result.stdout) == (1, True)
     (shell.folder / "Lib.qv").unlink()
     assert shell.run(*flags).returncode == 1
+
+
+def test_a_file_with_no_lemma_and_no_definition_is_warned_of(shell):
+    empty = ["", f"(* {GOOD} *)", "Check H.", "Lemma l : H = X. Abort.", "Fail Definition d := H + 1 + CX."]
+    others = [GOOD, "#[local]Definition d := H.", "Ltac t := idtac.", "Nonsense."]
+    for number, text in enumerate(empty + others):
+        shell.write(f"{number}.qv", text)
+    for _ in ("fresh", "cached"):
+        files = json.loads(shell.run("--json", ".").stdout)["files"]
+        assert [len(file["warnings"]) for file in files] == [1] * len(empty) + [0] * len(others)
+    result = shell.run("0.qv")
+    assert (result.returncode, "no lemma and no definition" in result.stdout) == (0, True)
