@@ -64,3 +64,10 @@ def test_blocks_hold_the_sentences_of_the_whole_text(chance):
     found = list(blocks(source.splitlines(keepends=True)))
     assert "".join(found) == source
     assert [s.text for block in found for s in split(block)] == [s.text for s in split(source)]
+
+
+def test_each_line_of_a_long_sentence_is_split_once(monkeypatch):
+    lines, read = ["Definition c := circuit 1 [\n", *["H on 0; (* a. *)\n"] * 1000, "X on 0].\n"], []
+    monkeypatch.setattr("qprove.syntax.sentences.split", lambda text: read.append(text) or split(text))
+    assert next(blocks(lines)) == "".join(lines)
+    assert 0 < sum(map(len, read)) < 2 * sum(map(len, lines))
