@@ -129,6 +129,23 @@ class Algebra(Rewriter):
             return kernel.arithmetic(term, z.args[0] if z.op is op.conj else z.op(*map(op.conj, z.args)))
         return None
 
+    def mirrored(self, term: Term) -> Theorem | None:
+        """Writes a trace in normal form by the older of itself and its conjugate, or as a real if they are the same.
+
+        Arithmetic takes a trace for an unknown, and would not know otherwise that `⟨v∣u⟩` is the conjugate of `⟨u∣v⟩`.
+        """
+        if term.op is not op.trace or (mirror := self.reduce(op.conj(term))) is None:
+            return None
+        image = mirror.args[1]
+        if not kernel.evaluate(image) - kernel.evaluate(term):
+            mean = congruence(op.div, [congruence(op.add, [term, symmetry(mirror)]), kernel.literal(2)])
+            return chain(
+                kernel.arithmetic(term, mean.args[0]), mean, kernel.arithmetic(mean.args[1], op.real_part(term))
+            )
+        if any(part.op is op.trace and part.serial >= term.serial for part in subterms(image)):
+            return None
+        return chain(kernel.arithmetic(term, op.conj(op.conj(term))), congruence(op.conj, [mirror]))
+
     def trace(self, term: Term) -> Theorem | None:
         (a,) = term.args
         if equation := super().trace(term):

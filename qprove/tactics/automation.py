@@ -54,10 +54,10 @@ def _decided(normaliser: Normaliser, p: Term, facts: list[Theorem]) -> Theorem |
         found = normaliser.phase(*p.args[2:])
         return found and back(opened, kernel.witness(opened.args[1], found.args[0].args[0].args[0], found))
     if atom.op is op.equal and atom.args[0].sort in (NAT, PROP):
-        return _by_linear_arithmetic(p, facts)
+        return by_linear_arithmetic(p, facts)
     if atom.op is op.equal:
         return normaliser.equal(*p.args) if atom is p else normaliser.different(*atom.args)
-    return normaliser.ordered(p) if atom.op in (op.less, op.at_most) or p is op.FALSE else None
+    return normaliser.ordered(p) if atom.op in (op.less, op.at_most) or atom is op.FALSE else None
 
 
 def shows_densities(term: Term) -> bool:
@@ -165,7 +165,7 @@ def lca(call: Call) -> Outcome:
     return introduce_all(call.goal).then(lambda goal: converted(goal, head_normal(goal.target))).then(close)
 
 
-def _by_linear_arithmetic(p: Term, facts: list[Theorem]) -> Theorem | None:
+def by_linear_arithmetic(p: Term, facts: list[Theorem]) -> Theorem | None:
     opening = everywhere(lambda part: unfolding(part) if part.sort in (REAL, PROP) else None)
     step = opening(p)
     found = linear.prove(result(step, p), [along(opening(fact.conclusion), fact) for fact in facts])
@@ -187,7 +187,7 @@ def lia(call: Call) -> Outcome:
     """
 
     def close(goal: Goal) -> Outcome:
-        theorem = _by_linear_arithmetic(goal.target, goal.assumptions())
+        theorem = by_linear_arithmetic(goal.target, goal.assumptions())
         if theorem is None and _is_about_numbers(goal.target):
             theorem = decide(_normaliser(call, goal), goal.target, goal.assumptions())
         if theorem is None:

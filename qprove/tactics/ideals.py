@@ -13,7 +13,18 @@ from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 from qprove import kernel
-from qprove.engine.derived import applied, by_contradiction, chain, everywhere, is_negation, law, result, then
+from qprove.engine.derived import (
+    Conversion,
+    along,
+    applied,
+    by_contradiction,
+    chain,
+    everywhere,
+    is_negation,
+    law,
+    result,
+    then,
+)
 from qprove.kernel import (
     COMPLEX,
     NAT,
@@ -35,6 +46,7 @@ from qprove.kernel.numbers import Number, rational
 from qprove.kernel.scalars import Atom, Monomial
 from qprove.tactics import linear
 from qprove.tactics.quoting import Quoter
+from qprove.tactics.radicals import without_hidden_zeros
 
 ZERO = literal(0)
 MAX_DIVISIONS = 20_000
@@ -196,15 +208,18 @@ class Ideal:
 
 
 class Simplifier:
-    """Decides what it can about scalars, given `facts`. It reads them only when plain arithmetic is not enough."""
+    """Decides what it can about scalars, given `facts`. It reads them only when plain arithmetic is not enough.
 
-    def __init__(self, facts: Callable[[], Sequence[Theorem]]) -> None:
-        self._read = facts
+    `restate` is applied to the facts and the questions alike.
+    """
+
+    def __init__(self, facts: Callable[[], Sequence[Theorem]], restate: Conversion = lambda _: None) -> None:
+        self._read, self._restate = facts, restate
         self._known: dict[Term, Sequence[Theorem]] = {}
 
     @cached_property
     def facts(self) -> Sequence[Theorem]:
-        return self._read()
+        return [along(self._restate(fact.conclusion), fact) for fact in self._read()]
 
     @cached_property
     def _equations(self) -> list[Theorem]:
@@ -236,6 +251,9 @@ class Simplifier:
 
     def absurdity(self, extra: Sequence[Theorem] = ()) -> Theorem | None:
         """False, if the facts and `extra` contradict each other."""
+        return self._absurdity([along(self._restate(fact.conclusion), fact) for fact in extra])
+
+    def _absurdity(self, extra: Sequence[Theorem]) -> Theorem | None:
         found = linear.refute([*self.facts, *extra])
         terms = [fact.conclusion for fact in extra]
         roots = [fact for p in terms for part in subterms(p) if part.op is op.sqrt for fact in self._about(part)]
@@ -247,7 +265,7 @@ class Simplifier:
 
     def nonzero(self, z: Term) -> Theorem | None:
         vanishing = op.equal(z, ZERO)
-        absurdity = self.absurdity([assume(vanishing)])
+        absurdity = self._absurdity([assume(vanishing)])
         return absurdity and discharge(vanishing, absurdity)
 
     def _about(self, term: Term) -> Sequence[Theorem]:
@@ -326,6 +344,10 @@ class Simplifier:
 
     def simplified(self, term: Term) -> Theorem | None:
         """`term = something simpler`, if the facts give one."""
+        step = self._restate(term)
+        return then(step, self._simplified(result(step, term)))
+
+    def _simplified(self, term: Term) -> Theorem | None:
         if evaluate(term).number() is not None:
             return None
         try:
@@ -334,28 +356,44 @@ class Simplifier:
             conditions = list(self._side_conditions(term))
             has_moduli = any(part.op is op.modulus for part in subterms(term))
             ideal = self._ideal([term], conditions) if conditions or has_moduli else self._hypotheses
-            return then(inner, ideal.remainder(term))
+            if (plain := without_hidden_zeros(term)) and not evaluate(plain.args[1]):
+                return then(inner, plain)
+            rest = ideal.remainder(term)
+            return then(then(inner, rest), without_hidden_zeros(result(rest, term)) if rest else plain)
         except KernelError as error:
             if isinstance(error, TooLarge):
                 raise
             return None  # A cofactor has no term that the kernel reads back as the same normal form.
 
-    def equal(self, a: Term, b: Term) -> Theorem | None:
+    def _once_restated(self, prove: Callable[[Term, Term], Theorem | None], a: Term, b: Term) -> Theorem | None:
         if not evaluate(a) - evaluate(b):
             return kernel.arithmetic(a, b)
-        step = self.simplified(op.sub(a, b))
+        left, right = self._restate(a), self._restate(b)
+        found = prove(result(left, a), result(right, b))
+        return found and chain(left, found, right and kernel.symmetry(right))
+
+    def equal(self, a: Term, b: Term) -> Theorem | None:
+        return self._once_restated(self._equal, a, b)
+
+    def _equal(self, a: Term, b: Term) -> Theorem | None:
+        if not evaluate(a) - evaluate(b):
+            return kernel.arithmetic(a, b)
+        step = self._simplified(op.sub(a, b))
         if step and not evaluate(step.args[1]):
             return _from_difference(a, b, chain(step, kernel.arithmetic(step.args[1], ZERO)))
         return None
 
     def equal_at_last(self, a: Term, b: Term) -> Theorem | None:
         """For a goal that is one scalar equation, the dearer ways too: order, and comparing squares."""
-        if found := self.equal(a, b):
+        return self._once_restated(self._equal_at_last, a, b)
+
+    def _equal_at_last(self, a: Term, b: Term) -> Theorem | None:
+        if found := self._equal(a, b):
             return found
         if any(evaluate(side) - evaluate(op.real_part(side)) for side in (a, b)):
             return None
         x, y = (side if side.sort is REAL else op.real_part(side) for side in (a, b))
         found = linear.prove(op.equal(x, y), self.facts) if self.facts else None
-        if found is None and (squares := self.equal(op.mul(x, x), op.mul(y, y))):
+        if found is None and (squares := self._equal(op.mul(x, x), op.mul(y, y))):
             found = self._by_squares(x, y, squares)
         return found and chain(kernel.arithmetic(a, x), found, kernel.arithmetic(y, b))

@@ -245,6 +245,12 @@ def _evident(bounds: Sequence[Bound]) -> Iterator[Bound]:
             if atom.kind == "power" and not others:
                 below = numeral(int(atom.base.number().rational_part()) - 1)
                 yield Bound.of(kernel.specialise(kernel.specialise(_powers_are_positive(), below), atom.term))
+        for atom, _ in monomial[0]:
+            if atom.kind == "conjugate" and any(
+                other.kind == "term" and other.term is atom.term for other, _ in monomial[0]
+            ):
+                size = Bound.of(law("Cmod_ge_0", x=atom.term))
+                yield _product(size, size)
     for part in dict.fromkeys(part for side in sides for part in subterms(side)):
         if part.op in (op.sqrt, op.modulus):
             sign = law("sqrt_pos", s=part.args[0]) if part.op is op.sqrt else law("Cmod_ge_0", x=part.args[0])

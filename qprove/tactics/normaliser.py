@@ -17,6 +17,7 @@ from itertools import islice
 from qprove import kernel
 from qprove.engine.derived import (
     along,
+    applied,
     by_contradiction,
     chain,
     conjoined,
@@ -24,6 +25,7 @@ from qprove.engine.derived import (
     halves,
     is_comparison,
     is_negation,
+    outermost,
     result,
     then,
     with_new_variable,
@@ -76,7 +78,7 @@ MAX_STEPS = 400_000  # for each attempt with unknowns, where the normal form can
 MAX_STEPS_ASSUMING = 20_000  # with hypotheses as rules, which may go round in a circle
 FEW_STEPS = 500  # with the unknowns kept whole, where spelling them out promises to be cheaper
 FEW_ENTRIES, WIDE = 64, 16
-MAX_WITNESSES, MAX_HYPOTHESIS_ENTRIES = 16, 256
+MAX_WITNESSES, MAX_HYPOTHESIS_ENTRIES, MAX_COEFFICIENTS = 16, 256, 64
 
 
 @cache
@@ -216,23 +218,44 @@ class _Comparison:
         second = first and self.vanishing(term.args[-1])
         return congruence(term.op, [*term.args[:-2], first, second]) if first and second else None
 
-    def first_coefficients(self, a: Term, b: Term) -> tuple[Term, Term]:
-        """The first coefficient of `a` that is not 0, and the same one of `b`."""
+    def coefficients(self, a: Term, b: Term) -> Iterator[tuple[Term, Term]]:
+        """The coefficients of `a` that are not 0, each with the same one of `b`."""
         a, b = self.rewriter.normal(a), self.rewriter.normal(b)
-        if a.op is op.zero:
-            return ZERO, ZERO
         if isinstance(self.rewriter, Diagrams):
-            row, column, value = next(entries(self.rewriter, a))
-            return value, entry(self.rewriter, b, row, column)
-        value, monomial = weighted(factors(a, op.plus)[0])
-        return value, next((c for c, other in map(weighted, factors(b, op.plus)) if other is monomial), ZERO)
+            for row, column, value in entries(self.rewriter, a):
+                yield value, entry(self.rewriter, b, row, column)
+        elif a.op is not op.zero:
+            others = {monomial: c for c, monomial in map(weighted, factors(b, op.plus))}
+            yield from ((c, others.get(monomial, ZERO)) for c, monomial in map(weighted, factors(a, op.plus)))
+
+    def first_coefficients(self, a: Term, b: Term) -> tuple[Term, Term]:
+        return next(self.coefficients(a, b), (ZERO, ZERO))
 
 
 def entry_equation(equation: Theorem, row: int, column: int) -> Theorem:
     """From `A = B`, the equation between one entry of each."""
     height, width = (d.data for d in equation.args[0].sort.args)
-    applied = congruence(op.mult, [equation, basis_ket(column, width)])
-    return congruence(op.trace, [congruence(op.mult, [basis_bra(row, height), applied])])
+    columns = congruence(op.mult, [equation, basis_ket(column, width)])
+    return congruence(op.trace, [congruence(op.mult, [basis_bra(row, height), columns])])
+
+
+def _different_traces(denial: Theorem) -> Theorem:
+    """From `a <> b` between 1×1 matrices, the same between their entries."""
+    a, b = denial.args[0].args
+    same = op.equal(op.trace(a), op.trace(b))
+    scaled = congruence(op.scale, [kernel.assume(same), UNIT])
+    return kernel.discharge(
+        same, applied(denial, chain(laws.scalar_matrix(a), scaled, symmetry(laws.scalar_matrix(b))))
+    )
+
+
+def _phases(x: Scalar, y: Scalar) -> Iterator[Scalar]:
+    """The likely values of a phase c with `c * x = y`. Since `/ c` is `c^*`, it is enough to divide either way."""
+    yield from quotients(y, x)
+    yield from (q.conjugate() for q in quotients(x, y))
+    for whole, part in ((y, x), (x.conjugate(), y.conjugate())):
+        if whole and len(part.terms) == 1 and not part.leading()[0][0]:
+            yield whole * part.inverse()
 
 
 def _entrywise(rewriter: Rewriter, equation: Theorem) -> list[Theorem]:
@@ -248,11 +271,14 @@ def _entrywise(rewriter: Rewriter, equation: Theorem) -> list[Theorem]:
 
 
 class Normaliser:
-    """With `steps`, each attempt has that budget and starts afresh. `gave_up` says whether one ran out."""
+    """With `steps`, each attempt has that budget and starts afresh.
+
+    `ran_out` says whether an attempt ran out of steps, and `gave_up` whether no later one settled the matter.
+    """
 
     def __init__(self, scope: Scope, hypotheses: Sequence[Theorem] = (), steps: int | None = None) -> None:
         self._scope, self._hypotheses, self._steps = scope, hypotheses, steps
-        self.gave_up = False
+        self.gave_up = self.ran_out = False
 
     def _limited(self, rewriter: Rewriter) -> Rewriter:
         rewriter.budget = MAX_STEPS if self._steps is None else self._steps
@@ -272,7 +298,7 @@ class Normaliser:
             except NotQubits:
                 pass
             except OutOfSteps:
-                self.gave_up = True
+                self.gave_up = self.ran_out = True
                 return
             else:
                 yield diagrams
@@ -294,19 +320,24 @@ class Normaliser:
     def _attempts(self, terms: Sequence[Term], attempt: Callable[[_Comparison], Theorem | None]) -> Theorem | None:
         for rewriter in self._rewriters(*terms):
             try:
-                found = attempt(self._comparison(rewriter))
+                found = attempt(self._comparison(rewriter, deciding=True))
             except NotQubits:
                 continue
             except OutOfSteps:
-                self.gave_up = True
+                self.gave_up = self.ran_out = True
                 continue
             if found or isinstance(rewriter, Diagrams):
                 self.gave_up = False
                 return found
         return None
 
-    def _comparison(self, rewriter: Rewriter) -> _Comparison:
-        return _Comparison(rewriter, Simplifier(lambda: list(self._facts(rewriter))))
+    def _comparison(self, rewriter: Rewriter, deciding: bool = False) -> _Comparison:
+        def facts() -> list[Theorem]:
+            return list(self._facts(rewriter))
+
+        if deciding and isinstance(rewriter, Algebra):
+            return _Comparison(rewriter, Simplifier(facts, outermost(rewriter.mirrored)))
+        return _Comparison(rewriter, Simplifier(facts))
 
     def _atoms(self) -> Iterator[Theorem]:
         """The hypotheses, with definitions opened and conjunctions split."""
@@ -321,6 +352,8 @@ class Normaliser:
     def _facts(self, rewriter: Rewriter) -> Iterator[Theorem]:
         """What the hypotheses say about numbers, in the rewriter's normal form."""
         for fact in self._atoms():
+            if is_negation(fact.conclusion) and fact.args[0].op is op.equal and fact.args[0].args[0].sort is UNIT.sort:
+                fact = _different_traces(fact)
             p = fact.args[0] if is_negation(fact.conclusion) else fact.conclusion
             if is_comparison(p):
                 try:
@@ -340,7 +373,7 @@ class Normaliser:
         facts = [kernel.assume(witnesses[fact][1]) if fact in witnesses else fact for fact in atoms]
         opened = Normaliser(self._scope, [*facts, *filter(None, map(self._phase_moved, facts))], self._steps)
         found = prove(opened) or opened.with_witnesses(prove)
-        self.gave_up = opened.gave_up
+        self.gave_up, self.ran_out = opened.gave_up, self.ran_out or opened.ran_out
         for fact, (witness, _) in witnesses.items():
             found = found and kernel.choose(fact, witness, found)
         return found
@@ -371,6 +404,8 @@ class Normaliser:
             if a.sort.op is matrix and isinstance(rewriter, Diagrams):
                 places = islice(entries(rewriter, rewriter.normal(difference(a, b))), MAX_WITNESSES)
                 equations = [entry_equation(equations[0], row, column) for row, column, _ in places]
+            elif a.sort.op is matrix and a.sort.args[0] is a.sort.args[1]:
+                equations = [congruence(op.trace, equations)]
             elif a.sort not in NUMBERS:
                 return None
             absurdity = comparison.simplifier.absurdity([along(rewriter.reduce(e.conclusion), e) for e in equations])
@@ -402,14 +437,18 @@ class Normaliser:
         return self._attempts([a, b], attempt)
 
     def ordered(self, p: Term) -> Theorem | None:
-        """A comparison of reals, or False."""
+        """A comparison of reals, its negation, or False."""
+        atom = p.args[0] if is_negation(p) else p
 
         def attempt(comparison: _Comparison) -> Theorem | None:
-            step = comparison.rewriter.reduce(p)
-            reduced = result(step, p)
+            step = comparison.rewriter.reduce(atom)
+            reduced = result(step, atom)
             simpler = [comparison.simplifier.simplified(side) for side in reduced.args]
             sides = [s if s and s.args[1].sort is REAL else side for s, side in zip(simpler, reduced.args, strict=True)]
+            if sides and (same := comparison.simplifier.equal(*reduced.args)):
+                sides = [same, reduced.args[1]]
             step = then(step, congruence(reduced.op, sides) if sides else None)
+            step = step if atom is p else step and congruence(op.implies, [step, op.FALSE])
             denial = kernel.assume(op.negation(result(step, p)))
             absurdity = comparison.simplifier.absurdity([denial])
             return absurdity and along(step and symmetry(step), by_contradiction(result(step, p), absurdity))
@@ -417,23 +456,37 @@ class Normaliser:
         return self._attempts([p], attempt)
 
     def phase(self, a: Term, b: Term) -> Theorem | None:
-        """`Cmod c = 1 /\\ c .* a = b`, for the c that the first coefficients of the two sides suggest."""
+        """`Cmod c = 1 /\\ c .* a = b`, for a c that the coefficients of the two sides suggest."""
 
         def attempt(comparison: _Comparison) -> Theorem | None:
-            first, second = comparison.first_coefficients(a, b)
-            x, y = evaluate(first), evaluate(second)
-            candidates: list[Scalar] = [
-                *quotients(y, x),
-                *(q.conjugate() for q in quotients(x, y)),
-                evaluate(literal(1)),
-            ]
-            for c in map(Quoter([first, second]), dict.fromkeys(candidates)):
+            # A hypothesis may make the first coefficients 0.
+            pairs = list(islice(comparison.coefficients(a, b), MAX_WITNESSES if self._hypotheses else 1))
+            candidates = [*(c for x, y in pairs for c in _phases(evaluate(x), evaluate(y))), evaluate(literal(1))]
+            for c in map(Quoter([x for pair in pairs for x in pair]), dict.fromkeys(candidates)):
                 unit = comparison.simplifier.equal_at_last(op.modulus(c), literal(1))
                 if unit and (equation := comparison.equal(op.scale(c, a), b)):
                     return conjoined(unit, equation)
             return None
 
         return self._attempts([a, b], attempt)
+
+    def coefficients(self, a: Term, b: Term) -> list[tuple[Term, Term]]:
+        """Pairs of numbers that are equal if a and b are, for solving. There are none if the terms are too large."""
+        equations = [fact for fact in self._atoms() if fact.op is op.equal and fact.args[0].sort.op is matrix]
+        for rewriter in map(self._limited, (Diagrams(entries=True), Algebra(wires=True))):
+            with suppress(NotQubits, OutOfSteps):
+                if isinstance(rewriter, Algebra):
+                    rewriter.budget = min(rewriter.budget, MAX_STEPS_ASSUMING)
+                    Hypotheses(rewriter, equations)
+                comparison = self._comparison(rewriter)
+                if a.sort in NUMBERS:
+                    pairs = [(rewriter.normal(a), rewriter.normal(b))]
+                else:
+                    pairs = list(islice(comparison.coefficients(a, b), MAX_COEFFICIENTS))
+                    pairs += [(x, y) for y, x in islice(comparison.coefficients(b, a), MAX_COEFFICIENTS)]
+                simplified = comparison.simplifier.simplified
+                return [(result(simplified(x), x), result(simplified(y), y)) for x, y in dict.fromkeys(pairs)]
+        return []
 
     # Reduction for the user to read
 
