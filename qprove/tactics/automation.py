@@ -31,6 +31,7 @@ from qprove.tactics.logic import apply_fact, by_assumption, in_halves
 from qprove.tactics.normaliser import Normaliser
 from qprove.tactics.quoting import Quoter
 from qprove.tactics.redexes import is_up_to_phase
+from qprove.tactics.relevance import with_nearest
 from qprove.tactics.unfolding import convert
 
 AUTO_DEPTH = 5
@@ -42,6 +43,14 @@ def _normaliser(call: Call, goal: Goal) -> Normaliser:
 
 def decide(normaliser: Normaliser, p: Term, facts: list[Theorem]) -> Theorem | None:
     """An `=`, an `≈` or a comparison, or the negation of one. A hypothesis `A ≈ B` is opened only if need be."""
+    return with_nearest(
+        p,
+        facts,
+        lambda some: _with_or_without_witnesses(normaliser if some is facts else normaliser.assuming(some), p, some),
+    )
+
+
+def _with_or_without_witnesses(normaliser: Normaliser, p: Term, facts: list[Theorem]) -> Theorem | None:
     return _decided(normaliser, p, facts) or normaliser.with_witnesses(lambda opened: _decided(opened, p, facts))
 
 
@@ -186,10 +195,14 @@ def lia(call: Call) -> Outcome:
         Proof. lia. Qed.
     """
 
+    def prove(p: Term, facts: list[Theorem]) -> Theorem | None:
+        theorem = by_linear_arithmetic(p, facts)
+        if theorem is None and _is_about_numbers(p):
+            theorem = _with_or_without_witnesses(Normaliser(call.scope, facts), p, facts)
+        return theorem
+
     def close(goal: Goal) -> Outcome:
-        theorem = by_linear_arithmetic(goal.target, goal.assumptions())
-        if theorem is None and _is_about_numbers(goal.target):
-            theorem = decide(_normaliser(call, goal), goal.target, goal.assumptions())
+        theorem = with_nearest(goal.target, goal.assumptions(), partial(prove, goal.target))
         if theorem is None:
             raise ProverError(
                 "tactic", lambda: f"Linear arithmetic does not prove\n  {call.on(goal).show(goal.target)}"

@@ -28,6 +28,7 @@ from qprove.tactics.automation import by_linear_arithmetic, decide
 from qprove.tactics.existence import guesses
 from qprove.tactics.normaliser import Normaliser
 from qprove.tactics.redexes import is_up_to_phase
+from qprove.tactics.relevance import with_nearest
 
 QUICK_STEPS = 12_000
 LONG_CIRCUIT = 4_000  # gates times wires
@@ -55,6 +56,10 @@ class _Search:
         self._scope, self._laws_only = call.scope, call.interpreter.laws_only
         self.gave_up = False
 
+    def attempt(self, p: Term, facts: list[Theorem]) -> Theorem | None:
+        self.gave_up = False
+        return self.prove(p, facts) or self._by_absurdity(p, facts)
+
     def prove(self, p: Term, facts: list[Theorem]) -> Theorem | None:
         claim = p.args[0] if is_negation(p) else p
         if claim.op in (op.equal, op.less, op.at_most) or is_up_to_phase(claim) or p is op.FALSE:
@@ -67,7 +72,7 @@ class _Search:
             found = self._compound(p, facts) if claim is p else self._denied(claim, facts)
         return found or next((fact for fact in facts if alike(fact.conclusion, p)), None)
 
-    def by_absurdity(self, p: Term, facts: list[Theorem]) -> Theorem | None:
+    def _by_absurdity(self, p: Term, facts: list[Theorem]) -> Theorem | None:
         """By linear arithmetic and logic, or because the facts contradict each other."""
         if found := by_linear_arithmetic(p, facts):
             return found
@@ -163,7 +168,7 @@ def evaluate(call: Call) -> Outcome:
     """
     goal, p = call.goal, call.goal.target
     search = _Search(call)
-    if theorem := search.prove(p, goal.assumptions()) or search.by_absurdity(p, goal.assumptions()):
+    if theorem := with_nearest(p, goal.assumptions(), partial(search.attempt, p)):
         return solved(goal, theorem)
     shown = call.printer().brief(p)
     if any(d.op is not NUMERAL for part in subterms(p) if part.sort.op is matrix for d in part.sort.args):

@@ -280,6 +280,9 @@ class Normaliser:
         self._scope, self._hypotheses, self._steps = scope, hypotheses, steps
         self.gave_up = self.ran_out = False
 
+    def assuming(self, hypotheses: Sequence[Theorem]) -> "Normaliser":
+        return Normaliser(self._scope, hypotheses, self._steps)
+
     def _limited(self, rewriter: Rewriter) -> Rewriter:
         rewriter.budget = MAX_STEPS if self._steps is None else self._steps
         return rewriter
