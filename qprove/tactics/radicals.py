@@ -1,7 +1,7 @@
 """Proves that a constant with nested roots is 0, where its normal form does not show that.
 
-Write it as `p + q * r`, with `r` its outermost root. Times `p - q * r` it has one root fewer, and an interval shows that
-this factor is not 0. If the factor is 0 too, then so are `p` and `q`.
+Write it as `p + q * r`, with `r` its outermost root. Times `p - q * r` it has one root fewer, and an interval shows
+that this factor is not 0. If the factor is 0 too, then so are `p` and `q`.
 """
 
 from collections import defaultdict

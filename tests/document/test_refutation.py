@@ -154,7 +154,7 @@ def test_the_evaluator_is_recorded_and_inherited():
 
 def test_laws_only_keeps_dirac_to_the_laws():
     assert check(WIDE, laws_only=True).lemmas[0].rests_on == ()
-    qutrit = "Lemma a : forall A B : Square 3, trace (A × B × A⊤) .* A <> I 3 .+ trace (A × B × A⊤) .* A. dirac. Qed."
+    qutrit = "Lemma a : forall A : Square 3, A ⊗ X <> I 3 ⊗ Z .+ A ⊗ X. dirac. Qed."
     assert (statuses(qutrit), statuses(qutrit, laws_only=True)) == ({"a": "proved"}, {"a": "failed"})
 
 

@@ -34,7 +34,7 @@ def test_a_failure_ends_with_all_facts_and_costs_at_most_twice_that():
     [
         ("x0 < x20", "lra"),
         ("x3 < x6", "dirac"),
-        ("U7† × U7 × U9 × U9† = I n", "dirac"),
+        ("U7† × U7 × U9† × U9 = I n", "dirac"),
         ("U7† × U7 = I n", "operate_reduce"),
         ("x20 < x0 -> X = Z", "dirac"),
         ("forall y z : R, y < y -> z = 1", "lra"),
