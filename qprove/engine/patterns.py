@@ -173,7 +173,7 @@ class Patterns:
         e = self._elaborator()
         names = {part.text for part in pattern.walk() if part.kind == "META"}
         unknowns = {name: variable(name, NAT) for name in names if name[1:] not in bindings}
-        e.locals = bindings | {f"?{name}": value for name, value in bindings.items()} | unknowns
+        e.locals = {**bindings, **{f"?{name}": value for name, value in bindings.items()}, **unknowns}
         try:
             number = e.natural(pattern)
         except ProverError:

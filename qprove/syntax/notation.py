@@ -8,7 +8,6 @@ from itertools import groupby
 
 from qprove.kernel import COMPLEX, NAT, NUMERAL, PROP, REAL, Op, Term, literal, matrix, mix, numeral, op, pure
 from qprove.syntax import slips
-from qprove.syntax.cases import select_case
 from qprove.syntax.elaborator import ONE_BY_ONE, Elaborator, Notation, digits
 from qprove.syntax.errors import ProverError
 from qprove.syntax.literals import MAX_SIDE, literal_of_shape
@@ -232,11 +231,6 @@ def fixed_number(e: Elaborator, node: Node, what: str) -> int:
     return int(term.data)
 
 
-def _let(e: Elaborator, node: Node) -> Term:
-    with e.binding({node[0].text: e.local_value(node)}):
-        return e.infer(node[-1])
-
-
 def _literal(e: Elaborator, node: Node) -> Term:
     rows = [row.bare() for row in node]
     if not all(row.kind == "row" or (row.kind == "list" and len(row.children) == 1) for row in rows):
@@ -352,12 +346,6 @@ def _from_file(e: Elaborator, node: Node) -> Term:
     return read(e, node[1])
 
 
-def _match(e: Elaborator, node: Node) -> Term:
-    values, body = select_case(e.anything(node[0]), node)
-    with e.binding(values):
-        return e.infer(body)
-
-
 def _pattern_variable(e: Elaborator, node: Node) -> Term:
     found = e.lookup(node.text)
     if not isinstance(found, Term):
@@ -380,8 +368,6 @@ NOTATION: dict[str, Notation] = {
     "brackets": lambda e, node: e.infer(node[0]),
     "scoped": lambda e, node: e.infer(node[0]),
     "ascription": lambda e, node: e.check(node[0], e.sort(node[1])),
-    "match": _match,
-    "let": _let,
     "from_file": _from_file,
     "META": _pattern_variable,
     # Numbers and matrices
