@@ -75,7 +75,7 @@ def _cancellations(equation: Scalar, x: Term) -> Iterator[tuple[Scalar, Fraction
     for ((powers, s), c), ((others, t), d) in combinations(islice(equation.terms.items(), MAX_TERMS), 2):
         if powers == others and (rate := _rate(s, x) - _rate(t, x)):
             turn = Fraction(cmath.phase(-_complex(d) / _complex(c)) / pi).limit_denominator(2 * lcm(c.order, d.order))
-            gap = (t or ZERO) - (s or ZERO) + _half_turns(1 if turn == -1 else turn)
+            gap = (t or ZERO) - (s or ZERO) + _half_turns(-turn if turn == -1 else turn)
             yield evaluate(x) + gap * constant(rational(1 / rate)), 2 / abs(rate)
 
 
