@@ -66,7 +66,7 @@ def _rate(phase: Scalar | None, x: Term) -> Fraction:
     return (phase or ZERO).terms.get(monomial, rational(0)).rational_part()
 
 
-def _half_turns(multiple: Fraction) -> Scalar:
+def _half_turns(multiple: int | Fraction) -> Scalar:
     return evaluate(op.PI) * constant(rational(multiple))
 
 
