@@ -12,6 +12,7 @@ from qprove.document.guide import COMMANDS
 from qprove.document.queries import signature
 from qprove.document.states import State
 from qprove.syntax.builtins import BUILTINS
+from qprove.syntax.cutting import beginning
 from qprove.syntax.errors import ProverError
 from qprove.syntax.symbols import LETTERS, SPELLINGS
 
@@ -83,4 +84,6 @@ class Names(Completer):
         except (ProverError, RecursionError):
             return ""
         text = re.sub(r" : forall [^,]*, ", " : ", text or "", count=1)
-        return self._spelt(" ".join(text.removeprefix(f"{name} ").removeprefix(": ").replace("`", "").split())[:200])
+        return self._spelt(
+            beginning(" ".join(text.removeprefix(f"{name} ").removeprefix(": ").replace("`", "").split()), 200)
+        )

@@ -2,14 +2,18 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import pairwise
 from pathlib import Path
 
 from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from qprove.cli.highlighting import breaks
 from qprove.cli.plain import printable
 from qprove.document.reports import FileReport, Place, Problem
+from qprove.document.states import Picture
+from qprove.syntax.cutting import beginning, ending
 
 CONTEXT = 60  # the characters shown on each side of a span in a long line
 
@@ -21,6 +25,17 @@ class Display:
     def _line(self, *parts: tuple[str, str]) -> None:
         self.console.print(Text.assemble(*((printable(text), style) for text, style in parts)))
 
+    def _wrapped(self, text: str, taken: int = 0) -> str:
+        """Broken between words, since a terminal breaks anywhere. `taken` columns of the first line are in use."""
+        if not self.console.is_terminal or isinstance(text, Picture):
+            return text
+        lines = []
+        for line in (" " * taken + text).split("\n"):
+            indent = len(line) - len(line.lstrip()) + 2 if lines or not taken else 4
+            places = [-1, *breaks(line, self.console.width, indent), len(line)]
+            lines.append(f"\n{' ' * indent}".join(line[start + 1 : end] for start, end in pairwise(places)))
+        return "\n".join(lines)[taken:]
+
     def excerpt(self, place: Place, colour: str, gutter: str) -> None:
         start = place.column - 1
         before, marked, after = (
@@ -29,9 +44,8 @@ class Display:
             place.source[start + place.width :],
         )
         if len(place.source) > 2 * CONTEXT:
-            before = before if len(before) <= CONTEXT else f"…{before[-CONTEXT:]}"
-            marked, after = (f"{marked[: 2 * CONTEXT]}…", "") if len(marked) > 2 * CONTEXT else (marked, after)
-            after = after if len(after) <= CONTEXT else f"{after[:CONTEXT]}…"
+            after = "" if len(marked) > 2 * CONTEXT else beginning(after, CONTEXT)
+            before, marked = ending(before, CONTEXT), beginning(marked, 2 * CONTEXT)
         self._line((f"{gutter} | ", "dim"), (before, ""), (marked, f"bold {colour}"), (after, ""))
         carets = " " * cell_len(printable(before)) + "^" * max(cell_len(printable(marked)), 1)
         self._line((f"{' ' * len(gutter)} | ", "dim"), (carets, f"bold {colour}"))
@@ -41,16 +55,17 @@ class Display:
         self._line((f"{path}:{place.line}:{place.column}: ", "bold"), (problem.title, f"bold {colour}"))
         if place.source:
             self.excerpt(place, colour, f"{place.line:>4}")
-        self._line((_indented(problem.message), ""))
+        self._line((self._wrapped(_indented(problem.message)), ""))
         if problem.hint:
-            self._line((_indented(problem.hint), "cyan"))
+            self._line((self._wrapped(_indented(problem.hint)), "cyan"))
         self._line()
 
     def report(self, report: FileReport, allow_assumed: bool) -> None:
         answers = set(map(id, report.messages))
         for item in sorted([*report.messages, *report.warnings, *report.errors], key=lambda item: item.place[:2]):
             if id(item) in answers:
-                self._line((f"{report.path}:{item.line}: ", "dim"), (item.message, ""))
+                where = f"{report.path}:{item.line}: "
+                self._line((where, "dim"), (self._wrapped(item.message, cell_len(where)), ""))
             else:
                 self.problem(report.path, item)
         for lemma in report.lemmas:

@@ -6,6 +6,7 @@ cyan and green often fade on white.
 
 import re
 from collections.abc import Iterator
+from itertools import chain
 
 from qprove.document.guide import COMMANDS
 
@@ -45,9 +46,9 @@ def breaks(text: str, width: int, indent: int) -> list[int]:
     chosen, start, room = [], 0, width
     while len(text) - start > room:
         fitting = [place for place in range(start + room, start + room // 3, -1) if place in costs]
-        place = min(fitting, key=costs.__getitem__, default=None) or next(
-            (p for p in costs if p > start + room // 3), None
-        )
+        early = (place for place in range(start + room // 3, start, -1) if place in costs)
+        late = (place for place in costs if place > start)
+        place = min(fitting, key=costs.__getitem__, default=None) or next(chain(early, late), None)
         if place is None:
             break
         chosen.append(place)

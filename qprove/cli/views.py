@@ -12,10 +12,11 @@ from qprove.cli.highlighting import BLUE, GREEN, breaks, spans
 from qprove.cli.plain import printable
 from qprove.document.reports import Problem
 from qprove.document.states import Picture, Reply, State
+from qprove.syntax.cutting import both_ends
 from qprove.syntax.errors import plural
 from qprove.syntax.symbols import to_ascii
 
-MAX_GOAL, MAX_OTHER_GOALS = 6_000, 5
+MAX_GOAL, MAX_OTHER_GOAL, MAX_OTHER_GOALS = 6_000, 400, 5
 CHANGED = "bold underline"
 _DRAWING_IN_ASCII = str.maketrans("─│┌┐└┘┤├┴┬┼●○⊕╳█▉▊▋▌▍▎▏«»→", "-|++++||+++*o+x#####   <>>") | {ord("…"): "..."}
 _WORD = re.compile(r"[\w'∣⟩⟨,]+|\S")
@@ -57,7 +58,9 @@ class View(Display):
                 self._notation(line, len(line) - len(line.lstrip()) + 2)
 
     def prose(self, text: str, style: str = "") -> None:
-        lines = textwrap.wrap(self.spelt(text), self.console.width) if self.console.is_terminal else [self.spelt(text)]
+        text, width = self.spelt(text), self.console.width
+        is_wrapped = self.console.is_terminal
+        lines = textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False) if is_wrapped else [text]
         self.console.print(Text("\n".join(lines), style))
 
     def error(self, source: str | None, problem: Problem) -> None:
@@ -100,17 +103,13 @@ class View(Display):
         for name, what in context:
             mark = "  " if (name, what) in old_context else "+ " if name not in dict(old_context) else "~ "
             old = f"{mark}{name} : {dict(old_context)[name]}" if name in dict(old_context) else mark
-            self._notation(self.spelt(f"{mark}{name} : {_shortened(what)}"), 6, self.spelt(old))
+            self._notation(self.spelt(f"{mark}{name} : {both_ends(what, MAX_GOAL)}"), 6, self.spelt(old))
         label = f" goal 1 of {len(others) + 1} " if others else ""
         self.console.print(Text(self.spelt(f"  {'─' * 2}{label}".ljust(min(self.console.width, 42), "─")), "dim"))
-        self._notation(self.spelt(f"  {_shortened(target)}"), 4, self.spelt(old_target))
+        self._notation(self.spelt(f"  {both_ends(target, MAX_GOAL)}"), 4, self.spelt(old_target))
         for number, goal in enumerate(others[:MAX_OTHER_GOALS], 2):
             self._notation(
-                self.spelt(f"  goal {number}: {_shortened(goal.lines(state.scope, state.style)[1], 400)}"), 6
+                self.spelt(f"  goal {number}: {both_ends(goal.lines(state.scope, state.style)[1], MAX_OTHER_GOAL)}"), 6
             )
         if len(others) > MAX_OTHER_GOALS:
             self.prose(f"  and {len(others) - MAX_OTHER_GOALS} more", "dim")
-
-
-def _shortened(text: str, most: int = MAX_GOAL) -> str:
-    return text if len(text) <= most else f"{text[: most // 2]} … {text[-most // 2 :]}"

@@ -8,6 +8,7 @@ from qprove.document.queries import printer
 from qprove.document.states import Picture, Reply, State
 from qprove.engine.derived import unfolding
 from qprove.kernel import Term
+from qprove.syntax.cutting import beginning
 from qprove.syntax.errors import ProverError
 from qprove.syntax.symbols import to_ascii
 from qprove.syntax.tree import Node
@@ -103,7 +104,7 @@ def _picture(state: State, term: Term, at: Node) -> Picture:
 
     def name(part: Term) -> str:
         text = to_ascii(show.show(part)) if state.style.ascii else show.show(part)
-        return text if len(text) <= MAX_LABEL else f"{text[: MAX_LABEL - 3]}..."
+        return text if len(text) <= MAX_LABEL else beginning(text, MAX_LABEL - 4).replace("…", "...")
 
     run = as_run(term)
     if any(layer.sort.args != (term.sort.args[0],) * 2 for layer in run.layers):

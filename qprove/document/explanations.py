@@ -1,51 +1,29 @@
 """`Probabilities` and `Explain`: what a circuit does, for someone who is learning."""
 
-from collections.abc import Iterator
-from contextlib import suppress
-from functools import reduce
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, reduce
 from itertools import islice
 
-from qprove.document.layers import as_run, subjects, width_of
+from qprove.document.layers import as_run, gates, inputs, subjects, width_of
 from qprove.document.queries import printer
 from qprove.document.states import Picture, Reply, State
 from qprove.engine.derived import result
+from qprove.engine.matching import factors
 from qprove.evaluator.circuits import Circuit
-from qprove.kernel import Term, Theorem, evaluate, literal, mix, numeral, op
+from qprove.kernel import Term, evaluate, literal, mix, numeral, op, subterms
 from qprove.kernel.intervals import Undecided
 from qprove.syntax.errors import ProverError
+from qprove.syntax.printer import Printer
 from qprove.syntax.symbols import to_ascii
 from qprove.syntax.tree import Node
-from qprove.tactics import identities
-from qprove.tactics.algebra import Algebra
 from qprove.tactics.blocks import COLS, ROWS
 from qprove.tactics.diagrams import Diagrams, NotQubits
 from qprove.tactics.normaliser import Normaliser
-from qprove.tactics.rewriter import UNIT, OutOfSteps, weighted
+from qprove.tactics.rewriter import UNIT, weighted
 from qprove.tactics.short_forms import basis_ket, entries, library_constant
 
 MAX_OUTCOMES, BAR = 64, 30
-MAX_LAYERS, STEPS_PER_LAYER = 200, 20_000
-LEGEND = 26  # the width of an entry in the list of laws
-
-#: The paper's Table 1: each law's number, its subject, and the names that belong to it.
-_TABLE = (
-    ("L1", "inner products", "Mmult_bra0_ket0 Mmult_bra0_ket1 Mmult_bra1_ket0 Mmult_bra1_ket1"),
-    ("L2", "associativity", "Mmult_assoc kron_assoc Mplus_assoc Mscale_assoc"),
-    ("L3", "factors 0 and 1", "Mscale_0_l Mscale_0_r Mscale_1_l"),
-    ("L4", "scalars over sums", "Mscale_plus_distr_r"),
-    ("L5", "scalars out of ×", "Mscale_mult_dist_l Mscale_mult_dist_r"),
-    ("L6", "scalars out of ⊗", "Mscale_kron_dist_l Mscale_kron_dist_r"),
-    ("L7", "zero in ×", "Mmult_0_l Mmult_0_r"),
-    ("L8", "identities", "Mmult_1_l Mmult_1_r id_kron"),
-    ("L9", "zero in sums", "Mplus_0_l Mplus_0_r"),
-    ("L10", "zero in ⊗", "kron_0_l kron_0_r"),
-    ("L11", "× over sums", "Mmult_plus_distr_l Mmult_plus_distr_r"),
-    ("L12", "⊗ over sums", "kron_plus_distr_l kron_plus_distr_r"),
-    ("L13", "wire by wire", "kron_mixed_product"),
-    ("L14", "† of products", "Mscale_adj Mmult_adjoint"),
-    ("L15", "† of .+ and ⊗", "Mplus_adjoint kron_adjoint"),
-    ("L16", "† twice", "adjoint_involutive"),
-)
+MAX_LAYERS, MAX_FACTS = 200, 8
 
 
 def _diagonal(diagrams: Diagrams, diagram: Term) -> Iterator[tuple[int, Term]]:
@@ -108,10 +86,10 @@ def probabilities(state: State, node: Node) -> Reply:
         return to_ascii(text) if state.style.ascii else text if term.free else text.replace(" / ", "/")
 
     def shortest(term: Term) -> str:
-        """`Cmod α ^ 2` reads better than its normal form, which is the real part of a product."""
+        """The square of a modulus may read better than it does multiplied out."""
         if not term.free:
             return exactly(term)
-        return min(exactly(term), show.show(term), key=lambda text: ("fst" in text, len(text)))
+        return min(exactly(term), show.show(term), key=len)
 
     rows = [(show.show(basis_ket(row, size)), shortest(p), _approximately(p, at)) for row, p in outcomes[:MAX_OUTCOMES]]
     column = max((len(exact) for _, exact, _ in rows), default=0)
@@ -128,45 +106,77 @@ def probabilities(state: State, node: Node) -> Reply:
     return Reply(state, (Picture("\n".join(lines)),))
 
 
-def laws_used(term: Term) -> list[str]:
-    """The laws of Table 1 that multiplying the term out takes, as the paper would do it by hand."""
-    used: set[str] = set()
+def _arriving(current: Term, wires: Sequence[int]) -> list[Term]:
+    """What a gate on these wires meets: a factor of the state, or else the basis states that occur in it."""
+    first, size = 0, 1 << len(wires)
+    for factor, count in inputs(weighted(current)[1]):
+        is_plain_ket = factor.sort.args[1] is numeral(1) and not any(part.op is op.plus for part in subterms(factor))
+        if is_plain_ket and list(wires) == list(range(first, first + count)):
+            return [factor]
+        first += count
+    diagrams = Diagrams()
+    try:
+        rows = [row for row, _, _ in islice(entries(diagrams, diagrams.normal(current)), MAX_OUTCOMES)]
+    except NotQubits:
+        return [basis_ket(index, size) for index in range(min(size, MAX_FACTS + 1))]
+    found = {sum((row >> (first - 1 - wire) & 1) << place for place, wire in enumerate(wires[::-1])) for row in rows}
+    return [basis_ket(index, size) for index in sorted(found)]
 
-    def noted(name: str) -> Theorem:
-        used.add(name)
-        return identities.theorem(name)
 
-    algebra = Algebra(laws=identities.Rules(noted))
-    algebra.budget = STEPS_PER_LAYER
-    with suppress(OutOfSteps):
-        algebra.reduce(term)
-    return [number for number, _, names in _TABLE if used & set(names.split())]
+def _reasons(layer: Term, current: Term, reduced: Callable[[Term], Term], show: Printer) -> list[str]:
+    """The laws that split the step, and what each gate does to the states that reach it."""
+    count = layer.sort.args[0].data.bit_length() - 1
+    placed = list(gates(layer, range(count))) if layer.sort.args[0] is layer.sort.args[1] else []
+    facts, touched, is_linear = dict[Term, Term](), set[int](), False
+    for gate, wires in placed[: MAX_FACTS + 1]:
+        every = (basis_ket(index, 1 << len(wires)) for index in range(min(1 << len(wires), MAX_FACTS + 1)))
+        kets = list(every) if touched & set(wires) else _arriving(current, wires)
+        facts |= {op.mult(gate, ket): reduced(op.mult(gate, ket)) for ket in kets[: MAX_FACTS + 1]}
+        touched, is_linear = touched | set(wires), is_linear or len(kets) > 1
+    lines = [f"    {show.show(op.equal(*fact))}" for fact in facts.items() if fact[0] is not fact[1]]
+    is_whole = all(len(wires) == count for _, wires in placed)
+    laws = ", ".join(["by linearity (L11)"] * is_linear + ["wire by wire (L13)"] * (not is_whole))
+    if not lines or (not laws and list(facts) == [op.mult(layer, current)]):
+        return []
+    more = ["    and so on"] * (len(lines) > MAX_FACTS or len(placed) > MAX_FACTS + 1)
+    return [f"  {laws}, from" if laws else "  from", *lines[:MAX_FACTS], *more]
+
+
+def _state_lines(term: Term, show: Printer, width: int, lead: str = "  ") -> list[str]:
+    """On one line if it fits, and otherwise with a line for each summand."""
+    text = lead + show.show(term)
+    if len(text) <= width or term.op is not op.plus:
+        return [text]
+    first, *others = map(show.show, factors(term, op.plus))
+    return [lead + first, *(f"  .+ {other}" for other in others)]
 
 
 def explain(state: State, node: Node) -> Reply:
-    term, show = subjects(state, node)[0], printer(state)
+    term, show, width = subjects(state, node)[0], printer(state), state.style.width
     size = 1 << width_of(term, node[0] if node.children else node)
     start, layers, densities = as_run(term)
     if len(layers) > MAX_LAYERS:
         raise ProverError("limit", f"Explain follows at most {MAX_LAYERS} layers.", node)
     normaliser, super_ = Normaliser(state.scope, state.context().assumptions()), library_constant(state.scope, "super")
-    current = start or basis_ket(0, layers[0].sort.args[1].data if layers else size)
-    lines = [f"Start with{'' if start else ' all zeros, since no input is given'}\n  {show.show(current)}"]
-    used: set[str] = set()
+
+    @cache
+    def reduced(term: Term) -> Term:
+        return result(normaliser.reduced(term, densities=term.sort.args[1] is not numeral(1)), term)
+
+    given = start or basis_ket(0, layers[0].sort.args[1].data if layers else size)
+    lines = [f"Start with{'' if start else ' all zeros, since no input is given'}", *_state_lines(given, show, width)]
+    current = reduced(given)
+    if show.show(current) != show.show(given):
+        lines += _state_lines(current, show, width, "  = ")
     for number, layer in enumerate(layers, 1):
         is_ket = current.sort.args[1] is numeral(1)
         applied = super_(*layer.sort.args, layer, current) if super_ and not is_ket else op.mult(layer, current)
-        current = result(normaliser.reduced(applied, densities=not is_ket), applied)
         text = show.show(layer)
-        name = text[text.index("[") + 1 : -1] if isinstance(layer.op, Circuit) else text
-        used.update(laws := laws_used(applied))
-        lines.append(f"Layer {number}: {name}\n  {show.show(current)}\n  by {' '.join(laws) or 'definition'}")
+        lines.append(f"Layer {number}: {text[text.index('[') + 1 : -1] if isinstance(layer.op, Circuit) else text}")
+        lines += [*_state_lines(reduced(applied), show, width), *_reasons(layer, current, reduced, show)]
+        current = reduced(applied)
     if densities and current.sort.args[1] is numeral(1):
         lines.append("The result is the density matrix of that state.")
     if not layers:
         lines.append("No gate acts on it.")
-    legend = [f"{number:>5} {subject}" for number, subject, _ in _TABLE if number in used]
-    legend = [(to_ascii(entry) if state.style.ascii else entry).ljust(LEGEND) for entry in legend]
-    across = max(state.style.width // LEGEND, 1)
-    table = "\n".join("".join(legend[i : i + across]).rstrip() for i in range(0, len(legend), across))
-    return Reply(state, ("\n".join(lines), *([Picture(f"The laws:\n{table}")] if legend else [])))
+    return Reply(state, ("\n".join(lines),))

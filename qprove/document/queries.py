@@ -9,6 +9,7 @@ from qprove.engine.ltac import Ltac
 from qprove.engine.patterns import Patterns, is_called, is_operator_word
 from qprove.kernel import PROP, Constant, Op, Term, op, subterms
 from qprove.syntax.builtins import BUILTINS
+from qprove.syntax.elaborator import ONE_BY_ONE
 from qprove.syntax.errors import ProverError, plural, suggestion
 from qprove.syntax.printer import Printer
 from qprove.syntax.scope import Space, Symbol
@@ -173,6 +174,7 @@ def compute(state: State, node: Node) -> Reply:
     term, facts = call.term(node[-1]), call.goal.assumptions()
     normaliser = Normaliser(state.scope, facts)
     if term.sort is not PROP:
+        term = op.trace(term) if term.sort is ONE_BY_ONE else term
         return _say(state, printer(state).show(result(normaliser.reduced(term, shows_densities(term)), term)))
     if decide(normaliser, term, facts):
         return _say(state, "True")

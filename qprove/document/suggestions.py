@@ -14,6 +14,7 @@ from qprove.engine.limits import OverLimit, within
 from qprove.engine.ltac import Interpreter
 from qprove.engine.matching import Match, Unfold
 from qprove.kernel import Constant, KernelError, assume, subterms
+from qprove.syntax.cutting import beginning
 from qprove.syntax.errors import ProverError, plural
 from qprove.syntax.parser import parse_sentence
 from qprove.syntax.sentences import Sentence
@@ -89,9 +90,7 @@ def suggest(state: State, _: Node) -> Reply:
                 first, *others = outcome.goals
                 text = first.printer(state.scope, state.style).show(first.target)
                 more = f"  (* and {plural(len(others), 'more goal')} *)" if others else ""
-                changing.setdefault(
-                    key, f"  {tactic}.\n      {text if len(text) < MAX_GOAL else text[:MAX_GOAL] + ' …'}{more}"
-                )
+                changing.setdefault(key, f"  {tactic}.\n      {beginning(text, MAX_GOAL)}{more}")
     shown = list(changing.values())[: MAX_SHOWN // 3 if closing else MAX_SHOWN]
     lines[:0] = [
         *(["These close the goal:", *closing] if closing else []),

@@ -30,6 +30,7 @@ from qprove.kernel import (
     op,
     subterms,
 )
+from qprove.syntax.cutting import both_ends
 from qprove.syntax.errors import ProverError
 from qprove.syntax.literals import Literal
 from qprove.syntax.scope import Scope, Symbol
@@ -114,8 +115,7 @@ class Printer:
         return text
 
     def brief(self, term: Term) -> str:
-        text = self._whole(term)
-        return text if len(text) <= BRIEF else f"{text[: BRIEF // 2 - 2].rstrip()} … {text[2 - BRIEF // 2 :].lstrip()}"
+        return both_ends(self._whole(term), BRIEF)
 
     def describe(self, sort: Term) -> str:
         if sort.op is matrix:
@@ -292,6 +292,14 @@ class Printer:
         self._coercions = outer
         return texts
 
+    def _part(self, term: Term) -> Text:
+        """`Im z` is the real part of `-Ci * z`. A script that has taken either name still has the older one."""
+        (z,) = term.args
+        is_imaginary = z.op is op.mul and z.args[0] is op.neg(op.CI)
+        name, older = ("Im", "snd") if is_imaginary else ("Re", "fst")
+        is_taken = name in self._variables or self._scope.get("term", name) is not None
+        return self._applied(older if is_taken else name, [z.args[1] if is_imaginary else z])
+
     # Matrices and lists
 
     def _hidden_shape(self, term: Term) -> Text:
@@ -395,6 +403,7 @@ _SPECIAL: dict[Op, Callable[[Printer, Term], Text | None]] = {
     nat_add: Printer._nat_sum,
     nat_mul: Printer._nat_product,
     op.real_of_nat: Printer._embedded,
+    op.real_part: Printer._part,
     op.zero: Printer._hidden_shape,
     op.nil: Printer._hidden_shape,
     op.cons: Printer._list,

@@ -56,6 +56,7 @@ from qprove.tactics.algebra import KETS, Algebra
 from qprove.tactics.assuming import Hypotheses, has_unknown_matrix
 from qprove.tactics.blocks import COLS, HALVES, ROWS, halved, lemmas
 from qprove.tactics.diagrams import Diagrams, NotQubits, is_qubits
+from qprove.tactics.handwriting import by_hand
 from qprove.tactics.ideals import Simplifier
 from qprove.tactics.identities import A, B, Rule, laws, rule
 from qprove.tactics.quoting import Quoter
@@ -504,7 +505,12 @@ class Normaliser:
             quote = Quoter([normal])
             pure = self._as_density(term, comparison, quote) if densities else None
             short = pure or self._tidied(normal, comparison, quote, densities)
-            return None if short is term else comparison.equal(term, short)
+            for form in dict.fromkeys([by_hand(short, self._scope), short]):
+                if form is term:
+                    break
+                if found := comparison.equal(term, form):
+                    return found
+            return None
         except (NotQubits, OutOfSteps, TooLong):
             return None
         except KernelError as error:

@@ -323,7 +323,7 @@ def test_explain_shows_the_state_after_each_layer(user):
     layers = [lines[i : i + 3] for i, line in enumerate(lines) if line.startswith("Layer")]
     assert [name for name, _, _ in layers] == ["Layer 1: H ⊗ I_2 ⊗ I_2", "Layer 2: CX ⊗ I_2", "Layer 3: I_2 ⊗ CX"]
     assert layers[-1][1] == "  /√2 .* ∣0,0,0⟩ .+ /√2 .* ∣1,1,1⟩"
-    assert all({"L1", "L13"} <= set(laws.split()) for _, _, laws in layers)
+    assert all("wire by wire (L13)" in laws for _, _, laws in layers)
 
 
 def test_what_suggest_says_closes_the_goal_does(user, monkeypatch):
