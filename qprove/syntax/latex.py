@@ -1,6 +1,7 @@
 """From the printer's text to LaTeX. The text already has the brackets that it needs, so this only respells it."""
 
 import re
+from collections.abc import Container
 
 from qprove.syntax.parser import parse_term
 from qprove.syntax.symbols import LETTERS
@@ -13,6 +14,7 @@ _CHARACTERS = str.maketrans(
     | {"_": r"\_", "∣": "|", "⟩": r"\rangle ", "⟨": r"\langle ", "+": "{+}", "-": "{-}"}
 )
 _NAMES = {"PI": r"\pi ", "Ci": "i", "I_2": "I_2", "Zero": r"\mathbf{0}", "nat": r"\mathbb{N}", "trace": r"\mathrm{tr}"}
+_OPERATORS = {"cos": r"\cos", "sin": r"\sin", "Re": r"\operatorname{Re}", "Im": r"\operatorname{Im}"}
 _SYMBOLS = {
     "×": r"\,",
     ".*": r"\,",
@@ -50,9 +52,17 @@ _FORMS = {
 _FUNCTIONS = {"Cexp": r"e^{{i\,{}}}", "Cmod": r"\left|{}\right|"}
 
 
+def _is_call(node: Node, names: Container[str]) -> bool:
+    return node.kind == "application" and len(node.children) == 2 and node[0].text in names
+
+
 def latex(text: str) -> str:
     def between(start: int, end: int) -> str:
         return _SYMBOL.sub(lambda found: f" {_SYMBOLS[found[0]]} ", text[start:end])
+
+    def dirac(node: Node) -> str:
+        forms = {"ket": r"|{}\rangle ", "bra": r"\langle {}|", "between": "{}"}
+        return "".join(forms[piece.kind].format(",".join(map(spelt, piece))) for piece in node).replace("||", "|")
 
     def spelt(node: Node) -> str:
         if node.kind == "NAME" and node.text in _NAMES:
@@ -60,10 +70,20 @@ def latex(text: str) -> str:
         if node.text:
             is_word = node.kind == "NAME" and len(node.text.rstrip("'")) > 1
             return (r"\mathrm{{{}}}" if is_word else "{}").format(node.text.translate(_CHARACTERS))
+        if node.kind == "dirac":
+            return dirac(node)
+        if node.kind == "ascription" and node[0].kind.upper() == "DIRAC":
+            return spelt(node[0])
+        if node.kind == "pow" and _is_call(node[0], ("cos", "sin")):
+            return f"{_OPERATORS[node[0][0].text]}^{{{spelt(node[1].bare())}}} {spelt(node[0][1])}"
+        if _is_call(node, _OPERATORS):
+            return f"{_OPERATORS[node[0].text]} {spelt(node[1])}"
+        if node.kind == "application" and text[node[0].start : node[0].end].strip() == "mod" != node[0].text:
+            return rf"{spelt(node[1])} \bmod {spelt(node[2])}"
         if node.kind in _FORMS:
             form, bare = _FORMS[node.kind]
             return form.format(*(spelt(child.bare() if i in bare else child) for i, child in enumerate(node)))
-        if node.kind == "application" and node[0].text in _FUNCTIONS and len(node.children) == 2:
+        if _is_call(node, _FUNCTIONS):
             is_sum = node[0].text == "Cexp" and node[1].bare().kind in ("add", "sub", "neg", "mul")
             return _FUNCTIONS[node[0].text].format(spelt(node[1] if is_sum else node[1].bare()))
         if node.kind in ("row", "list") and node.children and all(row.kind in ("row", "list") for row in node):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
+from itertools import product
 from typing import NamedTuple
 
 from qprove.evaluator.circuits import Circuit
@@ -99,6 +100,8 @@ class Printer:
         self._explicit = self._style.dimensions
         self._zeros: set[Term] = set()
         self._coercions = False
+        self._ascribed = False  # whether an inner product says that it is a number
+        self._has_inner_product = False
         self._budget = 0
 
     def expect(self, terms: Iterable[Term]) -> Printer:
@@ -108,10 +111,18 @@ class Printer:
 
     def show(self, term: Term) -> str:
         self.expect([term])
+        self._has_inner_product = False
         text = self._whole(term)
-        if not self._explicit and self._budget > 0 and self._hides_something(term) and not self._reads_back(text, term):
-            self._explicit = True
-            text, self._explicit = self._whole(term), False
+        if self._budget <= 0:
+            return text
+        usual = self._explicit
+        ascriptions = {False, self._has_inner_product}
+        dimensions = {usual, usual or self._hides_something(term)}
+        for self._explicit, self._ascribed in (ways := sorted(product(dimensions, ascriptions))):
+            text = self._whole(term) if len(ways) > 1 else text
+            if (self._explicit, self._ascribed) == ways[-1] or self._reads_back(text, term):
+                break
+        self._explicit, self._ascribed = usual, False
         return text
 
     def brief(self, term: Term) -> str:
@@ -148,9 +159,13 @@ class Printer:
 
         try:
             variables = {name: v for v, name in self._names.items()}
-            return alike(Elaborator(self._scope, variables.get).term(parse_term(text)), term)
+            read = Elaborator(self._scope, variables.get).term(parse_term(text, self._is_taken))
+            return alike(read, term) or (term.op is op.trace and read is term.args[0])
         except ProverError:
             return False
+
+    def _is_taken(self, name: str) -> bool:
+        return name in self._variables or self._scope.get("term", name) is not None
 
     def _at(self, term: Term, level: int) -> str:
         self._budget -= 1
@@ -175,14 +190,17 @@ class Printer:
             return self._infix(_INFIX[head], term.args, head)
         if head in _AFFIX:
             form, level, inner = _AFFIX[head]
-            return form.format(self._at(args[0], inner)), level
+            return form.format((self._at if head is op.neg else self._number_at)(args[0], inner)), level
         return self._applied(_NAMES.get(head, head.name), args)
 
     def _infix(self, form: tuple[str, int, int, int], args: tuple[Term, ...], head: Op) -> Text:
         sign, level, left, right = form
         if {head, args[0].op} == {op.mult, op.kron}:
             left = PREFIX  # As in the paper: (H ⊗ I_2) × CX, though the brackets are not needed.
-        return f"{self._at(args[0], left)} {sign} {self._at(args[1], right)}", level
+        return (
+            f"{(self._number_at if head is op.scale else self._at)(args[0], left)} {sign} {self._at(args[1], right)}",
+            level,
+        )
 
     def _applied(self, name: str, args: Iterable[Term]) -> Text:
         words = [name, *(self._at(arg, ATOM) for arg in args)]
@@ -260,13 +278,52 @@ class Printer:
                 return f"∣{ket}⟩⟨{bra}∣"
             if (bra := self._bits(a, True)) and (ket := self._bits(b, False)):
                 return f"⟨{bra}∣{ket}⟩"
+            if a.op is VARIABLE and b.op is op.adjoint and b.args[0].op is VARIABLE and a.sort.args[1] is numeral(1):
+                return f"∣{self._variable(a)}⟩⟨{self._variable(b.args[0])}∣"
+            return self._bracket(term) if term.free else None
         elif columns is numeral(1) and (ket := self._bits(term, False)):
             return f"∣{ket}⟩"
         elif rows is numeral(1) and (bra := self._bits(term, True)):
             return f"⟨{bra}∣"
         return None
 
+    def _label(self, term: Term, bra: bool) -> str | None:
+        """What stands in a ket or a bra: bits, a name, or a name with its arguments."""
+        if bits := self._bits(term, bra):
+            return bits
+        ket = (term.args[0] if term.op is op.adjoint else None) if bra else term
+        if ket is None or not (ket.op is VARIABLE or isinstance(ket.op, Constant)):
+            return None
+        text, level = self._text(ket)
+        return text if level <= APPLIED and not {*"∣[@"} & {*text} else None
+
+    def _bracket(self, term: Term) -> str | None:
+        """`⟨u∣v⟩` or `⟨u∣A∣v⟩`."""
+        if term.op is not op.mult or term.sort.args != (numeral(1), numeral(1)) or self._style.dimensions:
+            return None
+        left, right = term.args
+        first, between = left.args if left.op is op.mult else (left, None)
+        if not (bra := self._label(first, True)) or not (ket := self._label(right, False)):
+            return None
+        if between is None:
+            return f"⟨{bra}∣{ket}⟩"
+        text = self._at(between, SUM)
+        return f"⟨{bra}∣({text})∣{ket}⟩" if "∣" in text else f"⟨{bra}∣{text}∣{ket}⟩"
+
+    def _inner_product(self, term: Term) -> Text | None:
+        if (text := self._bracket(term.args[0])) is None:
+            return None
+        self._has_inner_product = True
+        return f"({text} : C)" if self._ascribed else text, ATOM
+
+    def _number_at(self, term: Term, level: int) -> str:
+        """In a place where a 1×1 matrix is read as its number."""
+        return (term.op is op.trace and self._bracket(term.args[0])) or self._at(term, level)
+
     # Natural numbers
+
+    def _remainder(self, term: Term) -> Text | None:
+        return None if self._is_taken("mod") else self._infix(("mod", PRODUCT, PRODUCT, PREFIX), term.args, nat_mod)
 
     def _nat_sum(self, term: Term) -> Text:
         parts = sorted(((arg.op is nat_sub, arg.op is NUMERAL), self._at(arg, PRODUCT)) for arg in term.args)
@@ -297,10 +354,16 @@ class Printer:
         (z,) = term.args
         is_imaginary = z.op is op.mul and z.args[0] is op.neg(op.CI)
         name, older = ("Im", "snd") if is_imaginary else ("Re", "fst")
-        is_taken = name in self._variables or self._scope.get("term", name) is not None
-        return self._applied(older if is_taken else name, [z.args[1] if is_imaginary else z])
+        operand = self._number_at(z.args[1] if is_imaginary else z, ATOM)
+        return f"{older if self._is_taken(name) else name} {operand}", APPLIED
 
     # Matrices and lists
+
+    def _conjugate(self, term: Term) -> Text | None:
+        (inner,) = term.args
+        if inner.op is not op.adjoint or term.sort.args == (numeral(1), numeral(1)) or self._dirac(inner):
+            return None
+        return f"{self._at(inner.args[0], ATOM)}^*", APPLIED + 1
 
     def _hidden_shape(self, term: Term) -> Text:
         name = "Zero" if term.op is op.zero else "nil"
@@ -404,6 +467,10 @@ _SPECIAL: dict[Op, Callable[[Printer, Term], Text | None]] = {
     nat_mul: Printer._nat_product,
     op.real_of_nat: Printer._embedded,
     op.real_part: Printer._part,
+    op.modulus: lambda p, term: (f"Cmod {p._number_at(term.args[0], ATOM)}", APPLIED),
+    op.trace: Printer._inner_product,
+    op.transpose: Printer._conjugate,
+    nat_mod: Printer._remainder,
     op.zero: Printer._hidden_shape,
     op.nil: Printer._hidden_shape,
     op.cons: Printer._list,

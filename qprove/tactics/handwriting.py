@@ -126,7 +126,8 @@ class _Hand(Quoter):
         if term.op is op.trace and args[0].op is op.mult and args[0].sort.args[0] is numeral(1):
             bra, *between, ket = factors(args[0], op.mult)
             return op.trace(op.mult(op.mult(bra, reduce(op.mult, between)) if between else bra, ket))
-        return term.op(*args)
+        is_outer = term.op is op.kron and args[0].sort.args[1] is args[1].sort.args[0] is numeral(1)
+        return (op.mult if is_outer and numeral(1) not in term.sort.args else term.op)(*args)
 
     def _atom(self, atom: Atom) -> Term:
         term = super()._atom(atom)

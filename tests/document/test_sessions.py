@@ -287,7 +287,7 @@ def test_probabilities_of_each_kind_of_state(user, state):
 def test_probabilities_are_exact(user):
     assert "1/2 + √2/4   85.4%" in user.say("Probabilities H × PT × ∣+⟩.")
     answer = user.say("Variables a b : C. Probabilities (a .* ∣0⟩ .+ b .* ∣1⟩) ⊗ ∣+⟩.")
-    assert answer.startswith("∣0,0⟩  Cmod (a / √2) ^ 2\n")
+    assert answer.startswith("∣0,0⟩  Cmod a ^ 2 / 2\n")
 
 
 def test_probabilities_say_what_they_cannot_show(user):
