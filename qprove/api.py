@@ -23,7 +23,7 @@ from qprove.document.states import State
 from qprove.engine import goals
 from qprove.engine.derived import result
 from qprove.engine.limits import on_deep_stack
-from qprove.syntax.elaborator import Elaborator
+from qprove.syntax.elaborator import ONE_BY_ONE, Elaborator
 from qprove.syntax.errors import ProverError
 from qprove.syntax.latex import latex
 from qprove.syntax.parser import parse_term
@@ -121,8 +121,9 @@ class Term:
     def reduced(self) -> Term:
         """Its short form, as `Compute` gives it."""
         normaliser = Normaliser(self._state.scope, self._context.assumptions())
-        step = _guarded(self._state, "", lambda: normaliser.reduced(self._term))
-        return Term(result(step, self._term), self._state, self._context)
+        term = kernel.op.trace(self._term) if self._term.sort is ONE_BY_ONE else self._term
+        step = _guarded(self._state, "", lambda: normaliser.reduced(term))
+        return Term(result(step, term), self._state, self._context)
 
     def latex(self) -> str:
         text = str(self)

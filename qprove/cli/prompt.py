@@ -15,6 +15,7 @@ from qprove.cli.highlighting import spans
 from qprove.document.scripts import state_folder
 from qprove.document.sessions import Session
 from qprove.document.states import State
+from qprove.syntax.cutting import beginning
 from qprove.syntax.errors import plural
 from qprove.syntax.sentences import is_complete
 from qprove.syntax.symbols import to_ascii
@@ -74,7 +75,9 @@ class Prompt:
         attempt, ahead = self._session.state.attempt, self._session.ahead
         parts = [attempt.name, plural(len(attempt.proof.open_goals()), "goal")] if attempt else ["no open proof"]
         following = (
-            "".join(c for c in " ".join(ahead.top.sentence.text[:200].split()) if c.isprintable()) if ahead else ""
+            "".join(c for c in " ".join(beginning(ahead.top.sentence.text, 200).split()) if c.isprintable())
+            if ahead
+            else ""
         )
         typed = self._editor.default_buffer.text
         if "\n" in typed and not is_complete(typed):

@@ -11,6 +11,7 @@ from qprove.document.reports import Place, Problem
 from qprove.document.sources import Lines, Undecodable, shown
 from qprove.evaluator.circuits import circuit
 from qprove.kernel import Term
+from qprove.syntax.cutting import beginning
 from qprove.syntax.elaborator import Elaborator
 from qprove.syntax.errors import ProverError, plural, unreadable
 from qprove.syntax.qasm.angles import Angles
@@ -79,7 +80,7 @@ def as_term(library: Library, folder: Path, e: Elaborator, name: Node) -> Term:
         raise unreadable(shown(path), error, name) from None
     except QasmError as error:
         line, column, _, source = problem_of(error).place
-        message = f"{shown(error.spot.path)}:{line}:{column}: {error}\n  {source.strip()[:200]}".rstrip()
+        message = f"{shown(error.spot.path)}:{line}:{column}: {error}\n  {beginning(source.strip(), 200)}".rstrip()
         raise ProverError(error.kind, message, name, error.hint) from None
     dropped = [f"Dropped {plural(len(reader.measurements), 'final measurement')}."] if reader.measurements else []
     library.notes.update(

@@ -14,6 +14,7 @@ from qprove.kernel import NAT, NUMERAL, Scalar, Term, evaluate, matrix, mix, op,
 from qprove.syntax.printer import Printer
 from qprove.tactics.diagrams import Diagrams, NotQubits
 from qprove.tactics.evaluation import is_long
+from qprove.tactics.handwriting import by_hand
 from qprove.tactics.quoting import quote
 from qprove.tactics.redexes import is_up_to_phase
 from qprove.tactics.rewriter import OutOfSteps
@@ -46,7 +47,7 @@ def approximately(value: Fraction, digits: int = 3, rounding: str = ROUND_HALF_E
 def number(value: Value, show: Printer) -> str:
     """Exactly, or else as a decimal with a bound on its error."""
     if isinstance(value, Scalar):
-        text = show.show(quote(value))
+        text = show.show(by_hand(quote(value), show.scope))
         if len(text) <= MAX_EXACT or (ball := value.apart()) is None:
             return text
         value = ball

@@ -104,6 +104,10 @@ class Printer:
         self._has_inner_product = False
         self._budget = 0
 
+    @property
+    def scope(self) -> Scope:
+        return self._scope
+
     def expect(self, terms: Iterable[Term]) -> Printer:
         """Announces terms that will stand side by side."""
         self._zeros |= {part for term in terms for part in subterms(term) if part.op in (op.zero, op.nil)}
@@ -140,7 +144,8 @@ class Printer:
         return terms
 
     def _whole(self, term: Term) -> str:
-        return self._sides(self._fresh_budget((term,)), BINDER)[0]
+        self._budget = MAX_NODES
+        return (term.free and self._bracket(term)) or self._sides((term,), BINDER)[0]
 
     def _hides_something(self, term: Term) -> bool:
         def hides(part: Term) -> bool:
@@ -280,7 +285,7 @@ class Printer:
                 return f"⟨{bra}∣{ket}⟩"
             if a.op is VARIABLE and b.op is op.adjoint and b.args[0].op is VARIABLE and a.sort.args[1] is numeral(1):
                 return f"∣{self._variable(a)}⟩⟨{self._variable(b.args[0])}∣"
-            return self._bracket(term) if term.free else None
+            return self._bracket(term) if term.free and self._is_between_qubits(term) else None
         elif columns is numeral(1) and (ket := self._bits(term, False)):
             return f"∣{ket}⟩"
         elif rows is numeral(1) and (bra := self._bits(term, True)):
@@ -310,9 +315,16 @@ class Printer:
         text = self._at(between, SUM)
         return f"⟨{bra}∣({text})∣{ket}⟩" if "∣" in text else f"⟨{bra}∣{text}∣{ket}⟩"
 
+    def _is_between_qubits(self, term: Term) -> bool:
+        """Such a bracket is read as a 1×1 matrix even in arithmetic, where one with a name is read as a number."""
+        left, right = term.args
+        return bool(self._bits(left.args[0] if left.op is op.mult else left, True) and self._bits(right, False))
+
     def _inner_product(self, term: Term) -> Text | None:
         if (text := self._bracket(term.args[0])) is None:
             return None
+        if not self._is_between_qubits(term.args[0]):
+            return text, ATOM
         self._has_inner_product = True
         return f"({text} : C)" if self._ascribed else text, ATOM
 
