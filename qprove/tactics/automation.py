@@ -16,6 +16,7 @@ from qprove.engine.derived import (
     is_negation,
     outermost,
     result,
+    then,
     unfolding,
 )
 from qprove.engine.facts import Fact
@@ -25,6 +26,7 @@ from qprove.engine.ltac import attempt
 from qprove.kernel import COMPLEX, NAT, PROP, REAL, Term, Theorem, evaluate, op, subterms
 from qprove.syntax.errors import ProverError
 from qprove.tactics import linear
+from qprove.tactics.amplitudes import between_numbers
 from qprove.tactics.context import can_introduce, introduce_all
 from qprove.tactics.equality import by_reflexivity
 from qprove.tactics.logic import apply_fact, by_assumption, in_halves
@@ -77,9 +79,10 @@ def shows_densities(term: Term) -> bool:
 
 def reduced_sides(normaliser: Normaliser, p: Term) -> Theorem | None:
     densities = shows_densities(p)
-    return inside(
+    step = inside(
         p, lambda side: reduced_sides(normaliser, side) if side.sort is PROP else normaliser.reduced(side, densities)
     )
+    return then(step, between_numbers(normaliser, result(step, p)))
 
 
 @primitive("normalise", clauses="in")

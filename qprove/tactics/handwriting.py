@@ -18,7 +18,7 @@ from qprove.tactics.quoting import Quoter
 from qprove.tactics.short_forms import library_constant
 
 MAX_TERMS, MAX_EXPANSION, MAX_ORDER = 64, 256, 512
-PHASE_COST = 3  # in nodes: a phase is harder to read than a cosine
+_COSTS = {op.cexp: 3, op.trace: 3, op.conj: 2}  # in nodes: a phase, for one, is harder to read than a cosine
 _I = constant(IMAGINARY)
 
 
@@ -39,7 +39,7 @@ def _total(parts: Iterator[Scalar]) -> Scalar:
 
 
 def _length(term: Term) -> int:
-    own = PHASE_COST if term.op is op.cexp else 1
+    own = _COSTS.get(term.op, 1)
     return own if term.op is op.trace or term.sort is NAT else own + sum(map(_length, term.args))
 
 
