@@ -29,7 +29,7 @@ class Display:
         """Broken between words, since a terminal breaks anywhere. `taken` columns of the first line are in use."""
         if not self.console.is_terminal or isinstance(text, Picture):
             return text
-        lines = []
+        lines: list[str] = []
         for line in (" " * taken + text).split("\n"):
             indent = len(line) - len(line.lstrip()) + 2 if lines or not taken else 4
             places = [-1, *breaks(line, self.console.width, indent), len(line)]
