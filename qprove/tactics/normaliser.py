@@ -508,7 +508,7 @@ class Normaliser:
             for form in dict.fromkeys([by_hand(short, self._scope), short]):
                 if form is term:
                     break
-                if found := comparison.equal(term, form):
+                if found := comparison.equal(term, form) or (None if form is short else self.equal(term, form)):
                     return found
             return None
         except (NotQubits, OutOfSteps, TooLong):
