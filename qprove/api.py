@@ -12,23 +12,24 @@ from pathlib import Path
 from typing import Any, NoReturn, TypedDict, TypeVar, Unpack
 
 from qprove import kernel
-from qprove.document import checker, commands, sessions
-from qprove.document.circuit_files import problem_of
-from qprove.document.equivalence import Comparison, compare_files
+from qprove.document import checker, dispatch
 from qprove.document.library import Library
-from qprove.document.reports import FileReport, Place, Problem, Status
-from qprove.document.settings import Settings
-from qprove.document.sources import Lines, with_plain_line_ends
-from qprove.document.states import State
+from qprove.document.qasm_files import problem_of
 from qprove.engine import goals
 from qprove.engine.derived import result
-from qprove.engine.limits import on_deep_stack
+from qprove.equivalence.compare import Comparison, compare_files
+from qprove.normalise.decide import Normaliser
+from qprove.runtime.limits import on_deep_stack
+from qprove.session import session
+from qprove.state.reports import FileReport, Place, Problem, Status
+from qprove.state.settings import Settings
+from qprove.state.sources import Lines, with_plain_line_ends
+from qprove.state.state import State
 from qprove.syntax.elaborator import ONE_BY_ONE, Elaborator
 from qprove.syntax.errors import ProverError
 from qprove.syntax.latex import latex
 from qprove.syntax.parser import parse_term
 from qprove.syntax.qasm.reader import QasmError
-from qprove.tactics.normaliser import Normaliser
 
 T = TypeVar("T")
 Report = FileReport
@@ -75,7 +76,7 @@ def _run(work: Callable[[], T]) -> T:
 
 def _guarded(state: State, text: str, work: Callable[[], T]) -> T:
     try:
-        return _run(lambda: commands.guarded(state.library.settings.timeout, work))
+        return _run(lambda: dispatch.guarded(state.library.settings.timeout, work))
     except ProverError as error:
         place = Place.of(Lines(text), error.at.start, error.at.end) if error.at else Place(1, 1)
         raise ProofError(Problem.of(place, error, None)) from None
@@ -134,12 +135,12 @@ class Term:
 
     def to_sympy(self, max_entries: int = 1 << 16) -> Any:
         """An exact SymPy matrix or number, with symbols for variables. Raises ValueError if it has none that small."""
-        from qprove.document import explicit
+        from qprove.refute import sympy_model
 
         def value() -> Any:
             try:
-                return explicit.meaning(self._term, explicit.symbols(self._term, max_entries), max_entries)
-            except (explicit.TooBig, explicit.NoMeaning) as error:
+                return sympy_model.meaning(self._term, sympy_model.symbols(self._term, max_entries), max_entries)
+            except (sympy_model.TooBig, sympy_model.NoMeaning) as error:
                 raise ValueError(f"This cannot be written out: {error}.") from None
 
         return _guarded(self._state, "", value)
@@ -185,7 +186,7 @@ class Session:
     """Runs sentences as the REPL does. States are immutable, so `copy` costs nothing, which suits proof search."""
 
     def __init__(self, **options: Unpack[Options]) -> None:
-        self._session = _run(lambda: sessions.Session(_library(options)))
+        self._session = _run(lambda: session.Session(_library(options)))
 
     def run(self, text: str, explain: bool = True) -> list[str]:
         """Runs all the sentences and returns what they say, or raises ProofError and changes nothing.
@@ -196,16 +197,16 @@ class Session:
 
         def work() -> list[str]:
             said: list[str] = []
-            for piece in sessions.pieces(with_plain_line_ends(text)):
+            for piece in session.pieces(with_plain_line_ends(text)):
                 reply = trial.feed(piece, explain)
                 said += [*map(str, reply.messages), *reply.warnings]
             return said
 
         try:
             said = _run(work)
-        except sessions.Refused as refusal:
+        except session.Refused as refusal:
             raise ProofError(refusal.problem) from None
-        except sessions.Quit:
+        except session.Quit:
             raise ProofError(Problem(Place(1, 1), "syntax", "Quit works only in the REPL.")) from None
         self._session = trial
         return said

@@ -22,13 +22,13 @@ from unittest.mock import patch
 import atheris
 
 with atheris.instrument_imports(include=["qprove.syntax", "qprove.engine", "qprove.document"]):
-    from qprove.document import checker, circuit_files
-    from qprove.document.commands import INTERNAL, guarded
+    from qprove.document import checker, qasm_files
+    from qprove.document.dispatch import INTERNAL, guarded
     from qprove.document.library import Library
-    from qprove.document.settings import Settings
-    from qprove.document.sources import digest, read_text
-    from qprove.engine.limits import on_deep_stack
     from qprove.kernel import REAL, alike, variable
+    from qprove.runtime.limits import on_deep_stack
+    from qprove.state.settings import Settings
+    from qprove.state.sources import digest, read_text
     from qprove.syntax import builtins, notation  # noqa: F401  The elaborator would import them too late.
     from qprove.syntax.elaborator import Elaborator
     from qprove.syntax.errors import ProverError
@@ -36,7 +36,7 @@ with atheris.instrument_imports(include=["qprove.syntax", "qprove.engine", "qpro
     from qprove.syntax.parser import parse_sentence, parse_term
     from qprove.syntax.printer import Printer
     from qprove.syntax.qasm.angles import Angles
-    from qprove.syntax.qasm.reader import QasmError, Reader
+    from qprove.syntax.qasm.reader import QasmError, QasmReader
     from qprove.syntax.scope import Scope
     from qprove.syntax.sentences import split
     from qprove.syntax.tree import Node
@@ -98,13 +98,13 @@ def qasm(path: Path) -> None:
 
     def outcome() -> object:
         try:
-            reader = circuit_files.read(LIBRARY, path, angles, lambda word: inputs(word.text))
+            reader = qasm_files.read(LIBRARY, path, angles, lambda word: inputs(word.text))
         except QasmError as error:
-            return circuit_files.problem_of(error)
+            return qasm_files.problem_of(error)
         return reader.width, reader.placed, reader.measurements
 
     short = guarded(SECONDS, outcome)
-    with patch.object(Reader, "_plain_lines", lambda _, text, position: (position, None)):
+    with patch.object(QasmReader, "_plain_lines", lambda _, text, position: (position, None)):
         assert guarded(SECONDS, outcome) == short, "The short way and the grammar disagree"
 
 

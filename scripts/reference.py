@@ -9,9 +9,9 @@ ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT))
 
 from qprove.document.library import Library  # noqa: E402
-from qprove.document.manual import Entry, entries  # noqa: E402
 from qprove.engine.calls import Primitive  # noqa: E402
 from qprove.syntax.scope import Scope  # noqa: E402
+from qprove.tactics.reference import Entry, entries  # noqa: E402
 
 PAGE = ROOT / "docs" / "tactics.md"
 WIDTH = 120

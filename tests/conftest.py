@@ -1,6 +1,6 @@
 import pytest
 
-from qprove.engine.limits import on_deep_stack
+from qprove.runtime.limits import on_deep_stack
 
 
 @pytest.hookimpl(wrapper=True)

@@ -10,7 +10,7 @@ import re
 
 from support import check
 
-from qprove.document.commands import INTERNAL
+from qprove.document.dispatch import INTERNAL
 
 _STATUSES = {"false": "failed", "bad": "failed", "assumed": "assumed"}
 _UNMARKED_KINDS = {"false": {"tactic"}, "bad": {"tactic", "name", "dimension"}}

@@ -8,9 +8,9 @@ from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 from support import term
 
-from qprove.document.explicit import meaning
 from qprove.evaluator.circuits import circuit
 from qprove.kernel import COMPLEX, NAT, PROP, REAL, literal, matrix, mix, numeral, op, pure, variable
+from qprove.refute.sympy_model import meaning
 
 named = cache(term)
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from qprove.document.checker import check_state
 from qprove.document.library import Library
-from qprove.document.settings import Settings
+from qprove.state.settings import Settings
 from qprove.syntax.elaborator import Elaborator
 from qprove.syntax.parser import parse_term
 from qprove.syntax.printer import Printer

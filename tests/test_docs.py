@@ -8,8 +8,8 @@ from expectations import assert_as_expected
 from support import ROOT, library, scope
 
 from qprove.document.checker import check_state
-from qprove.document.manual import Entry, entries, entry
 from qprove.kernel import LAWS
+from qprove.tactics.reference import Entry, entries, entry
 
 REFERENCE = ROOT / "docs" / "tactics.md"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -6,13 +6,15 @@ import pytest
 from expectations import assert_as_expected
 from support import ROOT
 
-THEORIES = sorted((ROOT / "theories").glob("*.qv"))
+THEORIES = sorted((ROOT / "theories").rglob("*.qv"))
 PAGES = {name: (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8") for name in ("paper", "theories")}
-TEXTBOOK = [path for path in THEORIES if f"theories/{path.name}) |" in PAGES["theories"]]
+TEXTBOOK = [path for path in THEORIES if path.parent.name == "textbook"]
 
 
 def test_the_manual_lists_every_theory():
-    assert [path.name for path in THEORIES if not any(f"theories/{path.name}" in page for page in PAGES.values())] == []
+    assert [
+        path.name for path in THEORIES if not any(f"{path.parent.name}/{path.name}" in page for page in PAGES.values())
+    ] == []
 
 
 @pytest.mark.parametrize("path", TEXTBOOK, ids=lambda path: path.stem)

@@ -14,7 +14,7 @@ from support import ROOT, statuses
 from qprove.cli.prompt import label
 from qprove.cli.repl import Repl
 from qprove.cli.views import View
-from qprove.document import suggestions
+from qprove.commands import suggest
 
 PAGE = ROOT / "docs" / "tutorial.md"
 BLOCK = re.compile(r"(?<=^```repl\n).*?(?=^```$)", re.MULTILINE | re.DOTALL)
@@ -36,7 +36,7 @@ def test_the_transcript_is_a_real_run(tmp_path, monkeypatch):
     for name, value in {"XDG_STATE_HOME": str(tmp_path), "COLUMNS": "80", "TERM": "xterm"}.items():
         monkeypatch.setenv(name, value)
     for limit in ("TOTAL_SECONDS", "EACH_SECONDS"):
-        monkeypatch.setattr(suggestions, limit, 60)
+        monkeypatch.setattr(suggest, limit, 60)
     repl = Repl(Namespace(laws_only=False, include=[], timeout=60, ascii=False), interactive=True)
     page = BLOCK.sub(lambda block: replayed(repl, block[0]), PAGE.read_text(encoding="utf-8"))
 

@@ -13,13 +13,13 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from qprove.batch.folders import find_files
+from qprove.batch.git import Index
+from qprove.batch.run import check_files
 from qprove.cli.exits import BROKEN_PIPE, CANNOT_WRITE, USAGE_ERROR, complain
 from qprove.cli.main import settings_of
-from qprove.document.batches import check_files
-from qprove.document.folders import find_files
-from qprove.document.git import Index
-from qprove.document.reports import FileReport, Place, Problem
-from qprove.document.sources import LIBRARY_FOLDERS, location, shown
+from qprove.state.reports import FileReport, Place, Problem
+from qprove.state.sources import LIBRARY_FOLDERS, location, shown
 from qprove.syntax.errors import plural
 
 if TYPE_CHECKING:

@@ -7,14 +7,14 @@ from functools import partial
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion
 from prompt_toolkit.document import Document
 
-from qprove.document import manual
-from qprove.document.guide import COMMANDS
-from qprove.document.queries import signature
-from qprove.document.states import State
+from qprove.commands.help import COMMANDS
+from qprove.commands.queries import signature
+from qprove.state.state import State
 from qprove.syntax.builtins import BUILTINS
 from qprove.syntax.cutting import beginning
 from qprove.syntax.errors import ProverError
 from qprove.syntax.symbols import LETTERS, SPELLINGS
+from qprove.tactics import reference
 
 SYMBOLS = {name: symbol for name, symbol in SPELLINGS.items() if name.startswith("\\") and name[1:].isalpha()}
 SYMBOLS |= LETTERS | {"\\equiv": "≡", "\\forall": "∀", "\\exists": "∃"}
@@ -79,7 +79,7 @@ class Names(Completer):
         """Worked out only for the entries that show."""
         state = self._state()
         try:
-            entry = manual.entry(state.scope, name)
+            entry = reference.entry(state.scope, name)
             text = COMMANDS[name][1] if name in COMMANDS else entry.description if entry else signature(state, name)
         except (ProverError, RecursionError):
             return ""

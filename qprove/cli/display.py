@@ -11,8 +11,8 @@ from rich.text import Text
 
 from qprove.cli.highlighting import breaks
 from qprove.cli.plain import printable
-from qprove.document.reports import FileReport, Place, Problem
-from qprove.document.states import Picture
+from qprove.state.reports import FileReport, Place, Problem
+from qprove.state.state import Picture
 from qprove.syntax.cutting import beginning, ending
 
 CONTEXT = 60  # the characters shown on each side of a span in a long line

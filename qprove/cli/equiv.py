@@ -6,10 +6,10 @@ from argparse import Namespace
 from qprove.cli.exits import USAGE_ERROR, complain
 from qprove.cli.main import settings_of
 from qprove.cli.plain import one_line
-from qprove.document.circuit_files import problem_of
-from qprove.document.equivalence import Comparison, compare_files
 from qprove.document.library import Library
-from qprove.engine.limits import on_deep_stack
+from qprove.document.qasm_files import problem_of
+from qprove.equivalence.compare import Comparison, compare_files
+from qprove.runtime.limits import on_deep_stack
 from qprove.syntax.qasm.reader import QasmError
 
 _EXIT_CODES = {"equivalent": 0, "different": 1, "undecided": 3}

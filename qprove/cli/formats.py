@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from qprove.cli.plain import printable
-from qprove.document.reports import FileReport
+from qprove.state.reports import FileReport
 
 _IN_MESSAGES = {ord("%"): "%25", ord("\n"): "%0A"}
 _IN_PROPERTIES = _IN_MESSAGES | {ord(":"): "%3A", ord(","): "%2C"}

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from qprove.document.guide import COMMANDS
+from qprove.commands.help import COMMANDS
 
 BLUE, GREEN, PURPLE = "#0087af", "#00875f", "#af5faf"
 #: Each kind of token with its style, in words that both rich and prompt_toolkit know.

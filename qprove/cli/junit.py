@@ -8,8 +8,8 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError, SubElement, indent, iterparse, tostring
 
 from qprove.cli.plain import one_line, printable
-from qprove.document.reports import FileReport, LemmaReport, Problem
-from qprove.syntax.storage import write_atomically
+from qprove.runtime.storage import write_atomically
+from qprove.state.reports import FileReport, LemmaReport, Problem
 
 _SOURCES = (".qv", ".v", ".qasm", ".inc")
 _COUNTED = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}

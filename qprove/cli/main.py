@@ -13,7 +13,7 @@ from qprove import __version__
 from qprove.cli.exits import complain as complain
 from qprove.cli.exits import exit_code_of
 from qprove.cli.plain import one_line
-from qprove.document.settings import Settings
+from qprove.state.settings import Settings
 
 
 class _Parser(argparse.ArgumentParser):

@@ -12,9 +12,9 @@ from prompt_toolkit.lexers import Lexer
 
 from qprove.cli.completion import Names, symbol_before
 from qprove.cli.highlighting import spans
-from qprove.document.scripts import state_folder
-from qprove.document.sessions import Session
-from qprove.document.states import State
+from qprove.session.script import state_folder
+from qprove.session.session import Session
+from qprove.state.state import State
 from qprove.syntax.cutting import beginning
 from qprove.syntax.errors import plural
 from qprove.syntax.sentences import is_complete

@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING
 from qprove import __version__
 from qprove.cli.main import complain, settings_of
 from qprove.document.library import Library
-from qprove.document.scripts import Journal, Piece, pieces
-from qprove.document.sessions import Quit, Refused, Session
-from qprove.document.states import State
-from qprove.engine.limits import on_deep_stack
+from qprove.runtime.limits import on_deep_stack
+from qprove.session.script import Journal, Piece, pieces
+from qprove.session.session import Quit, Refused, Session
+from qprove.state.state import State
 from qprove.syntax.errors import ProverError, plural
 from qprove.syntax.printer import Style
 from qprove.syntax.sentences import DEFINING_WORDS, QUERY_WORDS, blocks

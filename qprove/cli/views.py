@@ -10,8 +10,8 @@ from rich.text import Text
 from qprove.cli.display import Display
 from qprove.cli.highlighting import BLUE, GREEN, breaks, spans
 from qprove.cli.plain import printable
-from qprove.document.reports import Problem
-from qprove.document.states import Picture, Reply, State
+from qprove.state.reports import Problem
+from qprove.state.state import Picture, Reply, State
 from qprove.syntax.cutting import both_ends
 from qprove.syntax.errors import plural
 from qprove.syntax.symbols import to_ascii

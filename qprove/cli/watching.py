@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from qprove.document.folders import find_files
-from qprove.document.reports import FileReport
-from qprove.document.sources import present_digest
+from qprove.batch.folders import find_files
+from qprove.state.reports import FileReport
+from qprove.state.sources import present_digest
 
 INTERVAL = 0.2
 

@@ -7,16 +7,16 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from qprove.document import lemmas
-from qprove.document.commands import run
-from qprove.document.refutation import explain_failure
-from qprove.document.reports import FileReport, LemmaReport, Place, Problem
-from qprove.document.scripts import Piece, pieces
-from qprove.document.sources import Lines, Undecodable
-from qprove.document.states import Reply, State, Verdict
+from qprove.commands import lemmas
+from qprove.document.dispatch import run
+from qprove.normalise.caches import Sweeper
+from qprove.refute.search import explain_failure
+from qprove.session.script import Piece, pieces
+from qprove.state.reports import FileReport, LemmaReport, Place, Problem
+from qprove.state.sources import Lines, Undecodable
+from qprove.state.state import LemmaOutcome, Reply, State
 from qprove.syntax.errors import ProverError
 from qprove.syntax.sentences import DEFINING_WORDS, ENDING_WORDS, LEMMA_WORDS, QUERY_WORDS, Sentence, split
-from qprove.tactics.memory import Sweeper
 
 if TYPE_CHECKING:
     from qprove.document.library import Library
@@ -123,7 +123,7 @@ class _Checker:
                 self._crosscheck(self._heading or sentence)
 
     def _crosscheck(self, heading: Sentence) -> None:
-        from qprove.document.crosscheck import crosscheck  # Importing SymPy takes half a second.
+        from qprove.refute.crosscheck import crosscheck  # Importing SymPy takes half a second.
 
         lemma = self.report.lemmas.pop()
         samples, values = crosscheck(self.state, self.state.scope.get("fact", lemma.name))
@@ -151,12 +151,12 @@ class _Checker:
 
     def _close(self, keep: bool) -> None:
         if self._failed:
-            self._record(Verdict(self._name, "failed"))
+            self._record(LemmaOutcome(self._name, "failed"))
         if self.state.attempt:
             self.state = lemmas.give_up(self.state).state if keep else self.state._replace(attempt=None)
         self._heading, self._failed = None, False
 
-    def _record(self, verdict: Verdict) -> None:
+    def _record(self, verdict: LemmaOutcome) -> None:
         line = self._place(self._heading).line if self._heading else 1
         seconds = round(time.perf_counter() - self._started, 6)
         self.report.lemmas.append(

@@ -13,21 +13,22 @@ from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from qprove.document import declarations, lemmas, sections
+from qprove.commands import definitions, lemmas, sections
 from qprove.document.checker import check_state
-from qprove.document.commands import execute
-from qprove.document.settings import Settings
-from qprove.document.sources import LIBRARY_FOLDERS, Reads, digest, location, shown
-from qprove.document.states import Entries, Section, State
+from qprove.document.dispatch import execute
+from qprove.engine import laws
 from qprove.engine.facts import Fact, law_as_fact
 from qprove.kernel import LAWS, Term, Theorem
+from qprove.state.settings import Settings
+from qprove.state.sources import LIBRARY_FOLDERS, Reads, digest, location, shown
+from qprove.state.state import Entries, Section, State
 from qprove.syntax.elaborator import Elaborator
 from qprove.syntax.errors import ProverError, plural, suggestion, unreadable
 from qprove.syntax.parser import parse_sentence
 from qprove.syntax.scope import Key, Lazy, Scope, Space
 from qprove.syntax.sentences import ENDING_WORDS, LEMMA_WORDS, Sentence, split
 from qprove.syntax.tree import Node
-from qprove.tactics import PRIMITIVES, identities
+from qprove.tactics import PRIMITIVES
 
 PRELUDE = ("Dirac", "Equival", "MMix")
 #: The prelude, what it is built from, and the gates of OpenQASM. Each of these starts from the laws alone.
@@ -63,9 +64,9 @@ def _laws() -> Module:
     """The kernel's laws and the primitive tactics, which every file has."""
 
     def fact(name: str) -> Fact:
-        return law_as_fact(name, identities.theorem(name), name in _IMPLICIT_DIMENSIONS)
+        return law_as_fact(name, laws.theorem(name), name in _IMPLICIT_DIMENSIONS)
 
-    entries: dict[Key, Lazy[Any]] = {("fact", name): Lazy(partial(fact, name)) for name in (*LAWS, *identities.DERIVED)}
+    entries: dict[Key, Lazy[Any]] = {("fact", name): Lazy(partial(fact, name)) for name in (*LAWS, *laws.DERIVED)}
     entries |= {("tactic", name): Lazy.of(tactic) for tactic in PRIMITIVES for name in tactic.names}
     return _module("Laws", Scope((entries,)))
 
@@ -113,7 +114,7 @@ class Library:
             self._reads = outer
 
     def _circuit(self, folder: Path, e: Elaborator, name: Node) -> Term:
-        from qprove.document.circuit_files import as_term  # Most files read no circuit.
+        from qprove.document.qasm_files import as_term  # Most files read no circuit.
 
         return as_term(self, folder, e, name)
 
@@ -232,7 +233,7 @@ def _indexed(state: State, sentences: Iterator[tuple[Sentence, tuple[str, str]]]
                     break
             state = state.adding({("fact", name): Lazy(partial(_lemma, state, sentence, proof, name))})
         elif word == "Hint":
-            state = declarations.hint(state, parse_sentence(sentence), lazily=True).state
+            state = definitions.hint(state, parse_sentence(sentence), lazily=True).state
         elif word == "Require":
             state = _replayed(state, [sentence])
     return state

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from qprove.engine.ltac import Interpreter
 
 
-class Frame(NamedTuple):
+class LtacEnvironment(NamedTuple):
     """Where a piece of Ltac stands.
 
     A defined tactic binds global names in the `scope` of its definition. The goal's names come first only if the
@@ -31,7 +31,7 @@ class Frame(NamedTuple):
     values: Mapping[str, Value]
     introduces: frozenset[str] | None = None
 
-    def binding(self, values: Mapping[str, Value]) -> Frame:
+    def binding(self, values: Mapping[str, Value]) -> LtacEnvironment:
         return self._replace(values={**self.values, **values})
 
     def prefers_goal(self, name: str) -> bool:
@@ -47,7 +47,7 @@ class Closure(NamedTuple):
     """An argument of a tactic. Only its use says whether it is a term, a lemma, a name or a tactic."""
 
     node: Node
-    frame: Frame
+    frame: LtacEnvironment
 
 
 Value = Term | str | Closure  # A string is the name of a hypothesis or of a variable.
@@ -74,13 +74,13 @@ def primitive(
 
 
 class Call:
-    def __init__(self, interpreter: Interpreter, node: Node, frame: Frame, goal: Goal) -> None:
+    def __init__(self, interpreter: Interpreter, node: Node, frame: LtacEnvironment, goal: Goal) -> None:
         self.interpreter, self.node, self.frame, self.goal = interpreter, node, frame, goal
 
     def on(self, goal: Goal) -> Call:
         return Call(self.interpreter, self.node, self.frame, goal)
 
-    def _within(self, frame: Frame) -> Call:
+    def _within(self, frame: LtacEnvironment) -> Call:
         return Call(self.interpreter, self.node, frame, self.goal)
 
     @property

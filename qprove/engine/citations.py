@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from qprove import kernel
-from qprove.engine.derived import along, convertible, cut, renewed
-from qprove.engine.facts import Fact, Schema
+from qprove.engine.derived import convertible, cut, eq_mp, renewed
+from qprove.engine.facts import Fact, OpenedFact
 from qprove.engine.matching import Match, Unfold
 from qprove.kernel import NAT, Term, Theorem, op, subterms
 from qprove.syntax.errors import ProverError
@@ -14,7 +14,7 @@ from qprove.syntax.scope import Lazy
 from qprove.syntax.tree import Node
 
 
-class Reader(Protocol):
+class ArgumentReader(Protocol):
     """What a citation needs of the tactic that holds it."""
 
     def term(self, node: Node, sort: Term | None = None) -> Term: ...
@@ -22,7 +22,7 @@ class Reader(Protocol):
     def printer(self) -> Printer: ...
 
 
-def cite(reader: Reader, fact: Fact, arguments: Sequence[Node], explicit: bool = False) -> Fact:
+def cite(reader: ArgumentReader, fact: Fact, arguments: Sequence[Node], explicit: bool = False) -> Fact:
     """Fills binders and premises in order, or by name as in `(A := X)`. What is left stays in the statement."""
     named = {node[0].text: node for node in arguments if node.kind == "assignment"}
     pending = [node for node in arguments if node.kind != "assignment"]
@@ -53,7 +53,7 @@ def cite(reader: Reader, fact: Fact, arguments: Sequence[Node], explicit: bool =
     return _closed(fact, schema, match, proofs)
 
 
-def _is_left_out(reader: Reader, fact: Fact, schema: Schema, node: Node) -> bool:
+def _is_left_out(reader: ArgumentReader, fact: Fact, schema: OpenedFact, node: Node) -> bool:
     """An implicit binder is never given, and a dimension need not be."""
     x = schema.conclusion.args[0]
     if x.data in fact.implicit:
@@ -67,7 +67,7 @@ def _is_left_out(reader: Reader, fact: Fact, schema: Schema, node: Node) -> bool
     return False
 
 
-def _give(reader: Reader, match: Match, x: Term, node: Node, name: str) -> None:
+def _give(reader: ArgumentReader, match: Match, x: Term, node: Node, name: str) -> None:
     sort = match.dimensions.resolved(x.sort)
     term = reader.term(node, None if match.dimensions.is_open(sort) else sort)
     if not match.add(x, term):
@@ -77,7 +77,7 @@ def _give(reader: Reader, match: Match, x: Term, node: Node, name: str) -> None:
         raise ProverError("dimension" if term.sort.op is sort.op else "sort", message, node)
 
 
-def _proof(reader: Reader, match: Match, premise: Term, node: Node) -> Theorem:
+def _proof(reader: ArgumentReader, match: Match, premise: Term, node: Node) -> Theorem:
     given = reader.fact(node)
     if not match.add(premise, given.statement):
         printer = reader.printer()
@@ -89,7 +89,7 @@ def _proof(reader: Reader, match: Match, premise: Term, node: Node) -> Theorem:
     return given.theorem.get()
 
 
-def _closed(fact: Fact, schema: Schema, match: Match, proofs: dict[int, Theorem]) -> Fact:
+def _closed(fact: Fact, schema: OpenedFact, match: Match, proofs: dict[int, Theorem]) -> Fact:
     values, left = match.solution(), []
     for x in schema.order:
         if x not in values:
@@ -98,7 +98,7 @@ def _closed(fact: Fact, schema: Schema, match: Match, proofs: dict[int, Theorem]
     theorem, premises = schema.instance(values)
     for index, premise in reversed(list(enumerate(premises))):
         if index in proofs:
-            theorem = cut(along(convertible(proofs[index].conclusion, premise), proofs[index]), theorem)
+            theorem = cut(eq_mp(convertible(proofs[index].conclusion, premise), proofs[index]), theorem)
         else:
             theorem = kernel.discharge(premise, theorem)
     for x in reversed(left):

@@ -51,7 +51,7 @@ def halves(theorem: Theorem) -> tuple[Theorem, Theorem]:
     p, q = theorem.args
     if theorem.op is op.both:
         return law("proj1", theorem, P=p, Q=q), law("proj2", theorem, P=p, Q=q)
-    forward, backward = along(theorem, kernel.assume(p)), along(kernel.symmetry(theorem), kernel.assume(q))
+    forward, backward = eq_mp(theorem, kernel.assume(p)), eq_mp(kernel.symmetry(theorem), kernel.assume(q))
     return kernel.discharge(p, forward), kernel.discharge(q, backward)
 
 
@@ -114,14 +114,14 @@ def with_new_variables(binder: Term) -> tuple[list[Term], Term]:
 # Equations
 
 
-def along(equation: Theorem | None, theorem: Theorem) -> Theorem:
+def eq_mp(equation: Theorem | None, theorem: Theorem) -> Theorem:
     """From `p = q` and p to q."""
     return kernel.transport(equation, _P, _P, theorem) if equation else theorem
 
 
-def back(equation: Theorem | None, theorem: Theorem) -> Theorem:
+def eq_mp_rev(equation: Theorem | None, theorem: Theorem) -> Theorem:
     """From `p = q` and q to p."""
-    return along(equation and kernel.symmetry(equation), theorem)
+    return eq_mp(equation and kernel.symmetry(equation), theorem)
 
 
 def chain(*equations: Theorem | None) -> Theorem:
@@ -137,12 +137,12 @@ def result(equation: Theorem | None, term: Term) -> Term:
     return equation.args[1] if equation else term
 
 
-def meet(left: Theorem | None, right: Theorem | None, term: Term) -> Theorem:
+def join(left: Theorem | None, right: Theorem | None, term: Term) -> Theorem:
     """From `term = c` and `b = c` to `term = b`."""
     return then(left, right and kernel.symmetry(right)) or kernel.reflexivity(term)
 
 
-def inside(term: Term, conversion: Conversion) -> Theorem | None:
+def sub_conv(term: Term, conversion: Conversion) -> Theorem | None:
     """Converts each argument, or the body of a run of quantifiers. A dimension stays, since sorts depend on it."""
     if term.op.binds:
         variables, body = with_new_variables(term)
@@ -161,10 +161,10 @@ def inside(term: Term, conversion: Conversion) -> Theorem | None:
 def _under_binder(term: Term, x: Term, equation: Theorem) -> Theorem:
     def one_way(source: Term, target: Term, step: Theorem) -> Theorem:
         if term.op is op.forall:
-            proof = kernel.generalise(x, along(step, kernel.specialise(kernel.assume(source), x)))
+            proof = kernel.generalise(x, eq_mp(step, kernel.specialise(kernel.assume(source), x)))
         else:
             proof = kernel.choose(
-                kernel.assume(source), x, kernel.witness(target, x, along(step, kernel.assume(step.args[0])))
+                kernel.assume(source), x, kernel.witness(target, x, eq_mp(step, kernel.assume(step.args[0])))
             )
         return kernel.discharge(source, proof)
 
@@ -188,7 +188,7 @@ def everywhere(conversion: Conversion) -> Conversion:
     """Converts from the leaves up, until nothing changes."""
 
     def step(term: Term, again: Conversion) -> Theorem | None:
-        below = inside(term, again) if term.args else None
+        below = sub_conv(term, again) if term.args else None
         here = conversion(result(below, term))
         return then(below, here and then(here, again(here.args[1])))
 
@@ -197,7 +197,7 @@ def everywhere(conversion: Conversion) -> Conversion:
 
 def outermost(conversion: Conversion) -> Conversion:
     """Converts each subterm where `conversion` applies, and does not look inside those."""
-    return memoised(lambda term, again: conversion(term) or (inside(term, again) if term.args else None))
+    return memoised(lambda term, again: conversion(term) or (sub_conv(term, again) if term.args else None))
 
 
 def unfolding(term: Term) -> Theorem | None:
@@ -211,8 +211,8 @@ def head_normal(term: Term) -> Theorem | None:
     return step and then(step, head_normal(step.args[1]))
 
 
-def exposed(theorem: Theorem) -> Theorem:
-    return along(head_normal(theorem.conclusion), theorem)
+def head_unfolded(theorem: Theorem) -> Theorem:
+    return eq_mp(head_normal(theorem.conclusion), theorem)
 
 
 def convertible(a: Term, b: Term) -> Theorem | None:
@@ -221,4 +221,4 @@ def convertible(a: Term, b: Term) -> Theorem | None:
         return kernel.reflexivity(a)
     expand = everywhere(unfolding)
     left, right = expand(a), expand(b)
-    return meet(left, right, a) if kernel.alike(result(left, a), result(right, b)) else None
+    return join(left, right, a) if kernel.alike(result(left, a), result(right, b)) else None

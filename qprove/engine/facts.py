@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 from qprove import kernel
-from qprove.engine.derived import applied, back, halves, is_iff, unfolding
+from qprove.engine.derived import applied, eq_mp_rev, halves, is_iff, unfolding
 from qprove.kernel import Term, Theorem, op
 from qprove.syntax.scope import Lazy
 
@@ -24,8 +24,8 @@ class Fact:
         return Fact(name, theorem.conclusion, Lazy.of(theorem))
 
     @cached_property
-    def whole(self) -> Schema:
-        return Schema(self.name, (), (), self.statement, self.theorem)
+    def whole(self) -> OpenedFact:
+        return OpenedFact(self.name, (), (), self.statement, self.theorem)
 
     def at(self, *arguments: Term | Theorem) -> Theorem:
         """The theorem with its binders and premises filled in order."""
@@ -35,7 +35,7 @@ class Fact:
         return theorem
 
 
-class Schema:
+class OpenedFact:
     """A fact with its outer binders opened as `unknowns`, and its outer premises moved among the hypotheses."""
 
     def __init__(
@@ -50,31 +50,31 @@ class Schema:
         self.order, self.unknowns = unknowns, frozenset(unknowns)
 
     @cached_property
-    def deeper(self) -> Schema | None:
+    def deeper(self) -> OpenedFact | None:
         """With one more binder or premise opened."""
         if self.conclusion.op not in (op.forall, op.implies):
             return None
         first, rest = self.conclusion.args
         if self.conclusion.op is op.forall:
             theorem = Lazy(lambda: kernel.specialise(self.theorem.get(), first))
-            return Schema(self.name, (*self.order, first), self.premises, rest, theorem)
+            return OpenedFact(self.name, (*self.order, first), self.premises, rest, theorem)
         theorem = Lazy(lambda: applied(self.theorem.get(), kernel.assume(first)))
-        return Schema(self.name, self.order, (*self.premises, first), rest, theorem)
+        return OpenedFact(self.name, self.order, (*self.premises, first), rest, theorem)
 
     @cached_property
-    def deepest(self) -> Schema:
+    def deepest(self) -> OpenedFact:
         return self.deeper.deepest if self.deeper else self
 
-    def _with(self, conclusion: Term, theorem: Lazy[Theorem]) -> Schema:
-        return Schema(self.name, self.order, self.premises, conclusion, theorem)
+    def _with(self, conclusion: Term, theorem: Lazy[Theorem]) -> OpenedFact:
+        return OpenedFact(self.name, self.order, self.premises, conclusion, theorem)
 
     @cached_property
-    def unfolded(self) -> Schema | None:
+    def unfolded(self) -> OpenedFact | None:
         step = unfolding(self.conclusion)
-        return step and self._with(step.args[1], Lazy(lambda: back(kernel.symmetry(step), self.theorem.get())))
+        return step and self._with(step.args[1], Lazy(lambda: eq_mp_rev(kernel.symmetry(step), self.theorem.get())))
 
     @cached_property
-    def parts(self) -> list[Schema]:
+    def parts(self) -> list[OpenedFact]:
         """The halves of a conjunction, or the directions of an equivalence."""
         p = self.conclusion
         if p.op is not op.both and not is_iff(p):
@@ -86,7 +86,7 @@ class Schema:
             self._with(statements[1], Lazy(lambda: both.get()[1])),
         ]
 
-    def readings(self) -> Iterator[Schema]:
+    def readings(self) -> Iterator[OpenedFact]:
         """Every conclusion that the fact can be used for, the most opened first, as `apply` tries them."""
         if self.deeper:
             yield from self.deeper.readings()

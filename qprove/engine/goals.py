@@ -7,7 +7,7 @@ from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from qprove import kernel
-from qprove.engine.derived import back, cut
+from qprove.engine.derived import cut, eq_mp_rev
 from qprove.kernel import Term, Theorem
 from qprove.syntax.printer import Printer, Style
 from qprove.syntax.scope import Scope
@@ -117,7 +117,7 @@ def converted(goal: Goal, equation: Theorem | None) -> Outcome:
     """Replaces the target by the other side of `target = target'`."""
     if equation is None:
         return unchanged(goal)
-    return refined(goal, [goal.proving(equation.args[1])], lambda proof: back(equation, proof))
+    return refined(goal, [goal.proving(equation.args[1])], lambda proof: eq_mp_rev(equation, proof))
 
 
 def knowing(goal: Goal, name: str, theorem: Theorem) -> Outcome:

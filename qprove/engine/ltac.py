@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from qprove.engine.calls import Call, Closure, Frame, Primitive, Value
+from qprove.engine.calls import Call, Closure, LtacEnvironment, Primitive, Value
 from qprove.engine.goals import Goal, Outcome, Step, unchanged
-from qprove.engine.limits import OverLimit, within
 from qprove.engine.patterns import Bindings, Patterns
 from qprove.kernel import KernelError, Term, TooLarge, subterms
+from qprove.runtime.limits import OverLimit, within
 from qprove.syntax.errors import ProverError, plural, suggestion
 from qprove.syntax.scope import Lazy, Scope
 from qprove.syntax.tree import Node
@@ -27,7 +27,7 @@ class Ltac(NamedTuple):
 
     parameters: tuple[str, ...]
     body: Node
-    frame: Lazy[Frame]
+    frame: Lazy[LtacEnvironment]
     source: str
     documentation: str
 
@@ -51,7 +51,7 @@ def define_tactic(node: Node, scope: Scope, source: str, documentation: str) -> 
         for part in (n[0] if n.kind in ("ascription", "assignment") else n).walk()
         if part.kind == "NAME"
     )
-    frame = Lazy(lambda: Frame(scope.extended({("tactic", name): Lazy.of(tactic)}), {}, introduces))
+    frame = Lazy(lambda: LtacEnvironment(scope.extended({("tactic", name): Lazy.of(tactic)}), {}, introduces))
     tactic = Ltac(parameters, body, frame, source, documentation)
     return tactic
 
@@ -127,18 +127,18 @@ class Interpreter:
         self.messages: list[str] = []
         self._depth = 0
 
-    def run(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
+    def run(self, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome:
         if node.kind in _KEYWORD_TACTICS:
             return self._primitive(frame.scope.get("tactic", _KEYWORD_TACTICS[node.kind]), node, frame, goal)
         outcome: Outcome = getattr(self, f"_{node.kind}")(node, frame, goal)
         return outcome
 
-    def _tactic(self, node: Node, frame: Frame) -> Callable[[Goal], Outcome]:
+    def _tactic(self, node: Node, frame: LtacEnvironment) -> Callable[[Goal], Outcome]:
         return partial(self.run, node, frame)
 
     # Calls
 
-    def _call(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
+    def _call(self, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome:
         name = node[0].text
         written = [
             word
@@ -197,7 +197,7 @@ class Interpreter:
         finally:
             self._depth -= 1
 
-    def _primitive(self, tactic: Primitive, node: Node, frame: Frame, goal: Goal) -> Outcome:
+    def _primitive(self, tactic: Primitive, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome:
         call, name = Call(self, node, frame, goal), tactic.names[0]
         if node.kind != "intros":
             for clause in node.all(*_CLAUSES):
@@ -227,13 +227,13 @@ class Interpreter:
 
     # Tacticals
 
-    def _grouped(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
+    def _grouped(self, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome:
         return self.run(node[0], frame, goal)
 
-    def _then(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
+    def _then(self, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome:
         return self.run(node[0], frame, goal).then(self._tactic(node[1], frame))
 
-    def _dispatch(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
+    def _dispatch(self, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome:
         outcome = self.run(node[0], frame, goal)
         branches: list[Node | None] = [None]
         for child in node[1]:
@@ -255,30 +255,30 @@ class Interpreter:
             )
         return outcome.each(tactics) if outcome.goals else outcome
 
-    def _try(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
+    def _try(self, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome:
         outcome = attempt(partial(self.run, node[0], frame, goal))
         return unchanged(goal) if isinstance(outcome, ProverError) else outcome
 
-    def _try_if(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
+    def _try_if(self, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome:
         outcome = attempt(partial(self.run, node[0], frame, goal))
         if isinstance(outcome, ProverError):
             return self.run(node[2], frame, goal)
         return outcome.then(self._tactic(node[1], frame))
 
-    def _repeat(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
+    def _repeat(self, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome:
         return repeat(self._tactic(node[0], frame), goal, node)
 
-    def _progress(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
+    def _progress(self, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome:
         outcome = self.run(node[0], frame, goal)
         if not _progresses(goal, outcome):
             raise ProverError("tactic", "This changes nothing.", node)
         return outcome
 
-    def _or_else(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
+    def _or_else(self, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome:
         outcome = attempt(partial(self._progress, node, frame, goal))
         return self.run(node[1], frame, goal) if isinstance(outcome, ProverError) else outcome
 
-    def _do(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
+    def _do(self, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome:
         goals, steps = [goal], list[Step]()
         for _ in range(Call(self, node, frame, goal).number(node[0])):
             outcome = Outcome(goals, []).then(self._tactic(node[1], frame))
@@ -288,7 +288,7 @@ class Interpreter:
             steps += outcome.steps
         return Outcome(goals, steps)
 
-    def _within(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
+    def _within(self, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome:
         try:
             return within(
                 min(Call(self, node, frame, goal).number(node[0]), 10**9), partial(self.run, node[1], frame, goal)
@@ -296,19 +296,19 @@ class Interpreter:
         except OverLimit as error:
             raise ProverError("limit", f"This {error}.", node) from None
 
-    def _first(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
+    def _first(self, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome:
         return self._first_of([partial(self.run, child, frame, goal) for child in node], node)
 
-    def _solve(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
+    def _solve(self, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome:
         return self._first_of([partial(self.completely, child, frame, goal) for child in node], node)
 
-    def _now(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
+    def _now(self, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome:
         easy = Node("NAME", (), node.start, node.end, "easy")
         return self.run(node[0], frame, goal).then(
-            lambda rest: self.apply(Closure(easy, Frame(self.scope, {})), [], rest)
+            lambda rest: self.apply(Closure(easy, LtacEnvironment(self.scope, {})), [], rest)
         )
 
-    def completely(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
+    def completely(self, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome:
         outcome = self.run(node, frame, goal)
         if outcome.goals:
             rest = outcome.goals[0]
@@ -329,7 +329,7 @@ class Interpreter:
             error = outcome
         raise error
 
-    def _words(self, nodes: Sequence[Node], frame: Frame, goal: Goal) -> str:
+    def _words(self, nodes: Sequence[Node], frame: LtacEnvironment, goal: Goal) -> str:
         def word(node: Node) -> str:
             call = Call(self, node, frame, goal)
             inner, home = frame.resolved(node)
@@ -339,19 +339,19 @@ class Interpreter:
 
         return " ".join(map(word, nodes))
 
-    def _idtac(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
+    def _idtac(self, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome:
         if node.children:
             self.messages.append(self._words(node.children, frame, goal))
         return unchanged(goal)
 
-    def _fail(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
+    def _fail(self, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome:
         has_level = bool(node.children) and node[0].kind == "NUMBER"
         level = Call(self, node, frame, goal).number(node[0]) if has_level else 0
         raise Failure(
             self._words(node.children[has_level:], frame, goal) or "The tactic fail was reached.", node, level
         )
 
-    def _let_tactic(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
+    def _let_tactic(self, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome:
         name, written, body = node
         call = Call(self, node, frame, goal)
         value: Value = Closure(written, frame)
@@ -366,7 +366,7 @@ class Interpreter:
 
     # Matching
 
-    def _match_term(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
+    def _match_term(self, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome:
         call = Call(self, node, frame, goal)
         subject = call.fact(node[1][0]).statement if node[1].kind == "type_of" else call.argument(node[1])
         patterns = Patterns(call.elaborator)
@@ -375,7 +375,7 @@ class Interpreter:
         )
         return self._select(found, node, frame, goal)
 
-    def _match_goal(self, node: Node, frame: Frame, goal: Goal) -> Outcome:
+    def _match_goal(self, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome:
         patterns = Patterns(Call(self, node, frame, goal).elaborator)
         context = [*((name, x.sort) for name, x in goal.variables.items()), *goal.hypotheses.items()]
         context = context if node.find("reverse") else context[::-1]
@@ -401,7 +401,7 @@ class Interpreter:
         return self._select(found, node, frame, goal)
 
     def _select(
-        self, found: Iterator[tuple[Node, Mapping[str, Value]]], node: Node, frame: Frame, goal: Goal
+        self, found: Iterator[tuple[Node, Mapping[str, Value]]], node: Node, frame: LtacEnvironment, goal: Goal
     ) -> Outcome:
         tactics = (partial(self.run, body, frame.binding(values), goal) for body, values in found)
         if node[0].kind == "lazy" and (chosen := next(tactics, None)):

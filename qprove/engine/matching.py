@@ -8,7 +8,7 @@ from functools import reduce
 
 from qprove.engine.derived import convertible, unfolding
 from qprove.kernel import COMPLEX, LITERAL, NAT, REAL, Constant, Op, Term, alike, instance, numeral, op, variable
-from qprove.syntax.unify import Dimensions
+from qprove.syntax.solve_dimensions import Dimensions
 
 ASSOCIATIVE = (op.mult, op.kron, op.plus)
 

@@ -10,8 +10,8 @@ from qprove.syntax.elaborator import ONE_BY_ONE, Elaborator
 from qprove.syntax.errors import ProverError
 from qprove.syntax.notation import as_transpose
 from qprove.syntax.scope import Symbol
+from qprove.syntax.solve_dimensions import Dimensions
 from qprove.syntax.tree import Node
-from qprove.syntax.unify import Dimensions
 
 Bindings = dict[str, Term]
 

@@ -7,7 +7,7 @@ A parity of variables is a bit mask. Bit 0 is the variable that is always 1.
 from fractions import Fraction
 
 from qprove.evaluator.angles import angle, exponential
-from qprove.evaluator.frames import Frame, bits
+from qprove.evaluator.frames import PauliFrame, bits
 from qprove.kernel import Scalar
 from qprove.kernel.numbers import ROOT_TWO
 from qprove.kernel.scalars import ZERO, constant
@@ -68,7 +68,7 @@ class _Form:
         return root_two_to(self.scale) * exponential(angle(Fraction(self.eighths + 2 * self.linear[0], 8)))
 
 
-def amplitude(frame: Frame, width: int, row: int, column: int) -> Scalar:
+def amplitude(frame: PauliFrame, width: int, row: int, column: int) -> Scalar:
     """Wire w is bit w of the row and of the column."""
     form, values = _Form(), [column >> wire & 1 for wire in range(width)]
     for (x, z, k), quarters in reversed(frame.absorbed):

@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from qprove.evaluator.differences import Difference, gap
-from qprove.evaluator.gates import Reader, inverse, width
+from qprove.evaluator.gates import GateCompiler, inverse, width
 from qprove.evaluator.matrices import Matrices, OutOfReach, Sparse, shape
 from qprove.evaluator.miters import Miter
 from qprove.kernel import COMPLEX, Mark, Scalar, Term, Theorem, fits, literal, matrix, op, trust, variable
@@ -55,7 +55,7 @@ def mismatch(a: Sparse, b: Sparse, up_to_phase: bool) -> Mismatch | None:
 
 
 def miter(a: Term, b: Term, up_to_phase: bool) -> Miter:
-    reader = Reader()
+    reader = GateCompiler()
     first, second = reader.program(a), reader.program(b)
     if first.inputs != second.inputs:
         raise OutOfReach

@@ -34,7 +34,7 @@ def _turned(q: Pauli, axis: Pauli, quarters: int) -> Pauli:
     return _times(q, axis, quarters + 2) if quarters & 1 else (q[0], q[1], (q[2] + quarters) & 3)
 
 
-class Frame:
+class PauliFrame:
     """The circuit so far is: `rotations`, then `absorbed` from the last to the first, then `cliffords`, and `phase`."""
 
     def __init__(self, width: int, gates: Sequence[Gate]) -> None:

@@ -98,7 +98,7 @@ def _operands(term: Term) -> list[Term]:
     return found
 
 
-class Reader:
+class GateCompiler:
     def __init__(self) -> None:
         self._matrices = Matrices()
         self._programs: dict[Term, Program] = {}

@@ -7,8 +7,8 @@ from functools import lru_cache
 from qprove.evaluator.circuits import Circuit
 from qprove.evaluator.powers import is_power, squared
 from qprove.kernel import COMPLEX, NUMERAL, Constant, Scalar, Term, evaluate, op, variable
-from qprove.kernel.evaluation import MEANING, raised
 from qprove.kernel.scalars import ONE, opaque
+from qprove.kernel.to_scalar import MEANING, raised
 
 Sparse = dict[tuple[int, int], Scalar]
 MAX_ENTRIES = 1 << 16

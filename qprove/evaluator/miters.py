@@ -16,7 +16,7 @@ from qprove.evaluator.angles import Angle, angle, exponential, size_at_most
 from qprove.evaluator.circuits import Wires
 from qprove.evaluator.cliffords import amplitude
 from qprove.evaluator.differences import PATIENCE, Column, Difference, largest
-from qprove.evaluator.frames import Frame
+from qprove.evaluator.frames import PauliFrame
 from qprove.evaluator.gates import Gate
 from qprove.evaluator.matrices import Budget, OutOfReach
 from qprove.evaluator.paths import PathSum, Varies
@@ -70,9 +70,9 @@ class Miter:
         yield from (self._by_scaling, partial(self._by_paths, LARGE // 4), self._by_every_input) if thorough else ()
 
     @cached_property
-    def _frame(self) -> Frame | None:
+    def _frame(self) -> PauliFrame | None:
         with suppress(OutOfReach):
-            return Frame(self._width, self._gates)
+            return PauliFrame(self._width, self._gates)
         return None
 
     @cached_property
@@ -102,7 +102,7 @@ class Miter:
             return None
         return self._shown([(0, {0: diagonal})])
 
-    def _global_phase(self, frame: Frame) -> Scalar:
+    def _global_phase(self, frame: PauliFrame) -> Scalar:
         return exponential(frame.phase) * amplitude(frame, self._width, 0, 0)
 
     # Methods that can show agreement
@@ -154,7 +154,7 @@ class Miter:
         """If U is not the identity, nor is `W × U × W†`, in which a fault is no longer buried under other gates."""
         if len(self._inputs) < self._width:
             raise OutOfReach
-        frame, self._has_exploded = Frame(self._width, self._gates), False
+        frame, self._has_exploded = PauliFrame(self._width, self._gates), False
         if not sum(iter(frame.peel, 0)):
             raise OutOfReach
         return self._by_trials(partial(self._after_frame, frame), MEDIUM)._replace(detour="conjugated")
@@ -196,7 +196,7 @@ class Miter:
     def _simulated(self, bits: int, x: int, budget: Budget) -> Column:
         return self._column(lambda state: state.run(self._gates), bits, x, budget)
 
-    def _after_frame(self, frame: Frame, bits: int, x: int, budget: Budget) -> Column:
+    def _after_frame(self, frame: PauliFrame, bits: int, x: int, budget: Budget) -> Column:
         column = self._column(lambda state: state.rotate(frame.rotations.values()), bits, x, budget)
         if frame.is_scalar():
             phase = self._global_phase(frame)

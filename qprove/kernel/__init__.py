@@ -3,14 +3,14 @@
 Read it in this order:
 
     terms         interned terms, and the sorts nat, R, C, Prop, Matrix m n, Pure n and Mix n
-    dimensions    the normal form of natural numbers
+    naturals      the normal form of natural numbers
     operators     the primitive operators and their sorts
     substitution  capture-free substitution, and equality up to bound names
     definitions   constants, and structural recursion on nat and Mix
     numbers       exact constants: roots of unity and square roots
     intervals     rigorous bounds, for the sign of a constant
     scalars       the normal form of scalars
-    evaluation    from a term to that form
+    to_scalar     from a term to that form
     rules         theorems and inference
     laws          the axioms
 
@@ -19,9 +19,8 @@ It uses the standard library only, and no floating point.
 
 from qprove.kernel import operators as op
 from qprove.kernel.definitions import Constant, define
-from qprove.kernel.dimensions import nat_add, nat_div, nat_mod, nat_mul, nat_pow, nat_sub
-from qprove.kernel.evaluation import evaluate
 from qprove.kernel.laws import LAWS
+from qprove.kernel.naturals import nat_add, nat_div, nat_mod, nat_mul, nat_pow, nat_sub
 from qprove.kernel.rules import (
     Mark,
     Theorem,
@@ -68,6 +67,7 @@ from qprove.kernel.terms import (
     subterms,
     variable,
 )
+from qprove.kernel.to_scalar import evaluate
 
 __all__ = [  # noqa: RUF022 (grouped by subject)
     # Sorts

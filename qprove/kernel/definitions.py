@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from qprove.kernel.dimensions import nat_add, nat_sub, polynomial
+from qprove.kernel.naturals import nat_add, nat_sub, polynomial
 from qprove.kernel.operators import cons, nil
 from qprove.kernel.substitution import substitute
 from qprove.kernel.terms import (

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from functools import reduce
 from types import MappingProxyType
 
-from qprove.kernel.dimensions import nat_add, nat_div, nat_mod, nat_mul, nat_sub
+from qprove.kernel.naturals import nat_add, nat_div, nat_mod, nat_mul, nat_sub
 from qprove.kernel.operators import (
     KET0,
     KET1,

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import lru_cache
 
-from qprove.kernel.dimensions import nat_mul
+from qprove.kernel.naturals import nat_mul
 from qprove.kernel.terms import (
     COMPLEX,
     KIND,

@@ -11,9 +11,8 @@ from typing import Literal, NoReturn, final
 
 from qprove.kernel import operators as op
 from qprove.kernel.definitions import Constant
-from qprove.kernel.dimensions import nat_add
-from qprove.kernel.evaluation import evaluate
-from qprove.kernel.substitution import Schema, Substitution, alike, instance, substitute
+from qprove.kernel.naturals import nat_add
+from qprove.kernel.substitution import Substitution, Template, alike, instance, substitute
 from qprove.kernel.terms import (
     NAT,
     PROP,
@@ -29,6 +28,7 @@ from qprove.kernel.terms import (
     require,
     variable,
 )
+from qprove.kernel.to_scalar import evaluate
 
 
 @dataclass(frozen=True, order=True)
@@ -52,7 +52,7 @@ class Theorem:
     op: Op
     args: tuple[Term, ...]
     _conclusion: Term | None
-    _schema: Schema  # of an equation's sides, once it has been instantiated
+    _schema: Template  # of an equation's sides, once it has been instantiated
 
     def __init__(self) -> None:
         raise KernelError("theorems are made by the rules")
@@ -157,7 +157,7 @@ def instantiate(theorem: Theorem, values: Mapping[Term, Term]) -> Theorem:
     """Γ ⊢ p  gives  Γ[values] ⊢ p[values]"""
     if theorem.op is op.equal and not theorem.context and theorem.args[0].sort.op is matrix:
         if not hasattr(theorem, "_schema"):
-            theorem._schema = Schema(*theorem.args)
+            theorem._schema = Template(*theorem.args)
         if values.keys() == theorem._schema.variables and not theorem._schema.has_binder:
             images = theorem._schema.images(values)
             return _equation(NOTHING, images[theorem.args[0]], images[theorem.args[1]])

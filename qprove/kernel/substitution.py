@@ -46,7 +46,7 @@ class Substitution:
         return term.op(new, Substitution(values | {bound: new}).apply(body))
 
 
-class Schema:
+class Template:
     """The same work for terms without binders, laid out once, for a law that is instantiated again and again."""
 
     __slots__ = ("_closed", "_steps", "has_binder", "variables")

@@ -16,7 +16,7 @@ from qprove.kernel import (
     pure,
     subterms,
 )
-from qprove.syntax import slips
+from qprove.syntax import hints
 from qprove.syntax.elaborator import Builtin, Elaborator
 from qprove.syntax.errors import ProverError, figure, plural
 from qprove.syntax.notation import NOTATION, empty, fixed_number, square
@@ -54,7 +54,7 @@ def _identity(e: Elaborator, at: Node, args: Sequence[Node]) -> Term:
 
 def _phase(e: Elaborator, _: Node, args: Sequence[Node]) -> Term:
     angle = e.number(args[0])
-    return op.cexp(e.as_real(angle, args[0], slips.IMAGINARY_ANGLE if op.CI in subterms(angle) else ""))
+    return op.cexp(e.as_real(angle, args[0], hints.IMAGINARY_ANGLE if op.CI in subterms(angle) else ""))
 
 
 def _placed(e: Elaborator, item: Node, width: int) -> tuple[Term, Wires]:

@@ -1,7 +1,7 @@
 """`match` is resolved while elaborating. A recursive definition is elaborated once for each case of its argument."""
 
 from qprove.kernel import NAT, NUMERAL, Term, mix, nat_sub, numeral, op, pure
-from qprove.kernel.dimensions import polynomial
+from qprove.kernel.naturals import polynomial
 from qprove.syntax.errors import ProverError, figure
 from qprove.syntax.tree import Node
 

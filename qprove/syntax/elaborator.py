@@ -31,7 +31,7 @@ from qprove.kernel import (
     substitute,
     subterms,
 )
-from qprove.syntax import slips
+from qprove.syntax import hints
 from qprove.syntax.arithmetic import ON_NATURALS, Alias, Locals, NamedNumeral, Trait, Traits, as_let, is_plain, traits
 from qprove.syntax.cases import select_case, splits_nat
 from qprove.syntax.errors import ProverError, plural, suggestion
@@ -140,7 +140,7 @@ class Elaborator:
         if self.scope.entry("fact", name):
             raise ProverError("sort", f"{name} is a lemma, and a term is needed here.", head)
         known = [*self.locals, *self.scope.names("term"), *self._builtins]
-        hint = slips.UNKNOWN_NAMES.get(name) or suggestion(name, known)
+        hint = hints.UNKNOWN_NAMES.get(name) or suggestion(name, known)
         raise ProverError("name", f"The name {name} is not defined.", head, hint)
 
     def application(self, node: Node) -> Term:
@@ -205,7 +205,7 @@ class Elaborator:
                 holes.append(parameter)
             else:
                 values[parameter] = self._argument(constant.name, next(given), parameter, values, at)
-                slips.check_indices(constant.name, list(values.values()), at)
+                hints.check_indices(constant.name, list(values.values()), at)
         others = [value for parameter, value in values.items() if parameter not in holes]
         values |= {parameter: inference.settled(values[parameter], others) for parameter in holes}
         return inference.make(constant, *values.values(), sort=_sort_for(constant.sort, values))
@@ -216,14 +216,14 @@ class Elaborator:
             return self.fit(arg, sort, at)
         if sort is REAL and arg.kind in ("adjoint", "transpose") and self.value(arg[0]).sort.op is not matrix:
             sign = "†" if arg.kind == "adjoint" else "⊤"
-            hint = slips.for_daggered_argument(name.rpartition(".")[2], sign)
+            hint = hints.for_daggered_argument(name.rpartition(".")[2], sign)
             raise ProverError("sort", f"{sign} needs a matrix, and this is an angle.", arg, hint)
         term = self.natural(arg) if sort is NAT else self.value(arg)
         try:
             return self.fit(term, sort, arg)
         except ProverError as error:
             if error.kind == "dimension":
-                error.hint = slips.for_state_size(name, list(values.values()), term.sort.args[0])
+                error.hint = hints.for_state_size(name, list(values.values()), term.sort.args[0])
             raise
 
     # Terms of a given kind

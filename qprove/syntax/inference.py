@@ -14,8 +14,8 @@ from typing import TypeVar
 
 from qprove.kernel import COMPLEX, NAT, PROP, REAL, KernelError, Op, Term, TooLarge, matrix, mix, pure, variable
 from qprove.syntax.errors import ProverError
+from qprove.syntax.solve_dimensions import Dimensions
 from qprove.syntax.tree import Node
-from qprove.syntax.unify import Dimensions
 
 T = TypeVar("T")
 Place = tuple[Node, int]  # a node, and how often it has been asked about in this run

@@ -7,7 +7,7 @@ from functools import partial, reduce
 from itertools import groupby
 
 from qprove.kernel import COMPLEX, NAT, NUMERAL, PROP, REAL, Op, Term, literal, matrix, mix, numeral, op, pure
-from qprove.syntax import slips
+from qprove.syntax import hints
 from qprove.syntax.elaborator import ONE_BY_ONE, Elaborator, Notation, digits
 from qprove.syntax.errors import ProverError
 from qprove.syntax.literals import MAX_SIDE, literal_of_shape
@@ -101,7 +101,7 @@ def product(e: Elaborator, a: Term, b: Term, at: Node) -> Term:
             c, rest = (a, b) if is_amplitude(a) else (b, a)
             return op.scale(op.trace(c), rest)
         left, right = (f"{e.show(factor)}, which is {e.describe(factor.sort)}" for factor in (a, b))
-        raise ProverError("dimension", f"Cannot multiply {left}, by {right}.", at, slips.for_product(a, b))
+        raise ProverError("dimension", f"Cannot multiply {left}, by {right}.", at, hints.for_product(a, b))
     return e.inference.make(op.mult, a, b, sort=matrix(m, p))
 
 

@@ -35,7 +35,7 @@ from qprove.syntax.cutting import both_ends
 from qprove.syntax.errors import ProverError
 from qprove.syntax.literals import Literal
 from qprove.syntax.scope import Scope, Symbol
-from qprove.syntax.unify import logarithm
+from qprove.syntax.solve_dimensions import logarithm
 
 Text = tuple[str, int]  # and the level of its loosest operator
 ATOM, APPLIED, ROOT, POWER, PREFIX, PRODUCT, SUM, LIST, RELATION, NOT, BINDER = (

@@ -8,8 +8,8 @@ from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
+from qprove.runtime.storage import user_cache, write_atomically
 from qprove.syntax.errors import ProverError
-from qprove.syntax.storage import user_cache, write_atomically
 from qprove.syntax.tree import Node
 
 MAX_NESTING = 20_000

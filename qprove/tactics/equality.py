@@ -3,15 +3,15 @@
 from functools import partial
 
 from qprove import kernel
+from qprove.arith import linear
 from qprove.engine.calls import Call, primitive
-from qprove.engine.derived import along, convertible
+from qprove.engine.derived import convertible, eq_mp
 from qprove.engine.goals import Goal, Outcome, knowing, refined, solved
+from qprove.engine.redexes import is_up_to_phase
 from qprove.kernel import LITERAL, NAT, Term, Theorem, assume, evaluate, fits, op, subterms
 from qprove.syntax.errors import ProverError
-from qprove.tactics import linear
-from qprove.tactics.context import in_head_form, introduce_all
-from qprove.tactics.phases import Phases
-from qprove.tactics.redexes import is_up_to_phase
+from qprove.tactics.intros import in_head_form, introduce_all
+from qprove.tactics.up_to_phase import Phases
 
 
 def _is_whole_number(term: Term) -> bool:
@@ -36,7 +36,7 @@ def by_reflexivity(call: Call, p: Term) -> Theorem | None:
         return kernel.arithmetic(a, b)
     if same is None or p.op is op.equal:
         return same
-    return along(kernel.congruence(p.op, [*p.args[:3], same]), Phases(call, p).reflexivity(a))
+    return eq_mp(kernel.congruence(p.op, [*p.args[:3], same]), Phases(call, p).reflexivity(a))
 
 
 def _as_relation(call: Call) -> Outcome:

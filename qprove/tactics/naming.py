@@ -10,7 +10,7 @@ from qprove.engine.patterns import Patterns
 from qprove.kernel import Term, Theorem, op, subterms, variable
 from qprove.syntax.errors import ProverError
 from qprove.syntax.tree import Node
-from qprove.tactics.rewriting import abstracted, at_occurrences, convert_at, occurrences, places, statement_at
+from qprove.tactics.rewrite import abstracted, at_occurrences, convert_at, occurrences, places, statement_at
 
 
 def local_definition(call: Call, node: Node) -> Theorem | None:

@@ -66,8 +66,8 @@ def piped(path: str) -> Work:
 def explicit(*paths: str) -> Work:
     """The same statements on SymPy's matrices, as `--crosscheck` evaluates them."""
     from qprove.document.checker import check_state
-    from qprove.document.crosscheck import crosscheck
     from qprove.document.library import Library
+    from qprove.refute.crosscheck import crosscheck
 
     checked = [check_state(Library().start(Path(path)), Path(path).read_text(encoding="utf-8")) for path in paths]
     facts = [(state, state.scope.get("fact", lemma.name)) for report, state in checked for lemma in report.lemmas]

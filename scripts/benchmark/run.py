@@ -18,7 +18,7 @@ from typing import NamedTuple
 import families
 
 HERE = Path(__file__).resolve().parent
-THEORIES = HERE.parent.parent / "theories"
+THEORIES = HERE.parent.parent / "theories" / "paper"
 CASE_STUDIES = [
     THEORIES / f"{name}.qv" for name in ("Deutsch", "Simon", "Teleportation", "SecretSharing", "QFT", "Grover")
 ]

@@ -7,9 +7,9 @@ import random
 import pytest
 from shell import Shell
 
-from qprove.document.equivalence import compare_files
 from qprove.document.library import Library
-from qprove.document.settings import Settings
+from qprove.equivalence.compare import compare_files
+from qprove.state.settings import Settings
 from qprove.syntax.qasm.reader import QasmError
 
 LIBRARY = Library()

@@ -4,7 +4,7 @@ import pytest
 from support import library
 
 from qprove.document.checker import check_file
-from qprove.document.equivalence import compare_files
+from qprove.equivalence.compare import compare_files
 
 
 def write(folder, a, b, width):

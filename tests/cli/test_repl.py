@@ -120,9 +120,10 @@ def test_ascii_prints_as_one_would_type(pipe):
     assert pipe(f"Goal {done.stdout.splitlines()[-1]}. reflexivity. Qed.").returncode == 0
 
 
-def test_what_is_saved_passes_the_checker(pipe):
-    pipe(f'{BOTH} split. exact nothing. Undo. split; operate_reduce. Qed. Goal X = Z. Save "a.qv".')
+def test_what_is_saved_passes_the_checker_unless_a_proof_is_open(pipe):
+    pipe(f'{BOTH} split. exact nothing. Undo. split; operate_reduce. Qed. Save "a.qv". Goal X = Z. Save "b.qv".')
     assert pipe("", "check", "a.qv").returncode == 0
+    assert pipe("", "check", "b.qv").returncode == 1
     assert "both :" in pipe("Check both.", "repl", "a.qv").stdout
 
 

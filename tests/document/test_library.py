@@ -3,10 +3,10 @@
 import pytest
 
 from qprove.cli.main import main
-from qprove.document import lemmas
+from qprove.commands import lemmas
 from qprove.document.checker import check_file
 from qprove.document.library import Library
-from qprove.document.settings import Settings
+from qprove.state.settings import Settings
 
 ADMITTED = "Lemma wish : X = Z. Admitted."
 USES_WISH = "Lemma user : Z = X. Proof. rewrite wish. reflexivity. Qed."

@@ -4,7 +4,7 @@ import pytest
 
 from qprove.document.checker import check_file
 from qprove.document.library import Library
-from qprove.document.settings import Settings
+from qprove.state.settings import Settings
 
 CLAIM = "Require Import Circuit. Lemma l : G = H. Proof. dirac. Qed."
 

@@ -11,8 +11,8 @@ from support import term
 from qprove.evaluator.angles import HALF, NONE, angle, argument, exponential, multiple
 from qprove.evaluator.cliffords import amplitude
 from qprove.evaluator.differences import gap
-from qprove.evaluator.frames import Frame
-from qprove.evaluator.gates import Reader, controlled, inverse
+from qprove.evaluator.frames import PauliFrame
+from qprove.evaluator.gates import GateCompiler, controlled, inverse
 from qprove.evaluator.matrices import Budget, Matrices, OutOfReach
 from qprove.evaluator.miters import Miter
 from qprove.evaluator.paths import PathSum, Varies
@@ -82,7 +82,7 @@ def test_every_method_computes_the_same_amplitudes(seed):
     width = chance.randint(1, 4)
     gates, start = random_gates(chance, width, 14, clifford=seed % 4 == 0), chance.getrandbits(width)
     expected = column(gates, width, start)
-    budget, frame = Budget(10**9), Frame(width, gates)
+    budget, frame = Budget(10**9), PauliFrame(width, gates)
     states = Exact(start, budget, 10**9), Rounded(start, budget, 64), Exact(start, budget, 10**9)
     states[0].run(gates)
     states[1].run(gates)
@@ -105,7 +105,7 @@ def test_peeling_keeps_the_trace(seed):
     chance = random.Random(seed)
     start = [gate for gate in random_gates(chance, 3, 10) if gate[2] is not RADIAN]
     gates = start + random_gates(chance, 3, 3) + inverse(disguised(chance, start, 3))
-    frame, total = Frame(3, gates), 0
+    frame, total = PauliFrame(3, gates), 0
     frame.peel()
     for x in range(8):
         (state := Rounded(x, Budget(10**9), 96)).rotate(frame.rotations.values())
@@ -118,7 +118,7 @@ def test_peeling_keeps_the_trace(seed):
 def test_no_trial_finds_a_difference_between_equal_circuits(seed):
     """The sums over paths of these do not reduce, and their precision varies with the input."""
     chance, blocks = random.Random(seed), ("ctrl H on 0 1; ctrl (Rx 0.3) on 0 1", "ctrl (Rz 0.3) on 0 1; ctrl H on 0 1")
-    a, b = (list(Reader().program(term(f"circuit 3 [ctrl H on 2 0; {block}]")).gates) for block in blocks)
+    a, b = (list(GateCompiler().program(term(f"circuit 3 [ctrl H on 2 0; {block}]")).gates) for block in blocks)
     start = random_gates(chance, 3, seed)
     miter = Miter(3, start + a + inverse(disguised(chance, start, 3) + b), (0, 1, 2), up_to_phase=True)
     for trial in (miter._summed, miter._simulated, partial(miter._after_frame, miter._frame)):
@@ -148,7 +148,7 @@ def test_a_rounded_column_after_the_frame_encloses_the_exact_one(seed):
 
 def test_peeling_uncovers_a_fault_that_is_buried_deep():
     start = [gate for gate in random_gates(random.Random(1), 30, 2000) if gate[2] is not RADIAN]
-    frame = Frame(30, [*start, ("p", (0,), angle(Fraction(1, 8))), *inverse(start)])
+    frame = PauliFrame(30, [*start, ("p", (0,), angle(Fraction(1, 8))), *inverse(start)])
     assert len(frame.rotations) > 100
     assert sum(iter(frame.peel, 0))
     assert len(frame.rotations) == 1
@@ -192,7 +192,7 @@ def test_paths_see_an_identity_that_the_frame_does_not():
         *others, last = [wire for wire in range(4) if subset >> wire & 1]
         gather = [("x", (wire, last), NONE) for wire in others]
         gates += [*gather, ("p", (last,), angle(Fraction(1, 8))), *gather]
-    assert len(Frame(4, gates).rotations) == 15
+    assert len(PauliFrame(4, gates).rotations) == 15
     assert PathSum(4, gates, 0, range(4), Budget(10_000)).value() == evaluate(term("1"))
     with pytest.raises(Varies):
         PathSum(4, gates[1:], 0, range(4), Budget(10_000)).value()
@@ -219,7 +219,7 @@ def test_a_control_applies_the_gates_only_where_it_is_one(seed):
 )
 def test_a_term_is_read_as_gates_with_its_matrix(text):
     value = term(text)
-    width, (gates, inputs) = value.sort.args[0].data.bit_length() - 1, Reader().program(value)
+    width, (gates, inputs) = value.sort.args[0].data.bit_length() - 1, GateCompiler().program(value)
     expected = Matrices().value(value)
     for j in range(1 << len(inputs)):
         start = sum((j >> place & 1) << wire for place, wire in enumerate(reversed(inputs)))
@@ -231,7 +231,7 @@ def test_a_term_is_read_as_gates_with_its_matrix(text):
 @pytest.mark.parametrize("text", ["B0", "2 .* X", "X .+ Z", "⟨0∣ ⊗ X", "B0 ⊗ X .+ B0 ⊗ Z", "Cg_1 B1", "I 3", "bl00"])
 def test_what_is_not_plainly_a_circuit_is_refused(text):
     with pytest.raises(OutOfReach):
-        Reader().program(term(text))
+        GateCompiler().program(term(text))
 
 
 @pytest.mark.parametrize("turns", [Fraction(k, n) for n in (1, 2, 3, 8, 15, 250, 1 << 40) for k in (1, n - 1, n // 2)])

@@ -6,8 +6,8 @@ from generators import shape
 from support import term
 from sympy import I, Matrix, exp, pi, sqrt
 
-from qprove.document.explicit import NoMeaning, TooBig, holds, is_zero, meaning, same
 from qprove.kernel import COMPLEX, NAT, REAL, Constant, mix, numeral, op, variable
+from qprove.refute.sympy_model import NoMeaning, TooBig, holds, is_zero, meaning, same
 
 
 @pytest.mark.parametrize(

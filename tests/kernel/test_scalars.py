@@ -7,7 +7,6 @@ import sympy
 from generators import random_complex, random_real, random_values, seeded
 from support import term
 
-from qprove.document.explicit import Reciprocal, Root, holds, meaning, same
 from qprove.kernel import (
     COMPLEX,
     NAT,
@@ -22,8 +21,9 @@ from qprove.kernel import (
     scalars,
     variable,
 )
-from qprove.kernel.evaluation import forget_values
 from qprove.kernel.terms import MAX_BITS
+from qprove.kernel.to_scalar import forget_values
+from qprove.refute.sympy_model import Reciprocal, Root, holds, meaning, same
 
 VARIABLES = {
     name: variable(name, sort) for name, sort in zip("nxyzw", [NAT, REAL, REAL, COMPLEX, COMPLEX], strict=True)

@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 from support import library, show, term
 
-from qprove.document import circuit_files
+from qprove.document import qasm_files
 from qprove.document.checker import check_file
 from qprove.evaluator.circuits import circuit
 from qprove.evaluator.matrices import Matrices
@@ -26,7 +26,7 @@ def read(tmp_path):
     def read(text):
         path = tmp_path / "a.qasm"
         path.write_bytes(text if isinstance(text, bytes) else text.encode())
-        reader = circuit_files.read(library(), path, Angles(), lambda word: variable(word.text, REAL))
+        reader = qasm_files.read(library(), path, Angles(), lambda word: variable(word.text, REAL))
         return circuit(reader.width, reader.placed)
 
     return read

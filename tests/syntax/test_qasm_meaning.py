@@ -6,7 +6,7 @@ import random
 import pytest
 from support import library, term
 
-from qprove.document import circuit_files
+from qprove.document import qasm_files
 from qprove.evaluator.circuits import circuit
 from qprove.kernel import REAL, evaluate, variable
 from qprove.syntax.qasm.angles import Angles
@@ -21,7 +21,7 @@ THETA = variable("theta", REAL)
 def read(tmp_path):
     def read(text):
         (tmp_path / "a.qasm").write_text(text, encoding="utf-8")
-        reader = circuit_files.read(library(), tmp_path / "a.qasm", Angles(), lambda word: THETA)
+        reader = qasm_files.read(library(), tmp_path / "a.qasm", Angles(), lambda word: THETA)
         return circuit(reader.width, reader.placed)
 
     return read

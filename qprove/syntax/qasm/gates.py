@@ -1,4 +1,4 @@
-"""The gates that a file may call: the definitions of theories/Qasm.qv, its own, and either kind under modifiers."""
+"""The gates that a file may call: those of the theory Qasm, its own, and either kind under modifiers."""
 
 from collections import ChainMap
 from collections.abc import Callable, Container, Mapping, Sequence

@@ -56,7 +56,7 @@ class Measurement(NamedTuple):
     spot: Spot
 
 
-class Reader:
+class QasmReader:
     """`load` gives a file's text or raises OSError, and `parameter` gives the term for an `input`."""
 
     def __init__(
@@ -325,17 +325,17 @@ class Reader:
             self._places(operand, is_quantum=True)
 
 
-_STATEMENTS: dict[str, Callable[[Reader, Node], None]] = {
-    "version": Reader._version_is,
-    "include": Reader._include,
-    "qubits": Reader._qubits,
-    "bits": Reader._classical,
-    "input": Reader._input,
-    "constant": Reader._constant,
-    "definition": Reader._definition,
-    "measure": Reader._measure,
-    "assignment": Reader._measure,
-    "barrier": Reader._barrier,
+_STATEMENTS: dict[str, Callable[[QasmReader, Node], None]] = {
+    "version": QasmReader._version_is,
+    "include": QasmReader._include,
+    "qubits": QasmReader._qubits,
+    "bits": QasmReader._classical,
+    "input": QasmReader._input,
+    "constant": QasmReader._constant,
+    "definition": QasmReader._definition,
+    "measure": QasmReader._measure,
+    "assignment": QasmReader._measure,
+    "barrier": QasmReader._barrier,
 }
 
 

@@ -1,0 +1,1 @@
+"""Decision procedures for numbers, with proofs. Untrusted."""

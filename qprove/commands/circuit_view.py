@@ -1,0 +1,106 @@
+"""Reads a term as a circuit: its input, its layers in the order of time, and the gates on their wires."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from qprove.commands.definitions import reader
+from qprove.engine.derived import unfolding
+from qprove.engine.matching import factors
+from qprove.evaluator.circuits import Circuit, circuit
+from qprove.kernel import PROP, Term, matrix, numeral, op
+from qprove.normalise.diagrams import is_qubits
+from qprove.state.state import State
+from qprove.syntax.errors import ProverError
+from qprove.syntax.tree import Node
+
+_STRUCTURE = (op.mult, op.kron)
+
+
+class Gate(NamedTuple):
+    term: Term
+    wires: Sequence[int]
+
+
+def subjects(state: State, node: Node) -> list[Term]:
+    """What a command is about: its term, or else the goal. Of a statement, both sides."""
+    if not node.children and not state.goals:
+        raise ProverError("syntax", "A term is needed here, since there is no goal to take one from.", node)
+    term = reader(state, node).term(node[0]) if node.children else state.goals[0].target
+    while term.op in (op.forall, op.implies):
+        term = term.args[1]
+    return list(term.args[-2:]) if term.sort is PROP and term.args else [term]
+
+
+def width_of(term: Term, at: Node) -> int:
+    if term.sort.op is not matrix or not all(map(is_qubits, term.sort.args)) or term.sort.args[0] is numeral(1):
+        raise ProverError("sort", "This is not a state or a circuit on a fixed number of qubits.", at)
+    return int(term.sort.args[0].data.bit_length()) - 1
+
+
+def _opened(term: Term) -> Term:
+    """Through the definitions that only name a product, a tensor or a circuit. The library's gates stay whole."""
+    inner = term
+    while (step := unfolding(inner)) and not (inner.op.name.startswith("Gates.") and inner.op.name != "Gates.kron_n"):
+        inner = step.args[1]
+    is_structure = inner.op in _STRUCTURE or inner.op.name in ("Gates.super", "Gates.density")
+    return inner if is_structure or isinstance(inner.op, Circuit) else term
+
+
+class Run(NamedTuple):
+    """`layers` act on `start`, the first one first. With `densities`, they act as `super`."""
+
+    start: Term | None
+    layers: list[Term]
+    densities: bool = False
+
+
+def as_run(term: Term) -> Run:
+    opened = _opened(term)
+    if opened.op.name == "Gates.density":
+        return (
+            as_run(opened.args[1])._replace(densities=True)
+            if _opened(opened.args[1]).op is op.mult
+            else Run(term, [], True)
+        )
+    if opened.op.name == "Gates.super":
+        before = as_run(opened.args[3])
+        before = before if before.densities else Run(opened.args[3], [])
+        return Run(before.start, before.layers + as_run(opened.args[2]).layers, True)
+    if isinstance(opened.op, Circuit):
+        return Run(None, [circuit(opened.op.width, [gate]) for gate in zip(opened.args, opened.op.wiring, strict=True)])
+    if opened.op is op.mult and opened.args[0].sort.args[1] is not numeral(1):
+        parts = [as_run(factor) for factor in reversed(factors(opened, op.mult))]
+        if not any(part.start or part.densities for part in parts[1:]) and not parts[0].densities:
+            return Run(parts[0].start, [layer for part in parts for layer in part.layers])
+    return Run(term, []) if term.sort.args[1] is numeral(1) else Run(None, [term])
+
+
+def gates(term: Term, wires: Sequence[int]) -> Iterator[Gate]:
+    """The gates of a square term, in the order of time. Idle wires give none."""
+    opened = _opened(term)
+    parts = factors(opened, opened.op) if opened.op in _STRUCTURE else []
+    if isinstance(opened.op, Circuit):
+        for gate, places in zip(opened.args, opened.op.wiring, strict=True):
+            yield from gates(gate, [wires[place] for place in places])
+    elif parts and all(part.sort.args[0] is part.sort.args[1] for part in parts) and opened.op is op.mult:
+        for part in reversed(parts):
+            yield from gates(part, wires)
+    elif parts and all(part.sort.args[0] is part.sort.args[1] for part in parts):
+        for part in parts:
+            count = part.sort.args[0].data.bit_length() - 1
+            yield from gates(part, wires[:count])
+            wires = wires[count:]
+    elif wires and term.op is not op.identity and term.op.name != "Gates.I_2":
+        yield Gate(term, wires)
+
+
+def inputs(start: Term) -> Iterator[tuple[Term, int]]:
+    """The factors of an input, each with its number of wires."""
+    opened = _opened(start)
+    if opened.op.name == "Gates.density":
+        yield from inputs(opened.args[1])
+    elif opened.op is op.kron:
+        for part in opened.args:
+            yield from inputs(part)
+    elif count := start.sort.args[0].data.bit_length() - 1:
+        yield start, count

@@ -1,0 +1,1 @@
+"""Compares two circuits for `qprove equiv`. It needs no state and no proof."""

@@ -1,0 +1,22 @@
+"""Lets go of what finished lemmas no longer need."""
+
+from qprove.kernel.terms import interned, release
+from qprove.kernel.to_scalar import forget_values
+from qprove.normalise.decide import shared_diagrams, shared_entries
+
+SLACK = 50_000
+
+
+class Sweeper:
+    """Sweeps when the intern table has doubled, so that the cost for each term stays constant."""
+
+    def __init__(self) -> None:
+        self._limit = SLACK
+
+    def sweep(self) -> None:
+        if interned() > self._limit:
+            shared_diagrams().forget()
+            shared_entries().forget()
+            forget_values()
+            release()
+            self._limit = 2 * interned() + SLACK

@@ -1,0 +1,1 @@
+"""Looks for counterexamples, and checks proved statements again on explicit matrices. It proves nothing."""

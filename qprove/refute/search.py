@@ -1,0 +1,150 @@
+"""Looks for a counterexample: values for the variables that satisfy the premises exactly and make the rest false."""
+
+import random
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import islice, takewhile
+from operator import is_not
+from typing import Any, NamedTuple
+
+from qprove import kernel
+from qprove.commands import lemmas
+from qprove.engine.goals import Goal
+from qprove.kernel import Constant, KernelError, matrix, op, subterms
+from qprove.kernel.scalars import ONE
+from qprove.normalise.decide import Normaliser
+from qprove.refute.assignments import Assignments, Claim, claims
+from qprove.refute.ground import Witness, number
+from qprove.runtime.limits import OverLimit, within
+from qprove.state.state import Reply, State
+from qprove.syntax.errors import ProverError
+from qprove.syntax.printer import Printer
+from qprove.syntax.scope import Symbol
+from qprove.syntax.tree import Node
+
+SECONDS, SECONDS_WHEN_ASKED, SECONDS_WITHOUT_VARIABLES = 1.5, 10.0, 5.0
+ORDERED_TRIALS, RANDOM_TRIALS = 300, 100
+NOT_FOUND = "Not proved, and no counterexample found."
+#: Library names that look like variables.
+_LOOKALIKES = frozenset(
+    {"X", "Y", "Z", "H", "S", "T", "B0", "B1", "B2", "B3", "M0", "M1", "C0", "C1", "C2", "R0", "R1"}
+)
+
+
+class Finding(NamedTuple):
+    """What the search found, in words, and as the report's counterexample if there is one."""
+
+    text: str
+    counterexample: dict[str, Any] | None = None
+
+
+class _Search(Assignments):
+    def _trials(self) -> Iterator[None]:
+        chance, ordered = random.Random(0), self.in_order()
+        for _ in range(
+            10 if self._claim.variables else 1
+        ):  # Small values first, but no long wait for the unusual ones.
+            yield from islice(ordered, ORDERED_TRIALS // 10)
+            for _ in range(RANDOM_TRIALS // 10 if len(self._claim.variables) > 1 else 0):
+                saved = self.values
+                yield from self.at_random(chance)
+                self.values = saved
+
+    def run(self) -> Witness | bool:
+        """True if there is nothing to choose and the claim holds."""
+        verdict: Witness | bool | None = None
+        if not self._claim.conclusion.free and self._claim.variables and self._verdict() is True:
+            return False  # No values can refute it.
+        for _ in self._trials() if self._is_allowed(None) else ():
+            if isinstance(verdict := self._verdict(), Witness):
+                return self._simplest(verdict)
+            if not self._claim.conclusion.free:
+                break
+        return verdict is True and not self._claim.variables
+
+    def _verdict(self) -> Witness | bool | None:
+        with suppress(KernelError):
+            judge, p = self._at(self._claim.conclusion)
+            return judge.verdict(p)
+        return None
+
+    def _simplest(self, witness: Witness) -> Witness:
+        """Gives each variable in turn the first of its simplest values that still refutes the claim."""
+        for x in (x for x in self._claim.variables if x.sort is not kernel.NAT):
+            best = self.values
+            for value in takewhile(partial(is_not, best[x]), self._options(x)[:5]):
+                self.values = best | {x: value}
+                if self._is_allowed(x) and isinstance(simpler := self._verdict(), Witness):
+                    best, witness = self.values, simpler
+                    break
+            self.values = best
+        return witness
+
+
+def _mends(state: State, claim: Claim, witness: Witness) -> Iterator[str]:
+    show, p = Printer(state.scope), claim.conclusion
+    if witness.factor is not None and p.op is op.equal:
+        is_phase = not witness.factor * witness.factor.conjugate() - ONE
+        factor = number(witness.factor, show)
+        if is_phase and (
+            not claim.variables
+            or Normaliser(state.scope, list(map(kernel.assume, claim.premises)), 20_000).phase(*p.args)
+        ):
+            yield f"The sides differ by the factor {factor}, a global phase, so use ≈ for =."
+        elif not claim.variables:
+            yield f"The right side is {factor} times the left."
+    library = state.library.start().scope
+    for constant in dict.fromkeys(part.op for part in subterms(p) if isinstance(part.op, Constant)):
+        module, _, name = constant.name.rpartition(".")
+        if module == state.module and isinstance(library.get("term", name), Symbol):
+            yield f"{name} is this file's own definition. The library's is Dirac.{name}."
+        elif (
+            module == "Gates" and name in _LOOKALIKES and any(x.sort.op is constant().sort.op for x in claim.variables)
+        ):
+            kind = "matrix" if constant.sort.op is matrix else "number"
+            yield f"{name} is the library's constant. If you meant any {kind}, bind it with forall."
+
+
+def search(state: State, goal: Goal, subject: str, seconds: float = SECONDS) -> Finding:
+    """Never raises, and never takes much longer than `seconds`."""
+
+    def work() -> Finding:
+        holds = True
+        for claim in claims(Claim(tuple(goal.variables.values()), tuple(goal.hypotheses.values()), goal.target)):
+            attempt = _Search(state, claim)
+            if isinstance(witness := attempt.run(), Witness):
+                values = attempt.shown()
+                given = f"with {', '.join(f'{name} = {value}' for name, value in values.items())}, " if values else ""
+                lines = [f"{subject} is false, because {given}{witness.reason}.", *_mends(state, claim, witness)]
+                return Finding(
+                    "\n".join(lines),
+                    {"values": values, "entry": witness.entry, "left": witness.left, "right": witness.right},
+                )
+            holds = holds and witness
+        return Finding(f"{NOT_FOUND} {subject} evaluates to true, so another proof may do." if holds else NOT_FOUND)
+
+    is_closed = not goal.target.free and not any(part.op.binds for part in subterms(goal.target))
+    try:
+        return within(max(seconds, SECONDS_WITHOUT_VARIABLES) if is_closed else seconds, work)
+    except (OverLimit, KernelError, ProverError, RecursionError, MemoryError):
+        return Finding(NOT_FOUND)
+
+
+def explain_failure(state: State, error: ProverError) -> Finding | None:
+    """What to add to an error that fails a proof."""
+    if state.attempt is None or error.kind != "tactic":
+        return None
+    return search(state, state.attempt.proof.root, "The statement")
+
+
+def refute(state: State, _: Node) -> Reply:
+    lemmas.current(state)
+    return Reply(
+        state,
+        (
+            search(state, state.goals[0], "The goal", SECONDS_WHEN_ASKED).text
+            if state.goals
+            else "No goal is left here.",
+        ),
+    )

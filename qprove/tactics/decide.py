@@ -1,0 +1,296 @@
+"""The tactics that decide a goal: by the normaliser, by arithmetic, or by a short search."""
+
+from functools import partial
+
+from qprove import kernel
+from qprove.arith import linear
+from qprove.arith.readback import Quoter
+from qprove.engine.calls import Call, primitive
+from qprove.engine.derived import (
+    by_contradiction,
+    eq_mp,
+    eq_mp_rev,
+    everywhere,
+    head_normal,
+    head_unfolded,
+    is_comparison,
+    is_negation,
+    outermost,
+    result,
+    sub_conv,
+    then,
+    unfolding,
+)
+from qprove.engine.facts import Fact
+from qprove.engine.goals import Goal, Outcome, converted, solved, unchanged
+from qprove.engine.hints import hints
+from qprove.engine.ltac import attempt
+from qprove.engine.redexes import is_up_to_phase
+from qprove.kernel import COMPLEX, NAT, PROP, REAL, Term, Theorem, evaluate, op, subterms
+from qprove.normalise.amplitudes import between_numbers
+from qprove.normalise.decide import Normaliser
+from qprove.syntax.errors import ProverError
+from qprove.tactics.apply import apply_fact, by_assumption, in_halves
+from qprove.tactics.equality import by_reflexivity
+from qprove.tactics.intros import can_introduce, introduce_all
+from qprove.tactics.relevance import with_nearest
+from qprove.tactics.unfold import convert
+
+AUTO_DEPTH = 5
+
+
+def _normaliser(call: Call, goal: Goal) -> Normaliser:
+    return Normaliser(call.scope, goal.assumptions())
+
+
+def decide(normaliser: Normaliser, p: Term, facts: list[Theorem]) -> Theorem | None:
+    """An `=`, an `≈` or a comparison, or the negation of one. A hypothesis `A ≈ B` is opened only if need be."""
+    return with_nearest(
+        p,
+        facts,
+        lambda some: _with_or_without_witnesses(normaliser if some is facts else normaliser.assuming(some), p, some),
+    )
+
+
+def _with_or_without_witnesses(normaliser: Normaliser, p: Term, facts: list[Theorem]) -> Theorem | None:
+    return _decided(normaliser, p, facts) or normaliser.with_witnesses(lambda opened: _decided(opened, p, facts))
+
+
+def _decided(normaliser: Normaliser, p: Term, facts: list[Theorem]) -> Theorem | None:
+    atom = p.args[0] if is_negation(p) else p
+    if is_up_to_phase(atom) and (opened := unfolding(atom)):
+        if atom is not p:
+            denial = normaliser.unrelated(opened.args[1])
+            return denial and eq_mp_rev(kernel.congruence(op.implies, [opened, op.FALSE]), denial)
+        found = normaliser.phase(*p.args[2:])
+        return found and eq_mp_rev(opened, kernel.witness(opened.args[1], found.args[0].args[0].args[0], found))
+    if atom.op is op.equal and atom.args[0].sort in (NAT, PROP):
+        return by_linear_arithmetic(p, facts)
+    if atom.op is op.equal:
+        return normaliser.equal(*p.args) if atom is p else normaliser.different(*atom.args)
+    return normaliser.ordered(p) if atom.op in (op.less, op.at_most) or atom is op.FALSE else None
+
+
+def shows_densities(term: Term) -> bool:
+    return any(
+        part.op.name in ("Gates.density", "Gates.super") or part.sort.op is kernel.mix for part in subterms(term)
+    )
+
+
+def reduced_sides(normaliser: Normaliser, p: Term) -> Theorem | None:
+    densities = shows_densities(p)
+    step = sub_conv(
+        p, lambda side: reduced_sides(normaliser, side) if side.sort is PROP else normaliser.reduced(side, densities)
+    )
+    return then(step, between_numbers(normaliser, result(step, p)))
+
+
+@primitive("normalise", clauses="in")
+def normalise(call: Call) -> Outcome:
+    """`normalise`, `normalise in H`
+
+    The normaliser behind the strategies. It decides `=`, `≈`, `<>` and `<` by the laws, with the hypotheses about
+    numbers, and otherwise leaves both sides in their short form. The kernel makes every step. For `≈`, it reads the
+    phase from the first coefficients of the two sides.
+
+    Fails never.
+
+    Example:
+        Lemma example : CX × (H ⊗ I_2) × ∣0,0⟩ = bl00.
+        Proof. normalise. Qed.
+    """
+    goal = call.goal
+    if call.clause("in"):
+        return convert(call, partial(reduced_sides, Normaliser(call.scope)))
+    normaliser = _normaliser(call, goal)
+    if theorem := decide(normaliser, goal.target, goal.assumptions()):
+        return solved(goal, theorem)
+    return converted(goal, reduced_sides(normaliser, goal.target))
+
+
+@primitive("normalise_scalars", clauses="in")
+def normalise_scalars(call: Call) -> Outcome:
+    """`normalise_scalars`
+
+    Writes each number in the goal in its normal form, and leaves the matrices alone.
+
+    Fails never.
+
+    Example:
+        Lemma example : /√2 * /√2 .* X = /2 .* X.
+        Proof. normalise_scalars. reflexivity. Qed.
+    """
+
+    def step(term: Term) -> Theorem | None:
+        if term.sort not in (REAL, COMPLEX):
+            return None
+        opened = everywhere(lambda part: unfolding(part) if part.sort in (REAL, COMPLEX) and not part.args else None)(
+            term
+        )
+        value, quote = evaluate(result(opened, term)), Quoter([term])
+        tidy = quote.real(value) if term.sort is REAL else quote(value)
+        if tidy is term or evaluate(tidy) - value:
+            return None
+        equation = kernel.arithmetic(result(opened, term), tidy)
+        return kernel.transitivity(opened, equation) if opened else equation
+
+    return convert(call, outermost(step))
+
+
+def _is_about_numbers(p: Term) -> bool:
+    atom = p.args[0] if is_negation(p) else p
+    return p is op.FALSE or is_comparison(atom)
+
+
+@primitive("lca ring field")
+def lca(call: Call) -> Outcome:
+    """`lca`, also `ring` and `field`
+
+    Proves `=`, `<>`, `<` or `<=` between numbers, exactly, with the hypotheses about numbers. `/ x` cancels only where
+    x is known not to be 0, and `√x * √x` is x only where x is known not to be negative.
+
+    Fails when it cannot, and then shows both sides in normal form.
+
+    Example:
+        Lemma example : forall a : C, a <> 0 -> a * Cexp (PI / 4) / a = (1 + Ci) / √2.
+        Proof. intros. lca. Qed.
+    """
+
+    def failure(goal: Goal) -> str:
+        reduced = result(reduced_sides(_normaliser(call, goal), goal.target), goal.target)
+        return f"Arithmetic does not prove this. In normal form it is\n  {call.on(goal).show(reduced)}"
+
+    def close(goal: Goal) -> Outcome:
+        p, normaliser = goal.target, _normaliser(call, goal)
+        if p.op is op.both:
+            return in_halves(call, goal).then(close)
+        if not _is_about_numbers(p):
+            raise ProverError(
+                "tactic",
+                lambda: f"The goal is not about numbers:\n  {call.on(goal).show(p)}",
+                hint="For matrices, use operate_reduce.",
+            )
+        if theorem := decide(normaliser, p, goal.assumptions()):
+            return solved(goal, theorem)
+        raise ProverError("tactic", partial(failure, goal))
+
+    return introduce_all(call.goal).then(lambda goal: converted(goal, head_normal(goal.target))).then(close)
+
+
+def by_linear_arithmetic(p: Term, facts: list[Theorem]) -> Theorem | None:
+    opening = everywhere(lambda part: unfolding(part) if part.sort in (REAL, PROP) else None)
+    step = opening(p)
+    found = linear.prove(result(step, p), [eq_mp(opening(fact.conclusion), fact) for fact in facts])
+    return found and eq_mp_rev(step, found)
+
+
+@primitive("lia lra nia nra omega tauto")
+def lia(call: Call) -> Outcome:
+    """`lia`, also `lra`, `nia`, `nra`, `omega` and `tauto`
+
+    Linear arithmetic on natural numbers and reals, with `/\\`, `\\/`, `~` and `->`. It knows the arithmetic of
+    dimensions, that subtraction stops at 0, and that `2 ^ n` is positive.
+
+    Fails when the goal does not follow in that way.
+
+    Example:
+        Lemma example : forall n : nat, n > 0 -> S (n - 1) = n.
+        Proof. lia. Qed.
+    """
+
+    def prove(p: Term, facts: list[Theorem]) -> Theorem | None:
+        theorem = by_linear_arithmetic(p, facts)
+        if theorem is None and _is_about_numbers(p):
+            theorem = _with_or_without_witnesses(Normaliser(call.scope, facts), p, facts)
+        return theorem
+
+    def close(goal: Goal) -> Outcome:
+        theorem = with_nearest(goal.target, goal.assumptions(), partial(prove, goal.target))
+        if theorem is None:
+            raise ProverError(
+                "tactic", lambda: f"Linear arithmetic does not prove\n  {call.on(goal).show(goal.target)}"
+            )
+        return solved(goal, theorem)
+
+    return introduce_all(call.goal).then(close)
+
+
+@primitive("contradiction discriminate", 0, 1)
+def contradiction(call: Call) -> Outcome:
+    """`contradiction`, also `discriminate`
+
+    Closes any goal when the hypotheses contradict each other by logic or arithmetic, as `S n = 0` does.
+
+    Fails when it finds no contradiction.
+
+    Example:
+        Lemma example : forall n : nat, S n = 0 -> X = Z.
+        Proof. intros. contradiction. Qed.
+    """
+
+    def close(goal: Goal) -> Outcome:
+        absurdity = linear.refute(
+            [
+                *map(head_unfolded, goal.assumptions()),
+                *([kernel.assume(op.negation(goal.target))] * is_negation(goal.target)),
+            ]
+        )
+        if (absurdity := absurdity or _normaliser(call, goal).ordered(op.FALSE)) is None:
+            raise ProverError("tactic", "The hypotheses do not contradict each other, as far as arithmetic can tell.")
+        return solved(goal, by_contradiction(goal.target, absurdity))
+
+    return introduce_all(call.goal).then(close)
+
+
+def _search(call: Call, lemmas: list[Fact], depth: int, goal: Goal) -> Outcome:
+    def through(fact: Fact) -> Outcome:
+        return apply_fact(call.on(goal), fact).then(partial(_search, call, lemmas, depth - 1))
+
+    p = goal.target
+    if theorem := by_assumption(goal) or by_reflexivity(call, p):
+        return solved(goal, theorem)
+    if can_introduce(p):
+        return introduce_all(goal).then(partial(_search, call, lemmas, depth))
+    if p.op is op.both or p is op.TRUE:
+        return in_halves(call, goal).then(partial(_search, call, lemmas, depth))
+    if (
+        _is_about_numbers(p)
+        and depth == AUTO_DEPTH
+        and (theorem := decide(_normaliser(call, goal), p, goal.assumptions()))
+    ):
+        return solved(goal, theorem)
+    if p.op is op.equal and (theorem := by_assumption(goal.proving(op.equal(*p.args[::-1])))):
+        return solved(goal, kernel.symmetry(theorem))
+    for fact in [*(Fact.of(name, kernel.assume(q)) for name, q in goal.hypotheses.items()), *lemmas] if depth else ():
+        outcome = attempt(partial(through, fact))
+        if not isinstance(outcome, ProverError):
+            return outcome
+    raise ProverError("tactic", "auto finds no proof.")
+
+
+@primitive("auto eauto trivial", 0, 1, clauses="with using")
+def auto(call: Call) -> Outcome:
+    """`auto`, `auto using L`, `auto with sets`
+
+    A short search with `intros`, `split`, `assumption`, `reflexivity`, `lca`, and `apply` of the hypotheses and the
+    `Hint Resolve` lemmas. It closes the goal or leaves it alone.
+
+    Fails never.
+
+    Example:
+        Lemma example : forall P Q : Prop, (P -> Q) -> P -> Q /\\ Cmod (-1) = 1.
+        Proof. auto. Qed.
+    """
+    sets = [
+        name
+        for clause in call.node.all("with")
+        for name in call.words(clause[0])
+        if call.scope.entry("hints", name.text)
+    ]
+    lemmas = [
+        *map(call.fact, call.clause("using") or ()),
+        *(hint for hint in hints(call, sets, default=True) if isinstance(hint, Fact)),
+    ]
+    lemmas += [call.library("Laws.or_introl"), call.library("Laws.or_intror")]
+    outcome = attempt(partial(_search, call, lemmas, AUTO_DEPTH, call.goal))
+    return unchanged(call.goal) if isinstance(outcome, ProverError) else outcome
