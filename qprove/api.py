@@ -25,6 +25,7 @@ from qprove.state.reports import FileReport, Place, Problem, Status
 from qprove.state.settings import Settings
 from qprove.state.sources import Lines, with_plain_line_ends
 from qprove.state.state import State
+from qprove.syntax import prelude
 from qprove.syntax.elaborator import ONE_BY_ONE, Elaborator
 from qprove.syntax.errors import ProverError
 from qprove.syntax.latex import latex
@@ -114,7 +115,7 @@ class Term:
     @property
     def sides(self) -> tuple[Term, Term]:
         """Of an `=`, an `≈` or a comparison."""
-        if self._term.op.name not in ("equal", "less", "at_most", "Gates.obs_equiv"):
+        if self._term.op.name not in ("equal", "less", "at_most", prelude.OBS_EQUIV):
             raise ValueError(f"{self} is no equation")
         left, right = (Term(side, self._state, self._context) for side in self._term.args[-2:])
         return left, right

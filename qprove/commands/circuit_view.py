@@ -10,6 +10,7 @@ from qprove.evaluator.circuits import Circuit, circuit
 from qprove.kernel import PROP, Term, matrix, numeral, op
 from qprove.normalise.diagrams import is_qubits
 from qprove.state.state import State
+from qprove.syntax import prelude
 from qprove.syntax.errors import ProverError
 from qprove.syntax.tree import Node
 
@@ -40,9 +41,9 @@ def width_of(term: Term, at: Node) -> int:
 def _opened(term: Term) -> Term:
     """Through the definitions that only name a product, a tensor or a circuit. The library's gates stay whole."""
     inner = term
-    while (step := unfolding(inner)) and not (inner.op.name.startswith("Gates.") and inner.op.name != "Gates.kron_n"):
+    while (step := unfolding(inner)) and not (prelude.is_from_gates(inner.op) and inner.op.name != prelude.KRON_N):
         inner = step.args[1]
-    is_structure = inner.op in _STRUCTURE or inner.op.name in ("Gates.super", "Gates.density")
+    is_structure = inner.op in _STRUCTURE or inner.op.name in (prelude.SUPER, prelude.DENSITY)
     return inner if is_structure or isinstance(inner.op, Circuit) else term
 
 
@@ -56,13 +57,13 @@ class Run(NamedTuple):
 
 def as_run(term: Term) -> Run:
     opened = _opened(term)
-    if opened.op.name == "Gates.density":
+    if opened.op.name == prelude.DENSITY:
         return (
             as_run(opened.args[1])._replace(densities=True)
             if _opened(opened.args[1]).op is op.mult
             else Run(term, [], True)
         )
-    if opened.op.name == "Gates.super":
+    if opened.op.name == prelude.SUPER:
         before = as_run(opened.args[3])
         before = before if before.densities else Run(opened.args[3], [])
         return Run(before.start, before.layers + as_run(opened.args[2]).layers, True)
@@ -90,14 +91,14 @@ def gates(term: Term, wires: Sequence[int]) -> Iterator[Gate]:
             count = part.sort.args[0].data.bit_length() - 1
             yield from gates(part, wires[:count])
             wires = wires[count:]
-    elif wires and term.op is not op.identity and term.op.name != "Gates.I_2":
+    elif wires and term.op is not op.identity and term.op.name != prelude.I_2:
         yield Gate(term, wires)
 
 
 def inputs(start: Term) -> Iterator[tuple[Term, int]]:
     """The factors of an input, each with its number of wires."""
     opened = _opened(start)
-    if opened.op.name == "Gates.density":
+    if opened.op.name == prelude.DENSITY:
         yield from inputs(opened.args[1])
     elif opened.op is op.kron:
         for part in opened.args:

@@ -15,9 +15,10 @@ from qprove.normalise.base import UNIT, weighted
 from qprove.normalise.blocks import COLS, ROWS
 from qprove.normalise.decide import Normaliser
 from qprove.normalise.diagrams import Diagrams, NotQubits
-from qprove.normalise.readback import basis_ket, entries, library_constant
+from qprove.normalise.readback import basis_ket, entries
 from qprove.state.state import Picture, Reply, State
 from qprove.syntax.errors import ProverError
+from qprove.syntax.prelude import library_constant
 from qprove.syntax.printer import Printer
 from qprove.syntax.symbols import to_ascii
 from qprove.syntax.tree import Node

@@ -15,6 +15,7 @@ from qprove.engine.redexes import Equation
 from qprove.kernel import Constant, KernelError, assume, subterms
 from qprove.runtime.limits import OverLimit, within
 from qprove.state.state import Reply, State
+from qprove.syntax import prelude
 from qprove.syntax.cutting import beginning
 from qprove.syntax.errors import ProverError, plural
 from qprove.syntax.parser import parse_sentence
@@ -49,7 +50,7 @@ def _candidates(state: State, goal: Goal) -> Iterator[str]:
         "mix_reduce"
         if "cons" in kinds
         else "super_reduce"
-        if {"Gates.density", "Gates.super"} & kinds
+        if {prelude.DENSITY, prelude.SUPER} & kinds
         else "operate_reduce"
     )
     yield from _STRATEGIES.split()

@@ -6,6 +6,7 @@ from itertools import groupby, starmap
 
 from qprove.engine.derived import is_iff, is_negation
 from qprove.kernel import NAT, Op, Term, alike, matrix, nat_div, nat_mod, op, subterms, variable
+from qprove.syntax import prelude
 from qprove.syntax.elaborator import ONE_BY_ONE, Elaborator
 from qprove.syntax.errors import ProverError
 from qprove.syntax.notation import as_transpose
@@ -47,7 +48,7 @@ _OPERATORS: dict[str, tuple[Op, ...]] = {
     "Nat.modulo": (nat_mod,),
 }
 _RELATIONS = {"eq": op.equal, "lt": op.less, "le": op.at_most, "gt": op.less, "ge": op.at_most}
-_LIBRARY = {"approx": "Gates.obs_equiv", "append": "Gates.app", "pow": "Gates.Mpow"}
+_LIBRARY = {"approx": prelude.OBS_EQUIV, "append": prelude.APPEND, "pow": prelude.POWER}
 #: Other words for the operators.
 _WORDS = {
     "dagger": "adjoint",

@@ -15,14 +15,11 @@ from qprove.engine.matching import ASSOCIATIVE, Match, Unfold, factors, is_alias
 from qprove.kernel import NAT, Op, Term, Theorem, alike, op, subterms
 from qprove.normalise.base import ASSOCIATIVITY
 from qprove.syntax.errors import ProverError
+from qprove.syntax.prelude import is_up_to_phase
 from qprove.syntax.printer import Printer
 from qprove.syntax.scope import Scope
 
 LONG_CHAIN = 24  # In a longer one, an unknown at the edge of a pattern takes a single operand.
-
-
-def is_up_to_phase(p: Term) -> bool:
-    return p.op.name == "Gates.obs_equiv"
 
 
 def _flat(term: Term, again: Conversion) -> Theorem | None:

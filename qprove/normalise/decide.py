@@ -59,17 +59,8 @@ from qprove.normalise.blocks import COLS, HALVES, ROWS, halved, lemmas
 from qprove.normalise.diagrams import Diagrams, NotQubits, is_qubits
 from qprove.normalise.handwriting import by_hand
 from qprove.normalise.hypotheses import Hypotheses, has_unknown_matrix
-from qprove.normalise.readback import (
-    ShortForms,
-    TooLong,
-    basis_bra,
-    basis_ket,
-    difference,
-    entries,
-    entry,
-    library_constant,
-    quotients,
-)
+from qprove.normalise.readback import ShortForms, TooLong, basis_bra, basis_ket, difference, entries, entry, quotients
+from qprove.syntax.prelude import library_constant
 from qprove.syntax.scope import Scope
 from qprove.syntax.solve_dimensions import quotient
 

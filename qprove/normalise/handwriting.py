@@ -14,7 +14,7 @@ from qprove.engine.matching import factors
 from qprove.kernel import COMPLEX, NAT, REAL, Scalar, Term, evaluate, literal, numeral, op, subterms
 from qprove.kernel.numbers import IMAGINARY, Number, rational
 from qprove.kernel.scalars import ONE, ZERO, Atom, Monomial, constant, opaque, product
-from qprove.normalise.readback import library_constant
+from qprove.syntax.prelude import library_constant
 from qprove.syntax.scope import Scope
 
 MAX_TERMS, MAX_EXPANSION, MAX_ORDER = 64, 256, 512

@@ -9,12 +9,13 @@ from functools import reduce
 from itertools import islice
 
 from qprove.arith.readback import Quoter
-from qprove.kernel import Constant, Scalar, Term, evaluate, literal, numeral, op
+from qprove.kernel import Scalar, Term, evaluate, literal, numeral, op
 from qprove.kernel.scalars import ONE, ZERO
 from qprove.normalise.base import UNIT, weighted
 from qprove.normalise.blocks import COLS, ROWS
 from qprove.normalise.diagrams import Diagrams
-from qprove.syntax.scope import Scope, Symbol
+from qprove.syntax.prelude import library_constant
+from qprove.syntax.scope import Scope
 
 KETS = (op.KET0, op.KET1)
 MAX_FLAT = 32
@@ -24,11 +25,6 @@ _NAMED = "ketp ketn X Y Z H PS PT B0 B1 B2 B3 CX CZ XC SWAP TOF"
 
 class TooLong(Exception):
     """The short form is not short."""
-
-
-def library_constant(scope: Scope, name: str) -> Constant | None:
-    symbol = scope.get("term", f"Gates.{name}")
-    return symbol.constant if isinstance(symbol, Symbol) else None
 
 
 def basis_ket(index: int, size: int) -> Term:

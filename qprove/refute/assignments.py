@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from qprove import kernel
 from qprove.engine.derived import is_comparison, is_negation, unfolding, with_new_variable, with_new_variables
-from qprove.engine.redexes import is_up_to_phase
 from qprove.evaluator.matrices import Sparse
 from qprove.kernel import Term, op, substitute, subterms, variable
 from qprove.refute.boundary_values import suggested
 from qprove.refute.candidates import Candidate, Candidates, Explicit
 from qprove.refute.ground import Judge
 from qprove.state.state import State
+from qprove.syntax.prelude import is_up_to_phase
 from qprove.syntax.printer import Printer
 from qprove.syntax.scope import Scope
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from qprove.arith.readback import quote
 from qprove.engine.derived import is_iff, unfolding
-from qprove.engine.redexes import is_up_to_phase
 from qprove.evaluator.decisions import Mismatch, mismatch, miter
 from qprove.evaluator.differences import CLEAR, Difference, Entry, Value
 from qprove.evaluator.matrices import Matrices, OutOfReach, Sparse, shape
@@ -17,6 +16,7 @@ from qprove.normalise.base import OutOfSteps
 from qprove.normalise.diagrams import Diagrams, NotQubits
 from qprove.normalise.handwriting import by_hand
 from qprove.normalise.readback import difference, entries, entry, quotients
+from qprove.syntax.prelude import is_up_to_phase
 from qprove.syntax.printer import Printer
 from qprove.tactics.dirac import is_long
 

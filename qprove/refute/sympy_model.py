@@ -43,6 +43,7 @@ from qprove.kernel import (
     pure,
 )
 from qprove.refute import enclosures
+from qprove.syntax import prelude
 
 Value = Any
 ZeroTest = Callable[[Value], bool | None]
@@ -318,7 +319,7 @@ class _Interpreter:
         args = tuple(self.value(arg, known) for arg in term.args)
         if isinstance(head, Circuit):
             return _circuit(head.width, head.wiring, args)
-        if head.name == "Gates.obs_equiv":
+        if head.name == prelude.OBS_EQUIV:
             return _equal_up_to_phase(args[2], args[3], self._zero)
         if isinstance(head, Constant):
             if (head, args) not in self._calls:

@@ -31,7 +31,7 @@ from qprove.kernel import (
     substitute,
     subterms,
 )
-from qprove.syntax import hints
+from qprove.syntax import hints, prelude
 from qprove.syntax.arithmetic import ON_NATURALS, Alias, Locals, NamedNumeral, Trait, Traits, as_let, is_plain, traits
 from qprove.syntax.cases import select_case, splits_nat
 from qprove.syntax.errors import ProverError, plural, suggestion
@@ -155,8 +155,8 @@ class Elaborator:
         if arity == 1 and not explicit and len(args) > 1 and args[0].kind == args[-1].kind == "DIRAC":
             args = (Node("application", args, args[0].start, args[-1].end),)  # Cmod ⟨0∣U∣0⟩
         if isinstance(meaning, Symbol):
-            if meaning.constant.name == "Gates.density" and len(args) == 1 and self._is_mixed(args[0]):
-                meaning = self.library("MMix.MixDen", node)
+            if meaning.constant.name == prelude.DENSITY and len(args) == 1 and self._is_mixed(args[0]):
+                meaning = self.library(prelude.MIX_DEN, node)
             self._count(node, head, args, len(meaning.implicit) if explicit else arity)
             return self.apply(meaning, args, node, explicit)
         hidden = meaning.hidden if explicit else 0

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from qprove.kernel import NUMERAL, Term, numeral, op
+from qprove.syntax import prelude
 from qprove.syntax.errors import ProverError, figure, plural
 from qprove.syntax.tree import Node
 
@@ -48,12 +49,12 @@ def for_state_size(name: str, numbers: Sequence[Term], size: Term) -> str:
     if size.op is not NUMERAL or size.data.bit_count() != 1 or size.data < 2:
         return ""
     qubits = size.data.bit_length() - 1
-    if name in ("MMix.MeaDen", "MMix.MeaMix"):
+    if name in (prelude.MEA_DEN, prelude.MEA_MIX):
         short, wire = name.partition(".")[2], min(numbers[1].data if numbers[1].op is NUMERAL else 0, qubits - 1)
         rule = f"{short} n k measures wire k of the wires 0 to n, so n is one less than the count of qubits."
         return f"{rule} For {plural(qubits, 'qubit')}, write {short} {qubits - 1} {wire}."
     return (
-        f"ptrace n k takes the count of wires, here {qubits}, and then one of them." if name == "Gates.ptrace" else ""
+        f"ptrace n k takes the count of wires, here {qubits}, and then one of them." if name == prelude.PTRACE else ""
     )
 
 
@@ -62,13 +63,13 @@ def check_indices(name: str, args: Sequence[Term], at: Node) -> None:
     if len(args) < 2 or args[0].op is not NUMERAL or args[1].op is not NUMERAL:
         return
     n, k = args[0].data, args[1].data
-    if name == "Gates.basis" and k.bit_length() > n:
+    if name == prelude.BASIS and k.bit_length() > n:
         hint = "To wrap round, write Nat.modulo k (2 ^ n)."
         raise ProverError(
             "dimension", f"The basis of {plural(n, 'qubit')} has no state {figure(k)}: they count from 0.", at, hint
         )
-    if (name == "Gates.ptrace" and k >= n) or (name.startswith("MMix.Mea") and k > n):
-        wires = n if name == "Gates.ptrace" else n + 1
+    if (name == prelude.PTRACE and k >= n) or (name in prelude.MEASUREMENTS and k > n):
+        wires = n if name == prelude.PTRACE else n + 1
         raise ProverError(
             "dimension",
             f"There is no wire {figure(k)} among {plural(wires, 'wire')}.",

@@ -7,7 +7,7 @@ from functools import partial, reduce
 from itertools import groupby
 
 from qprove.kernel import COMPLEX, NAT, NUMERAL, PROP, REAL, Op, Term, literal, matrix, mix, numeral, op, pure
-from qprove.syntax import hints
+from qprove.syntax import hints, prelude
 from qprove.syntax.elaborator import ONE_BY_ONE, Elaborator, Notation, digits
 from qprove.syntax.errors import ProverError
 from qprove.syntax.literals import MAX_SIDE, literal_of_shape
@@ -26,7 +26,7 @@ def _qubits(e: Elaborator, labels: str, at: Node) -> list[Term]:
     def ket(bit: str) -> Term:
         if bit in "01":
             return op.KET0 if bit == "0" else op.KET1
-        return e.library("Gates.ketp" if bit == "+" else "Gates.ketn", at).constant()
+        return e.library(prelude.KET_PLUS if bit == "+" else prelude.KET_MINUS, at).constant()
 
     return [ket(bit) for bit in labels if bit in "01+-"]
 
@@ -203,7 +203,7 @@ def _power(e: Elaborator, node: Node) -> Term:
         raise ProverError("sort", "An exponent must be a natural number.", node[1], hint)
     if is_number(base):
         return op.power(base, e.natural(node[1]))
-    return e.apply(e.library("Gates.Mpow", node), [base, node[1]], node[0])
+    return e.apply(e.library(prelude.POWER, node), [base, node[1]], node[0])
 
 
 def _summation(e: Elaborator, node: Node) -> Term:
@@ -268,7 +268,7 @@ def _relation(e: Elaborator, node: Node) -> Term:
 def _compared(e: Elaborator, sign: str, left: Node, right: Node, natural: bool, at: Node) -> Term:
     if sign == "approx":
         a, b = same_sort(e, e.matrix(left), e.matrix(right), at, "The two sides")
-        return e.apply(e.library("Gates.obs_equiv", at), [a, b], at)
+        return e.apply(e.library(prelude.OBS_EQUIV, at), [a, b], at)
     if sign in ("eq", "ne"):
         operand = e.natural if natural else partial(_operand, e)
         a, b = operand(left), operand(right)
@@ -392,7 +392,7 @@ NOTATION: dict[str, Notation] = {
     "pair": _pair,
     "list": _list,
     "cons": lambda e, node: _prepended(e, node[0], e.as_kind(e.infer(node[1]), mix, node[1])),
-    "append": lambda e, node: e.apply(e.library("Gates.app", node), node.children, node),
+    "append": lambda e, node: e.apply(e.library(prelude.APPEND, node), node.children, node),
     # Propositions
     "relation": _relation,
     "not": _unary(op.negation, Elaborator.proposition),

@@ -31,6 +31,7 @@ from qprove.kernel import (
     op,
     subterms,
 )
+from qprove.syntax import prelude
 from qprove.syntax.cutting import both_ends
 from qprove.syntax.errors import ProverError
 from qprove.syntax.literals import Literal
@@ -76,9 +77,9 @@ _AFFIX: dict[Op, tuple[str, int, int]] = {
     op.transpose: ("{}⊤", ATOM, ATOM),
 }
 _LIBRARY_INFIX = {
-    "Gates.obs_equiv": ("≈", RELATION, LIST, LIST),
-    "Gates.app": ("++", LIST, SUM, LIST),
-    "Gates.Mpow": ("^", POWER, APPLIED, POWER),
+    prelude.OBS_EQUIV: ("≈", RELATION, LIST, LIST),
+    prelude.APPEND: ("++", LIST, SUM, LIST),
+    prelude.POWER: ("^", POWER, APPLIED, POWER),
 }
 _NAMES = {op.weight: "fst", op.state: "snd", nat_div: "Nat.div", nat_mod: "Nat.modulo"}
 
@@ -265,7 +266,7 @@ class Printer:
             if bra and last.op is not op.adjoint:
                 return None
             ket = last.args[0] if bra else last
-            bit = {"ket0": "0", "ket1": "1", "Gates.ketp": "+", "Gates.ketn": "-"}.get(ket.op.name)
+            bit = {"ket0": "0", "ket1": "1", prelude.KET_PLUS: "+", prelude.KET_MINUS: "-"}.get(ket.op.name)
             if bit is None or (bit in "+-" and not self._is_library(ket.op)):
                 return None
             bits.append(bit)

@@ -25,11 +25,12 @@ from qprove.engine.facts import Fact
 from qprove.engine.goals import Goal, Outcome, converted, solved, unchanged
 from qprove.engine.hints import hints
 from qprove.engine.ltac import attempt
-from qprove.engine.redexes import is_up_to_phase
 from qprove.kernel import COMPLEX, NAT, PROP, REAL, Term, Theorem, evaluate, op, subterms
 from qprove.normalise.amplitudes import between_numbers
 from qprove.normalise.decide import Normaliser
+from qprove.syntax import prelude
 from qprove.syntax.errors import ProverError
+from qprove.syntax.prelude import is_up_to_phase
 from qprove.tactics.apply import apply_fact, by_assumption, in_halves
 from qprove.tactics.equality import by_reflexivity
 from qprove.tactics.intros import can_introduce, introduce_all
@@ -73,7 +74,7 @@ def _decided(normaliser: Normaliser, p: Term, facts: list[Theorem]) -> Theorem |
 
 def shows_densities(term: Term) -> bool:
     return any(
-        part.op.name in ("Gates.density", "Gates.super") or part.sort.op is kernel.mix for part in subterms(term)
+        part.op.name in (prelude.DENSITY, prelude.SUPER) or part.sort.op is kernel.mix for part in subterms(term)
     )
 
 

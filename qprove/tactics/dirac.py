@@ -19,13 +19,13 @@ from qprove.engine.derived import (
 )
 from qprove.engine.goals import Outcome, solved
 from qprove.engine.ltac import attempt
-from qprove.engine.redexes import is_up_to_phase
 from qprove.evaluator.circuits import Circuit
 from qprove.evaluator.decisions import decided
 from qprove.evaluator.matrices import OutOfReach
 from qprove.kernel import NUMERAL, Term, Theorem, alike, assume, discharge, matrix, op, subterms
 from qprove.normalise.decide import Normaliser
 from qprove.syntax.errors import ProverError
+from qprove.syntax.prelude import is_up_to_phase
 from qprove.tactics.decide import by_linear_arithmetic, decide
 from qprove.tactics.exists import guesses
 from qprove.tactics.relevance import with_nearest

@@ -7,9 +7,9 @@ from qprove.arith import linear
 from qprove.engine.calls import Call, primitive
 from qprove.engine.derived import convertible, eq_mp
 from qprove.engine.goals import Goal, Outcome, knowing, refined, solved
-from qprove.engine.redexes import is_up_to_phase
 from qprove.kernel import LITERAL, NAT, Term, Theorem, assume, evaluate, fits, op, subterms
 from qprove.syntax.errors import ProverError
+from qprove.syntax.prelude import is_up_to_phase
 from qprove.tactics.intros import in_head_form, introduce_all
 from qprove.tactics.up_to_phase import Phases
 

@@ -5,10 +5,10 @@ from itertools import islice
 
 from qprove.arith.readback import Quoter
 from qprove.engine.derived import head_normal, result, with_new_variable
-from qprove.engine.redexes import is_up_to_phase
 from qprove.kernel import COMPLEX, NAT, PROP, REAL, Scalar, Term, evaluate, matrix, op, substitute
 from qprove.normalise.decide import Normaliser
 from qprove.normalise.solve import Solver, Values
+from qprove.syntax.prelude import is_up_to_phase
 
 MAX_GUESSES = 24
 NUMBERS = (NAT, REAL, COMPLEX)

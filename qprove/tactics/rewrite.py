@@ -12,9 +12,10 @@ from qprove.engine.goals import Goal, Outcome, converted, knowing, solved, uncha
 from qprove.engine.hints import Rewrite, hints
 from qprove.engine.ltac import attempt, repeat
 from qprove.engine.matching import unaliased
-from qprove.engine.redexes import Equation, Redex, is_up_to_phase
+from qprove.engine.redexes import Equation, Redex
 from qprove.kernel import NAT, KernelError, Term, Theorem, alike, assume, op, subterms, variable
 from qprove.syntax.errors import ProverError, plural
+from qprove.syntax.prelude import is_up_to_phase
 from qprove.syntax.tree import Node
 from qprove.tactics.up_to_phase import Phases, phase_positions
 

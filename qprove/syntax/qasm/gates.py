@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from qprove.evaluator.circuits import Wires, circuit
 from qprove.kernel import REAL, Constant, Term, numeral, op
+from qprove.syntax import prelude
 from qprove.syntax.errors import ProverError, plural, suggestion
 from qprove.syntax.qasm.angles import Angles, names_in
 from qprove.syntax.qasm.statements import not_unitary
@@ -16,7 +17,7 @@ from qprove.syntax.tree import Node
 MAX_GATES, MAX_CONTROLS = 1_000_000, 1000
 STANDARD_FILES = ("qelib1.inc", "stdgates.inc")
 _BUILT_IN = ("U", "CX", "gphase")
-_WRAPPERS = {"inv": "Gates.Mpow", "pow": "Gates.Mpow", "ctrl": "Gates.ctrl", "negctrl": "Qasm.negctrl"}
+_WRAPPERS = {"inv": prelude.POWER, "pow": prelude.POWER, "ctrl": prelude.CTRL, "negctrl": prelude.NEGCTRL}
 _POWERS = ("inv", "pow")
 
 
@@ -73,7 +74,7 @@ class Gates:
             return self.own[name]
         if name == "reset":
             raise not_unitary(word)
-        constant = self._constant(f"Qasm.{name}") or (self._constant("Gates.CX") if name == "CX" else None)
+        constant = self._constant(prelude.in_qasm(name)) or (self._constant(prelude.CX) if name == "CX" else None)
         if constant is None or any(parameter.sort is not REAL for parameter in constant.parameters):
             known = [*self.own, *self._scope.get("module", "Qasm").names("term")]
             raise ProverError("name", f"The gate {name} is not defined.", word, suggestion(name, known))
