@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 from support import term
 
-from qprove.evaluator.circuits import circuit
+from qprove.circuits import circuit
 from qprove.kernel import COMPLEX, NAT, PROP, REAL, literal, matrix, mix, numeral, op, pure, variable
 from qprove.refute.sympy_model import meaning
 
@@ -22,7 +22,7 @@ def seeded(examples):
         derandomize=True,
         database=None,
         deadline=None,
-        phases=[Phase.generate],
+        phases=[Phase.generate, Phase.shrink],
         suppress_health_check=list(HealthCheck),
     )
     return lambda test: options(given(chance=st.randoms(use_true_random=True))(test))

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from qprove.circuits import Circuit, circuit
 from qprove.commands.definitions import reader
 from qprove.engine.derived import unfolding
 from qprove.engine.matching import factors
-from qprove.evaluator.circuits import Circuit, circuit
 from qprove.kernel import PROP, Term, matrix, numeral, op
 from qprove.normalise.diagrams import is_qubits
 from qprove.state.state import State

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache, reduce
 from itertools import islice
 
+from qprove.circuits import Circuit
 from qprove.commands.circuit_view import as_run, gates, inputs, subjects, width_of
 from qprove.commands.queries import printer
 from qprove.engine.derived import result
 from qprove.engine.matching import factors
-from qprove.evaluator.circuits import Circuit
 from qprove.kernel import Term, evaluate, literal, mix, numeral, op, subterms
 from qprove.kernel.intervals import Undecided
 from qprove.normalise.base import UNIT, weighted

@@ -7,7 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from qprove.evaluator.circuits import circuit
+from qprove.circuits import circuit
 from qprove.kernel import Term
 from qprove.state.reports import Place, Problem
 from qprove.state.sources import Lines, Undecodable, shown

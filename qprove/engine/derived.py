@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from functools import reduce
 
 from qprove import kernel
-from qprove.evaluator.circuits import Circuit
+from qprove.circuits import Circuit
 from qprove.kernel import COMPLEX, LAWS, NAT, PROP, REAL, Constant, Term, Theorem, op, variable
 
 Conversion = Callable[[Term], Theorem | None]

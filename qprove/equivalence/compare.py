@@ -10,10 +10,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from qprove.circuits import Wires, circuit
 from qprove.document import qasm_files
 from qprove.document.library import Library
 from qprove.evaluator import gates
-from qprove.evaluator.circuits import Wires, circuit
 from qprove.evaluator.differences import CLEAR, Difference, Entry
 from qprove.evaluator.matrices import OutOfReach
 from qprove.evaluator.miters import Miter

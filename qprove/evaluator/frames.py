@@ -9,8 +9,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import reduce
 
+from qprove.circuits import Wires
 from qprove.evaluator.angles import HALF, NONE, Angle, added, multiple
-from qprove.evaluator.circuits import Wires
 from qprove.evaluator.gates import Gate
 from qprove.evaluator.matrices import OutOfReach
 

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Literal, NamedTuple
 
+from qprove.circuits import Circuit, Wires
 from qprove.evaluator.angles import EIGHTH, HALF, NONE, QUARTER, Angle, added, angle, argument, in_radians, multiple
-from qprove.evaluator.circuits import Circuit, Wires
 from qprove.evaluator.matrices import Matrices, OutOfReach, Sparse, expanded, shape, times
 from qprove.kernel import REAL, Constant, Scalar, Term, op, variable
 from qprove.kernel.numbers import IMAGINARY, ROOT_TWO

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 
-from qprove.evaluator.circuits import Circuit
+from qprove.circuits import Circuit
 from qprove.evaluator.powers import is_power, squared
 from qprove.kernel import COMPLEX, NUMERAL, Constant, Scalar, Term, evaluate, op, variable
 from qprove.kernel.scalars import ONE, opaque

@@ -12,8 +12,8 @@ from functools import cached_property, partial, reduce
 from math import lcm
 from typing import Any
 
+from qprove.circuits import Wires
 from qprove.evaluator.angles import Angle, angle, exponential, size_at_most
-from qprove.evaluator.circuits import Wires
 from qprove.evaluator.cliffords import amplitude
 from qprove.evaluator.differences import PATIENCE, Column, Difference, largest
 from qprove.evaluator.frames import PauliFrame

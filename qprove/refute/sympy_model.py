@@ -19,7 +19,7 @@ from typing import Any
 import sympy
 from sympy import ImmutableMatrix
 
-from qprove.evaluator.circuits import Circuit
+from qprove.circuits import Circuit
 from qprove.kernel import (
     COMPLEX,
     LITERAL,

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from qprove.evaluator.circuits import MAX_WIDTH, Wires, circuit
+from qprove.circuits import MAX_WIDTH, Wires, circuit
 from qprove.kernel import (
     COMPLEX,
     Term,

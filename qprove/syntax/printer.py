@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
-from qprove.evaluator.circuits import Circuit
+from qprove.circuits import Circuit
 from qprove.kernel import (
     COMPLEX,
     LITERAL,

@@ -4,6 +4,7 @@ from contextlib import suppress
 from functools import partial
 
 from qprove import kernel
+from qprove.circuits import Circuit
 from qprove.engine.calls import Call, primitive
 from qprove.engine.derived import (
     applied,
@@ -19,7 +20,6 @@ from qprove.engine.derived import (
 )
 from qprove.engine.goals import Outcome, solved
 from qprove.engine.ltac import attempt
-from qprove.evaluator.circuits import Circuit
 from qprove.evaluator.decisions import decided
 from qprove.evaluator.matrices import OutOfReach
 from qprove.kernel import NUMERAL, Term, Theorem, alike, assume, discharge, matrix, op, subterms

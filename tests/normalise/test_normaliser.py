@@ -7,7 +7,7 @@ import sympy
 from generators import Matrices, named, seeded
 from support import scope, show, term
 
-from qprove.evaluator.circuits import Circuit
+from qprove.circuits import Circuit
 from qprove.evaluator.decisions import compare
 from qprove.evaluator.matrices import OutOfReach
 from qprove.kernel import REAL, Constant, literal, matrix, op

@@ -6,11 +6,13 @@ from decimal import Decimal
 from fractions import Fraction
 
 import pytest
+from qiskit import QuantumCircuit
+from qiskit.quantum_info import Operator
 from support import library, show, term
 
+from qprove.circuits import circuit
 from qprove.document import qasm_files
 from qprove.document.checker import check_file
-from qprove.evaluator.circuits import circuit
 from qprove.evaluator.matrices import Matrices
 from qprove.kernel import REAL, variable
 from qprove.syntax.qasm.angles import Angles
@@ -201,13 +203,13 @@ GATES = [
 @pytest.fixture(params=GATES)
 def gate(request):
     """A program of one gate, and Qiskit's matrix for it. Qiskit wants the main thread, where fixtures run."""
-    qiskit, name = pytest.importorskip("qiskit"), request.param
+    name = request.param
     constant = library().start().scope.get("term", f"Qasm.{name}").constant
     width = constant.sort.args[0].data.bit_length() - 1
     angles = "1" if name == "u0" else ", ".join(["0.3", "-1.1", "2.6", "0.7"][: len(constant.parameters)])
     rest = f"({angles}) {', '.join(f'q[{wire}]' for wire in range(width))};"
     ours, theirs = (f"{TWO}qreg q[{width}]; {n}{rest}" for n in (name, {"phase": "p", "cphase": "cp"}.get(name, name)))
-    operator = pytest.importorskip("qiskit.quantum_info").Operator(qiskit.QuantumCircuit.from_qasm_str(theirs))
+    operator = Operator(QuantumCircuit.from_qasm_str(theirs))
     return ours, operator.reverse_qargs().data.tolist()
 
 

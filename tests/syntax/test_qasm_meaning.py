@@ -6,8 +6,8 @@ import random
 import pytest
 from support import library, term
 
+from qprove.circuits import circuit
 from qprove.document import qasm_files
-from qprove.evaluator.circuits import circuit
 from qprove.kernel import REAL, evaluate, variable
 from qprove.syntax.qasm.angles import Angles
 from qprove.syntax.qasm.reader import QasmError

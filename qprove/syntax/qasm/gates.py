@@ -5,7 +5,7 @@ from collections.abc import Callable, Container, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from qprove.evaluator.circuits import Wires, circuit
+from qprove.circuits import Wires, circuit
 from qprove.kernel import REAL, Constant, Term, numeral, op
 from qprove.syntax import prelude
 from qprove.syntax.errors import ProverError, plural, suggestion

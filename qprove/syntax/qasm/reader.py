@@ -7,7 +7,7 @@ from collections.abc import Callable, Container
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from qprove.evaluator.circuits import MAX_WIDTH, Wires
+from qprove.circuits import MAX_WIDTH, Wires
 from qprove.kernel import Term, TooLarge
 from qprove.syntax.errors import ProverError, plural, suggestion, unreadable
 from qprove.syntax.qasm.angles import BUILT_IN_NAMES, Angles
