@@ -16,6 +16,7 @@ from qprove.document import checker, dispatch
 from qprove.document.library import Library
 from qprove.document.qasm_files import problem_of
 from qprove.engine import goals
+from qprove.engine.amplitudes import with_numbers
 from qprove.engine.derived import result
 from qprove.equivalence.compare import Comparison, compare_files
 from qprove.normalise.decide import Normaliser
@@ -86,14 +87,16 @@ def _guarded(state: State, text: str, work: Callable[[], T]) -> T:
 class Term:
     """A matrix, a number, a mixed state or a statement. `==` compares how two terms are built, not their values."""
 
-    def __init__(self, term: kernel.Term, state: State, context: goals.Goal) -> None:
-        self._term, self._state, self._context = term, state, context
+    def __init__(
+        self, term: kernel.Term, state: State, context: goals.Goal, shown_as: kernel.Term | None = None
+    ) -> None:
+        self._term, self._state, self._context, self._shown_as = term, state, context, shown_as or term
 
     def _shown(self, term: kernel.Term) -> str:
         return _guarded(self._state, "", lambda: self._context.printer(self._state.scope).show(term))
 
     def __str__(self) -> str:
-        return self._shown(self._term)
+        return self._shown(self._shown_as)
 
     def __repr__(self) -> str:
         return f"term({str(self)!r})"
@@ -121,11 +124,14 @@ class Term:
         return left, right
 
     def reduced(self) -> Term:
-        """Its short form, as `Compute` gives it."""
+        """Its short form, as `Compute` gives it. A 1×1 matrix stays a matrix, and is shown as its number."""
         normaliser = Normaliser(self._state.scope, self._context.assumptions())
-        term = kernel.op.trace(self._term) if self._term.sort is ONE_BY_ONE else self._term
-        step = _guarded(self._state, "", lambda: normaliser.reduced(term))
-        return Term(result(step, term), self._state, self._context)
+
+        def short(term: kernel.Term) -> kernel.Term:
+            return result(_guarded(self._state, "", lambda: normaliser.reduced(term)), term)
+
+        number = short(kernel.op.trace(self._term)) if self._term.sort is ONE_BY_ONE else None
+        return Term(short(self._term), self._state, self._context, number)
 
     def latex(self) -> str:
         text = str(self)
@@ -227,9 +233,12 @@ class Session:
 
         def shown(goal: goals.Goal) -> Goal:
             sorts = {name: Term(x, state, goal).sort for name, x in goal.variables.items()}
-            hypotheses = {name: Term(p, state, goal) for name, p in goal.hypotheses.items()}
+            hypotheses = {name: Term(p, state, goal, with_numbers(p)) for name, p in goal.hypotheses.items()}
             return Goal(
-                sorts, hypotheses, Term(goal.target, state, goal), _run(lambda: goal.text(state.scope, state.style))
+                sorts,
+                hypotheses,
+                Term(goal.target, state, goal, with_numbers(goal.target)),
+                _run(lambda: goal.text(state.scope, state.style)),
             )
 
         return list(map(shown, state.goals))

@@ -11,11 +11,12 @@ from functools import cache, lru_cache, reduce
 from itertools import pairwise
 from weakref import WeakValueDictionary
 
-from qprove.kernel import Constant, Term, define, matrix, numeral, op, variable
+from qprove.kernel import Constant, Term, define, matrix, numeral, op, subterms, variable
 
 Wires = tuple[int, ...]
 KETS = (op.KET0, op.KET1)
 MAX_WIDTH = 100_000
+LONG_CIRCUIT = 4_000  # gates times wires
 
 
 class Circuit(Constant):
@@ -98,3 +99,8 @@ def _spreading(gaps: Wires) -> Constant:
         return op.kron(_unit(i, j), _padded(gaps[0], _spread(gaps[1:], block), 0))
 
     return define("spread", [gate], reduce(op.plus, [part(i, j) for i in (0, 1) for j in (0, 1)]))
+
+
+def is_long(p: Term) -> bool:
+    """Whether its circuits are too long to be worth trying by the laws."""
+    return sum(len(part.args) * part.op.width for part in subterms(p) if isinstance(part.op, Circuit)) > LONG_CIRCUIT

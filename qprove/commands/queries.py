@@ -1,6 +1,7 @@
 """The commands that only answer: `Check`, `Print`, `About`, `Search`, `Compute` and `Show`."""
 
 from qprove.commands.definitions import reader
+from qprove.engine.amplitudes import with_numbers
 from qprove.engine.calls import Primitive
 from qprove.engine.derived import is_negation, result
 from qprove.engine.facts import Fact
@@ -180,7 +181,7 @@ def compute(state: State, node: Node) -> Reply:
         return _say(state, "True")
     if not term.free and decide(normaliser, term.args[0] if is_negation(term) else op.negation(term), facts):
         return _say(state, "False")
-    return _say(state, printer(state).show(result(reduced_sides(normaliser, term), term)))
+    return _say(state, printer(state).show(with_numbers(result(reduced_sides(normaliser, term), term))))
 
 
 def show(state: State, node: Node) -> Reply:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import partial
 
 from qprove.commands import lemmas
+from qprove.engine.amplitudes import with_numbers
 from qprove.engine.calls import LtacEnvironment
 from qprove.engine.facts import Fact
 from qprove.engine.goals import Goal, Outcome, rebuild
@@ -89,7 +90,7 @@ def suggest(state: State, _: Node) -> Reply:
                 closing.append(f"  {tactic}.{'  (* rests on something assumed *)' * assumed}")
             elif (key := tuple(rest.key() for rest in outcome.goals)) != (goal.key(),):
                 first, *others = outcome.goals
-                text = first.printer(state.scope, state.style).show(first.target)
+                text = first.printer(state.scope, state.style).show(with_numbers(first.target))
                 more = f"  (* and {plural(len(others), 'more goal')} *)" if others else ""
                 changing.setdefault(key, f"  {tactic}.\n      {beginning(text, MAX_GOAL)}{more}")
     shown = list(changing.values())[: MAX_SHOWN // 3 if closing else MAX_SHOWN]

@@ -7,6 +7,7 @@ from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from qprove import kernel
+from qprove.engine.amplitudes import with_numbers
 from qprove.engine.derived import cut, eq_mp_rev
 from qprove.kernel import Term, Theorem
 from qprove.syntax.printer import Printer, Style
@@ -66,7 +67,11 @@ class Goal:
         printer = self.printer(scope, style)
         groups = itertools.groupby(self.variables.items(), key=lambda item: item[1].sort)
         context = [(", ".join(name for name, _ in group), printer.show(sort)) for sort, group in groups]
-        return context + [(name, printer.show(p)) for name, p in self.hypotheses.items()], printer.show(self.target)
+        *hypotheses, target = (
+            printer.show(p if style and style.dimensions else with_numbers(p))
+            for p in (*self.hypotheses.values(), self.target)
+        )
+        return [*context, *zip(self.hypotheses, hypotheses, strict=True)], target
 
     def text(self, scope: Scope, style: Style | None = None) -> str:
         context, target = self.lines(scope, style)

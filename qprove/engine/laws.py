@@ -169,3 +169,6 @@ def theorem(name: str) -> Theorem:
 
 
 laws: Rules = Rules(theorem)
+
+#: The name of the law that regroups each chain to the right.
+ASSOCIATIVITY = {op.mult: "Mmult_assoc", op.kron: "kron_assoc", op.plus: "Mplus_assoc"}

@@ -10,10 +10,9 @@ from qprove import kernel
 from qprove.engine.derived import Conversion, chain, join, memoised, result, sub_conv, then, unfolding
 from qprove.engine.facts import Fact, OpenedFact
 from qprove.engine.goals import Goal
-from qprove.engine.laws import laws
+from qprove.engine.laws import ASSOCIATIVITY, laws
 from qprove.engine.matching import ASSOCIATIVE, Match, Unfold, factors, is_alias, unaliased
 from qprove.kernel import NAT, Op, Term, Theorem, alike, op, subterms
-from qprove.normalise.base import ASSOCIATIVITY
 from qprove.syntax.errors import ProverError
 from qprove.syntax.prelude import is_up_to_phase
 from qprove.syntax.printer import Printer

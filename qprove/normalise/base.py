@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from qprove import kernel
 from qprove.engine.derived import chain, result
-from qprove.engine.laws import Rules, laws
+from qprove.engine.laws import ASSOCIATIVITY, Rules, laws
 from qprove.kernel import NAT, Constant, Op, Scalar, Term, Theorem, congruence, evaluate, literal, op, transitivity
 
 ZERO, REAL_1 = literal(0), literal(1)
@@ -172,7 +172,6 @@ class Rewriter:
 
 
 UNIT = op.identity(kernel.numeral(1))
-ASSOCIATIVITY = {op.mult: "Mmult_assoc", op.kron: "kron_assoc", op.plus: "Mplus_assoc"}
 _ADJOINT_LAWS = {
     op.zero: "zero_adjoint_eq",
     op.identity: "id_adjoint_eq",

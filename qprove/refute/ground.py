@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from qprove.arith.readback import quote
+from qprove.circuits import is_long
 from qprove.engine.derived import is_iff, unfolding
 from qprove.evaluator.decisions import Mismatch, mismatch, miter
 from qprove.evaluator.differences import CLEAR, Difference, Entry, Value
@@ -18,7 +19,6 @@ from qprove.normalise.handwriting import by_hand
 from qprove.normalise.readback import difference, entries, entry, quotients
 from qprove.syntax.prelude import is_up_to_phase
 from qprove.syntax.printer import Printer
-from qprove.tactics.dirac import is_long
 
 NARROW, DIAGRAM_STEPS, MAX_EXACT = 1 << 6, 30_000, 160
 _DETOURS = {

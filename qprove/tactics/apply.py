@@ -24,6 +24,7 @@ from qprove.kernel import PROP, Mark, Term, Theorem, alike, assume, op
 from qprove.syntax.errors import ProverError
 from qprove.syntax.printer import Printer
 from qprove.syntax.tree import Node
+from qprove.tactics.as_shown import or_as_shown
 from qprove.tactics.equality import by_congruence, by_reflexivity
 from qprove.tactics.intros import generalised, in_head_form, introduce_all, introduce_by, push
 
@@ -105,6 +106,7 @@ def _apply_in(call: Call, fact: Fact, name: str) -> Outcome:
 
 
 @primitive("apply eapply", 1, MANY, clauses="with in as backward forward")
+@or_as_shown
 def apply(call: Call) -> Outcome:
     """`apply L`, `apply L with (B := X)`, `apply L in H as pattern`, `apply -> L`, `apply <- L`
 
@@ -140,6 +142,7 @@ def apply(call: Call) -> Outcome:
 
 
 @primitive("exact", 1)
+@or_as_shown
 def exact(call: Call) -> Outcome:
     """`exact H`, `exact (L a b H)`
 
@@ -162,6 +165,7 @@ def by_assumption(goal: Goal) -> Theorem | None:
 
 
 @primitive("assumption eassumption")
+@or_as_shown
 def assumption(call: Call) -> Outcome:
     """`assumption`
 

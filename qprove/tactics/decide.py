@@ -18,7 +18,6 @@ from qprove.engine.derived import (
     outermost,
     result,
     sub_conv,
-    then,
     unfolding,
 )
 from qprove.engine.facts import Fact
@@ -26,12 +25,12 @@ from qprove.engine.goals import Goal, Outcome, converted, solved, unchanged
 from qprove.engine.hints import hints
 from qprove.engine.ltac import attempt
 from qprove.kernel import COMPLEX, NAT, PROP, REAL, Term, Theorem, evaluate, op, subterms
-from qprove.normalise.amplitudes import between_numbers
 from qprove.normalise.decide import Normaliser
 from qprove.syntax import prelude
 from qprove.syntax.errors import ProverError
 from qprove.syntax.prelude import is_up_to_phase
 from qprove.tactics.apply import apply_fact, by_assumption, in_halves
+from qprove.tactics.as_shown import or_as_shown
 from qprove.tactics.equality import by_reflexivity
 from qprove.tactics.intros import can_introduce, introduce_all
 from qprove.tactics.relevance import with_nearest
@@ -80,10 +79,9 @@ def shows_densities(term: Term) -> bool:
 
 def reduced_sides(normaliser: Normaliser, p: Term) -> Theorem | None:
     densities = shows_densities(p)
-    step = sub_conv(
+    return sub_conv(
         p, lambda side: reduced_sides(normaliser, side) if side.sort is PROP else normaliser.reduced(side, densities)
     )
-    return then(step, between_numbers(normaliser, result(step, p)))
 
 
 @primitive("normalise", clauses="in")
@@ -92,7 +90,8 @@ def normalise(call: Call) -> Outcome:
 
     The normaliser behind the strategies. It decides `=`, `≈`, `<>` and `<` by the laws, with the hypotheses about
     numbers, and otherwise leaves both sides in their short form. The kernel makes every step. For `≈`, it reads the
-    phase from the first coefficients of the two sides.
+    phase from the first coefficients of the two sides. A goal shows `c .* I 1 = d .* I 1` as `c = d`. It is still an
+    equation of matrices, and `exact`, `apply`, `rewrite`, `lca` and their like take it in either way.
 
     Fails never.
 
@@ -144,6 +143,7 @@ def _is_about_numbers(p: Term) -> bool:
 
 
 @primitive("lca ring field")
+@or_as_shown
 def lca(call: Call) -> Outcome:
     """`lca`, also `ring` and `field`
 
@@ -186,6 +186,7 @@ def by_linear_arithmetic(p: Term, facts: list[Theorem]) -> Theorem | None:
 
 
 @primitive("lia lra nia nra omega tauto")
+@or_as_shown
 def lia(call: Call) -> Outcome:
     """`lia`, also `lra`, `nia`, `nra`, `omega` and `tauto`
 
@@ -217,6 +218,7 @@ def lia(call: Call) -> Outcome:
 
 
 @primitive("contradiction discriminate", 0, 1)
+@or_as_shown
 def contradiction(call: Call) -> Outcome:
     """`contradiction`, also `discriminate`
 
@@ -293,5 +295,6 @@ def auto(call: Call) -> Outcome:
         *(hint for hint in hints(call, sets, default=True) if isinstance(hint, Fact)),
     ]
     lemmas += [call.library("Laws.or_introl"), call.library("Laws.or_intror")]
-    outcome = attempt(partial(_search, call, lemmas, AUTO_DEPTH, call.goal))
+    search = or_as_shown(lambda here: _search(here, lemmas, AUTO_DEPTH, here.goal))
+    outcome = attempt(partial(search, call))
     return unchanged(call.goal) if isinstance(outcome, ProverError) else outcome

@@ -4,7 +4,7 @@ from contextlib import suppress
 from functools import partial
 
 from qprove import kernel
-from qprove.circuits import Circuit
+from qprove.circuits import is_long
 from qprove.engine.calls import Call, primitive
 from qprove.engine.derived import (
     applied,
@@ -31,7 +31,6 @@ from qprove.tactics.exists import guesses
 from qprove.tactics.relevance import with_nearest
 
 QUICK_STEPS = 12_000
-LONG_CIRCUIT = 4_000  # gates times wires
 
 
 def _by_evaluator(claim: Term) -> Theorem:
@@ -43,10 +42,6 @@ def _by_evaluator(claim: Term) -> Theorem:
     return eq_mp_rev(
         kernel.congruence(op.implies, [opened, op.FALSE]) if is_negation(theorem.conclusion) else opened, theorem
     )
-
-
-def is_long(p: Term) -> bool:
-    return sum(len(part.args) * part.op.width for part in subterms(p) if isinstance(part.op, Circuit)) > LONG_CIRCUIT
 
 
 class _Search:

@@ -10,6 +10,7 @@ from qprove.engine.goals import Goal, Outcome, knowing, refined, solved
 from qprove.kernel import LITERAL, NAT, Term, Theorem, assume, evaluate, fits, op, subterms
 from qprove.syntax.errors import ProverError
 from qprove.syntax.prelude import is_up_to_phase
+from qprove.tactics.as_shown import or_as_shown
 from qprove.tactics.intros import in_head_form, introduce_all
 from qprove.tactics.up_to_phase import Phases
 
@@ -51,6 +52,7 @@ def _as_relation(call: Call) -> Outcome:
 
 
 @primitive("reflexivity")
+@or_as_shown
 def reflexivity(call: Call) -> Outcome:
     """`reflexivity`
 
@@ -115,6 +117,7 @@ def symmetry(call: Call) -> Outcome:
 
 
 @primitive("transitivity", 1)
+@or_as_shown
 def transitivity(call: Call) -> Outcome:
     """`transitivity b`
 

@@ -24,6 +24,7 @@ from qprove.engine.redexes import Equation
 from qprove.kernel import NAT, VARIABLE, Term, Theorem, assume, discharge, fits, instance, mix, op, pure, variable
 from qprove.syntax.errors import ProverError, plural, suggestion
 from qprove.syntax.tree import Node
+from qprove.tactics.as_shown import or_as_shown
 from qprove.tactics.rewrite import abstracted, rewrite_once
 
 
@@ -524,6 +525,7 @@ def destruct(call: Call) -> Outcome:
 
 
 @primitive("subst", 0, 1)
+@or_as_shown
 def subst(call: Call) -> Outcome:
     """`subst`, `subst x`
 

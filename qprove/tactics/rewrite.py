@@ -17,6 +17,7 @@ from qprove.kernel import NAT, KernelError, Term, Theorem, alike, assume, op, su
 from qprove.syntax.errors import ProverError, plural
 from qprove.syntax.prelude import is_up_to_phase
 from qprove.syntax.tree import Node
+from qprove.tactics.as_shown import or_as_shown
 from qprove.tactics.up_to_phase import Phases, phase_positions
 
 Place = str | None  # a hypothesis, or the target
@@ -240,6 +241,7 @@ def _run_rule(call: Call, rule: Node, goal: Goal) -> Outcome:
 
 
 @primitive("rewrite", 0, 1, clauses="in at by with")
+@or_as_shown
 def rewrite(call: Call) -> Outcome:
     """`rewrite E`, `rewrite <- E, !F, ?G, 2 L in H at 1 by tactic`, `rewrite (Mmult_assoc A B)`
 
@@ -263,6 +265,7 @@ def rewrite(call: Call) -> Outcome:
 
 
 @primitive("replace", 1, clauses="with in at by")
+@or_as_shown
 def replace(call: Call) -> Outcome:
     """`replace a with b`, `replace a with b in H at 1 by tactic`
 

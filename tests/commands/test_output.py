@@ -60,13 +60,17 @@ def test_a_result_reads_back(typed):
         ("u† × v = a .* I 1", "⟨u∣v⟩ = a"),
     ],
 )
-def test_an_equation_of_amplitudes_is_left_between_numbers(equation, printed):
+def test_an_equation_of_amplitudes_is_shown_between_numbers(equation, printed):
     goal = answer(f"Lemma l : {equation} -> True. Proof. intros E. normalise in E. Show. trivial. Qed.")
     assert f"E : {printed}\n" in goal
 
 
 def test_the_api_gives_an_amplitude_as_a_number():
-    assert str(qprove.term("⟨0∣ × H × ∣0⟩").reduced()) == "/√2"
+    amplitude = qprove.term("⟨0∣ × H × ∣0⟩")
+    reduced = amplitude.reduced()
+    assert (str(reduced), reduced.latex()) == ("/√2", qprove.term("/√2").latex())
+    assert reduced.sort == amplitude.sort
+    assert reduced.to_sympy().shape == (1, 1)
 
 
 @pytest.mark.parametrize(
