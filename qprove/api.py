@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import copy
-import sys
-import threading
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from os import PathLike
@@ -20,7 +18,7 @@ from qprove.engine.amplitudes import with_numbers
 from qprove.engine.derived import result
 from qprove.equivalence.compare import Comparison, compare_files
 from qprove.normalise.decide import Normaliser
-from qprove.runtime.limits import on_deep_stack
+from qprove.runtime.limits import on_deep_stack, polling_in_sympy
 from qprove.session import session
 from qprove.state.reports import FileReport, Place, Problem, Status
 from qprove.state.settings import Settings
@@ -36,7 +34,6 @@ from qprove.syntax.qasm.reader import QasmError
 T = TypeVar("T")
 Report = FileReport
 AnyPath = str | PathLike[str]
-_turn = threading.RLock()  # The intern tables are shared, so threads take turns.
 
 
 class Options(TypedDict, total=False):
@@ -68,12 +65,7 @@ def _library(options: Options) -> Library:
 
 
 def _run(work: Callable[[], T]) -> T:
-    with _turn:
-        usual = sys.getrecursionlimit()
-        try:
-            return on_deep_stack(work)
-        finally:
-            sys.setrecursionlimit(usual)
+    return on_deep_stack(work)
 
 
 def _guarded(state: State, text: str, work: Callable[[], T]) -> T:
@@ -144,6 +136,7 @@ class Term:
         """An exact SymPy matrix or number, with symbols for variables. Raises ValueError if it has none that small."""
         from qprove.refute import sympy_model
 
+        @polling_in_sympy()
         def value() -> Any:
             try:
                 return sympy_model.meaning(self._term, sympy_model.symbols(self._term, max_entries), max_entries)

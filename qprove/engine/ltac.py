@@ -10,6 +10,7 @@ from qprove.engine.calls import Call, Closure, LtacEnvironment, Primitive, Value
 from qprove.engine.goals import Goal, Outcome, Step, unchanged
 from qprove.engine.patterns import Bindings, Patterns
 from qprove.kernel import KernelError, Term, TooLarge, subterms
+from qprove.kernel.terms import poll
 from qprove.runtime.limits import OverLimit, within
 from qprove.syntax.errors import ProverError, plural, suggestion
 from qprove.syntax.scope import Lazy, Scope
@@ -128,6 +129,7 @@ class Interpreter:
         self._depth = 0
 
     def run(self, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome:
+        poll()
         if node.kind in _KEYWORD_TACTICS:
             return self._primitive(frame.scope.get("tactic", _KEYWORD_TACTICS[node.kind]), node, frame, goal)
         outcome: Outcome = getattr(self, f"_{node.kind}")(node, frame, goal)

@@ -8,6 +8,7 @@ from functools import reduce
 
 from qprove.engine.derived import convertible, unfolding
 from qprove.kernel import COMPLEX, LITERAL, NAT, REAL, Constant, Op, Term, alike, instance, numeral, op, variable
+from qprove.kernel.terms import due, poll
 from qprove.syntax.solve_dimensions import Dimensions
 
 ASSOCIATIVE = (op.mult, op.kron, op.plus)
@@ -36,6 +37,8 @@ def factors(term: Term, operator: Op) -> list[Term]:
     """The operands of a chain, however it is bracketed."""
     found, pending = [], [term]
     while pending:
+        if due:
+            poll()
         term = pending.pop()
         if term.op is operator:
             pending += reversed(term.args)
@@ -70,6 +73,8 @@ class Match:
         return False
 
     def _add(self, pattern: Term, term: Term) -> bool:
+        if due:
+            poll()
         if pattern.sort is NAT or term.sort is NAT:
             return pattern.sort is term.sort and self.dimensions.equate(pattern, term)
         if pattern in self.values:

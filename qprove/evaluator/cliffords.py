@@ -11,6 +11,7 @@ from qprove.evaluator.frames import PauliFrame, bits
 from qprove.kernel import Scalar
 from qprove.kernel.numbers import ROOT_TWO
 from qprove.kernel.scalars import ZERO, constant
+from qprove.kernel.terms import poll
 
 
 def root_two_to(exponent: int) -> Scalar:
@@ -43,6 +44,7 @@ class _Form:
             self.linear[y] += 2
 
     def _remove(self, y: int) -> tuple[int, int]:
+        poll()
         neighbours = self.edges.pop(y)
         for other in bits(neighbours):
             self.edges[other] ^= 1 << y

@@ -13,6 +13,7 @@ from qprove.circuits import Wires
 from qprove.evaluator.angles import HALF, NONE, Angle, added, multiple
 from qprove.evaluator.gates import Gate
 from qprove.evaluator.matrices import OutOfReach
+from qprove.kernel.terms import due, poll
 
 Pauli = tuple[int, int, int]
 MAX_CONTROLS = 10  # A phase on k wires is 2^k - 1 rotations.
@@ -64,6 +65,8 @@ class PauliFrame:
     def _run(self, gates: Sequence[Gate]) -> None:
         x, z, keep = self._x, self._z, self.cliffords.append
         for gate in gates:
+            if due:
+                poll()
             kind, wires, angle = gate
             count = len(wires)
             if kind == "p":
@@ -124,6 +127,7 @@ class PauliFrame:
         """
         count = 0
         for number in list(self.rotations):
+            poll()
             if number not in self.rotations:
                 continue
             axis, angle = self.rotations[number]
@@ -142,6 +146,8 @@ class PauliFrame:
         return count
 
     def _rotate(self, axis: Pauli, angle: Angle) -> None:
+        if due:
+            poll()
         x, z, k = axis
         if (k - (x & z).bit_count()) & 2:  # About -P by θ is about P by -θ, with the phase θ.
             self.phases.append(angle)

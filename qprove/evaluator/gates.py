@@ -15,6 +15,7 @@ from qprove.evaluator.matrices import Matrices, OutOfReach, Sparse, expanded, sh
 from qprove.kernel import REAL, Constant, Scalar, Term, op, variable
 from qprove.kernel.numbers import IMAGINARY, ROOT_TWO
 from qprove.kernel.scalars import ONE, ZERO, constant, opaque
+from qprove.kernel.terms import poll
 
 Gate = tuple[Literal["h", "x", "p"], Wires, Angle]
 MAX_GATES = 2_000_000
@@ -45,6 +46,7 @@ def _phase(turn: Angle, *wires: int) -> list[Gate]:
 
 def controlled(control: int, gates: Sequence[Gate]) -> list[Gate]:
     """In `V × G × V†`, only G needs the control."""
+    poll()
     outer = 0
     while 2 * outer + 1 < len(gates) and [gates[outer]] == inverse([gates[-1 - outer]]):
         outer += 1
@@ -105,6 +107,7 @@ class GateCompiler:
         self._families: dict[Constant, tuple[list[Term], Program]] = {}
 
     def program(self, term: Term) -> Program:
+        poll()
         if term not in self._programs:
             self._programs[term] = found = self._read(term)
             if len(found.gates) > MAX_GATES:

@@ -8,6 +8,7 @@ from qprove.circuits import Circuit
 from qprove.evaluator.powers import is_power, squared
 from qprove.kernel import COMPLEX, NUMERAL, Constant, Scalar, Term, evaluate, op, variable
 from qprove.kernel.scalars import ONE, opaque
+from qprove.kernel.terms import due, poll
 from qprove.kernel.to_scalar import MEANING, raised
 
 Sparse = dict[tuple[int, int], Scalar]
@@ -30,6 +31,8 @@ class Budget:
         self._steps = steps
 
     def spend(self, steps: int) -> None:
+        if due:
+            poll()
         self._steps -= steps
         if self._steps < 0:
             raise OutOfReach

@@ -15,7 +15,7 @@ from fractions import Fraction
 from functools import lru_cache
 from math import gcd, isqrt, lcm, prod
 
-from qprove.kernel.terms import MAX_BITS, TooLarge
+from qprove.kernel.terms import MAX_BITS, TooLarge, poll
 
 Parts = dict[tuple[int, int], int]  # (k, r) to c
 MAX_PRODUCTS = 4_000_000
@@ -45,6 +45,7 @@ class Number:
     __slots__ = ("_hash", "denominator", "order", "parts")
 
     def __init__(self, parts: Parts, order: int = 1, denominator: int = 1) -> None:
+        poll()
         parts = _in_basis(parts, order)
         step = gcd(order, *[k for k, _ in parts])
         common = gcd(denominator, *parts.values())

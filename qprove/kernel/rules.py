@@ -24,6 +24,7 @@ from qprove.kernel.terms import (
     matrix,
     mix,
     numeral,
+    poll,
     pure,
     require,
     variable,
@@ -84,6 +85,7 @@ def _theorem(context: Context, conclusion: Term) -> Theorem:
 
 
 def _equation(context: Context, left: Term, right: Term) -> Theorem:
+    poll()
     if left.sort is not right.sort:
         op.equal(left, right)
     theorem = object.__new__(Theorem)

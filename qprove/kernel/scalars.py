@@ -17,7 +17,7 @@ from weakref import WeakValueDictionary
 from qprove.kernel.intervals import Ball, Undecided, enclose_number, pi, whole
 from qprove.kernel.numbers import Number, rational, root_of_unity, square_root
 from qprove.kernel.operators import PI, real_of_nat
-from qprove.kernel.terms import COMPLEX, MAX_BITS, Term, TooLarge
+from qprove.kernel.terms import COMPLEX, MAX_BITS, Term, TooLarge, poll
 
 Kind = Literal["term", "conjugate", "inverse", "root", "modulus", "power"]
 MAX_PRODUCTS = 2_000_000
@@ -70,6 +70,7 @@ class Scalar:
         return Scalar([(monomial, -c) for monomial, c in self.terms.items()])
 
     def __add__(self, other: Scalar) -> Scalar:
+        poll()
         total = Scalar()  # A long sum grows term by term, so this looks only at the terms that are added.
         total.terms = terms = self.terms.copy()
         for monomial, c in other.terms.items():
@@ -215,6 +216,7 @@ def _atom(kind: Kind, base: Scalar | None, term: Term | None = None) -> Scalar:
 
 
 def _product(first: Monomial, second: Monomial, c: Number) -> Iterable[tuple[Monomial, Number]]:
+    poll()
     (some, s), (others, t) = first, second
     phase = (s + t or None) if s and t else s or t
     if not some or not others:

@@ -58,9 +58,18 @@ CLOSED: frozenset[Term] = frozenset()
 MAX_BITS = 1 << 20
 _table: dict[tuple[Op, Any], Term] = {}
 _serials = itertools.count()
+due: list[Callable[[], None]] = []  # The hottest paths test this themselves, to save the call.
+
+
+def poll() -> None:
+    """Where long work can be stopped: a check that has come due may raise."""
+    for check in due:
+        check()
 
 
 def _new(op: Op, args: tuple[Term, ...], sort: Term, free: frozenset[Term], data: Any = None) -> Term:
+    if due:
+        poll()
     term = object.__new__(Term)
     term.op, term.args, term.sort = op, args, sort
     term.free, term.data, term.serial = free, data, next(_serials)

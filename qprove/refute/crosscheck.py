@@ -16,7 +16,7 @@ from qprove.kernel import KernelError, Term
 from qprove.refute import sympy_model
 from qprove.refute.assignments import Assignments, Claim, claims
 from qprove.refute.candidates import Candidate, Explicit
-from qprove.runtime.limits import OverLimit, within
+from qprove.runtime.limits import OverLimit, polling_in_sympy, within
 from qprove.state.state import State
 from qprove.syntax.errors import ProverError
 
@@ -61,6 +61,7 @@ def crosscheck(state: State, fact: Fact) -> Outcome:
     parts = list(claims(Claim(tuple(variables), premises, fact.statement)))
     counts = [0] * len(parts)
 
+    @polling_in_sympy()
     def work() -> dict[str, str] | None:
         searches = [Assignments(state, claim) for claim in parts]
         choices = list(map(_choices, searches))

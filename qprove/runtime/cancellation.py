@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from qprove.runtime.budgets import under
+
 
 class Cancelled(BaseException):
     """Raised inside work whose token was cancelled. No `except Exception` catches it."""
@@ -22,4 +24,5 @@ def cancellable(token: Token) -> Iterator[None]:
     """Work in this block raises Cancelled at its first poll after `token.cancel()`."""
     if token.cancelled:
         raise Cancelled
-    yield
+    with under(lambda: Cancelled() if token.cancelled else None):
+        yield

@@ -1,147 +1,91 @@
-"""Time, memory and stack for a piece of work.
+"""Time and memory for a piece of work."""
 
-A watchdog thread interrupts work that is past a limit, so no loop has to count its own steps. That is safe because
-states are immutable and a memo table is written only with a finished result.
-"""
-
-import os
+import math
+import mmap
 import sys
-import threading
 import time
-from _thread import start_new_thread
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from inspect import CO_GENERATOR
+from types import FrameType
 from typing import TypeVar
 
+from qprove.kernel.terms import due, poll
+from qprove.runtime.budgets import under
+from qprove.runtime.worker import on_deep_stack
+
+__all__ = ["OverLimit", "on_deep_stack", "polling_in_sympy", "within"]
 T = TypeVar("T")
-STACK_BYTES = 1 << 30
-MAX_FRAMES = 400_000
 MAX_MEMORY = 4 << 30
-_TICK = 0.05
-
-
-class _Expired(BaseException):
-    """Raised inside work that is past a limit. No `except Exception` catches it."""
 
 
 class OverLimit(Exception):
     """The work took too long, or too much memory. The text says which."""
 
 
-class _Watch:
+class _Expired(BaseException):
+    """Raised inside work that is past a limit. No `except Exception` catches it."""
+
+    def __init__(self, limit: "_Limit", reason: str) -> None:
+        self.limit, self.reason = limit, reason
+
+
+class _Limit:
     def __init__(self, seconds: float) -> None:
-        self.thread, self.seconds = threading.get_ident(), seconds
-        self.deadline = time.monotonic() + seconds
-        self.memory = 0  # as first seen, since memory that was freed is not always handed back
-        self.reason = ""
+        self._seconds, self._deadline = seconds, time.monotonic() + seconds
+        self._memory = 0  # as first seen, since memory that was freed is not always handed back
+
+    def __call__(self) -> _Expired | None:
+        if time.monotonic() > self._deadline:
+            return _Expired(self, f"took more than {self._seconds:g} second{'s' * (self._seconds != 1)}")
+        memory = _resident_memory()
+        self._memory = self._memory or memory
+        if memory - self._memory > MAX_MEMORY:
+            return _Expired(self, f"needed more than {MAX_MEMORY >> 30} GiB of memory")
+        return None
 
 
-_watches: list[_Watch] = []
-_lock = threading.Lock()
-_local = threading.local()
-_watchdog_process = 0
-
-
-def _after_fork() -> None:
-    global _lock
-    _lock = threading.Lock()  # The watchdog may have held it, and is not there to let go.
-    _watches.clear()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_after_fork)
-
-
-def _interrupt(thread: int | None, exception: type[BaseException] | None) -> None:
-    import ctypes
-
-    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread or 0), exception and ctypes.py_object(exception))
-
-
-def _memory() -> int:
+def _resident_memory() -> int:
+    """In bytes, or 0 where the system does not tell."""
     try:
-        with open("/proc/self/statm") as status:
-            return int(status.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+        with open("/proc/self/statm", "rb") as status:
+            return int(status.read().split()[1]) * mmap.PAGESIZE
     except OSError:
         return 0
 
 
-def _patrol() -> None:
-    while True:
-        time.sleep(_TICK)
-        memory = _memory() if _watches else 0
-        with _lock:
-            for watch in _watches:
-                watch.memory = watch.memory or memory
-                if time.monotonic() > watch.deadline:
-                    watch.reason = f"took more than {watch.seconds:g} second{'s' * (watch.seconds != 1)}"
-                elif memory - watch.memory > MAX_MEMORY:
-                    watch.reason = f"needed more than {MAX_MEMORY >> 30} GiB of memory"
-                else:
-                    continue
-                watch.deadline = time.monotonic() + 1  # Should the work swallow the interrupt, it gets another.
-                _interrupt(watch.thread, _Expired)
-
-
-def within(seconds: float, work: Callable[[], T]) -> T:
+def within(seconds: float | None, work: Callable[[], T]) -> T:
     """The result of `work`, or OverLimit. Limits nest, and an outer one passes through the inner ones."""
-    global _watchdog_process
-    if _watchdog_process != os.getpid():
-        _watchdog_process = os.getpid()
-        start_new_thread(_patrol, ())  # Unlike a Thread, this does not wait for it to start.
-    watch = _Watch(seconds)
-    try:
+
+    def limited() -> T:
+        limit = _Limit(math.inf if seconds is None else seconds)
         try:
-            _watches.append(watch)
-            return work()
-        finally:
-            _dismiss(watch)
-    except _Expired:
-        _dismiss(watch)
-        if not watch.reason or any(other.reason and other.thread == watch.thread for other in _watches):
-            raise
-    raise OverLimit(watch.reason)
+            with under(limit):
+                poll()
+                return work()
+        except _Expired as expired:
+            if expired.limit is not limit:
+                raise
+            reason = expired.reason
+        raise OverLimit(reason)  # Outside the handler, so that it does not keep the work's frames alive.
+
+    return on_deep_stack(limited)
 
 
-def _dismiss(watch: _Watch) -> None:
-    with _lock:
-        if watch in _watches:
-            _watches.remove(watch)
-        if watch.reason:
-            _interrupt(watch.thread, None)
-
-
-def on_deep_stack(work: Callable[[], T]) -> T:
-    """Runs `work` where recursion can follow a product of thousands of gates. Ctrl-C reaches it."""
-    if getattr(_local, "deep", False):
-        return work()
-    results: list[T] = []
-    errors: list[BaseException] = []
-    done = threading.Event()
-
-    def run() -> None:
-        _local.deep = True
-        try:
-            results.append(work())
-        except BaseException as error:
-            errors.append(error)
-        finally:
-            done.set()
-
-    sys.setrecursionlimit(max(sys.getrecursionlimit(), MAX_FRAMES))
-    usual = threading.stack_size(STACK_BYTES)
-    thread = threading.Thread(target=run, daemon=True, name="qprove")
+@contextmanager
+def polling_in_sympy() -> Iterator[None]:
+    """Makes each call of a function of SymPy or mpmath a poll, by tracing this thread, which slows it."""
+    usual = sys.gettrace()
+    sys.settrace(_on_call)
     try:
-        thread.start()
-    except KeyboardInterrupt:
-        _interrupt(thread.ident, KeyboardInterrupt)
-        raise
+        yield
     finally:
-        threading.stack_size(usual)
-    while not done.is_set():
-        try:
-            done.wait(_TICK)  # A signal that went to another thread is seen only between waits.
-        except KeyboardInterrupt:
-            _interrupt(thread.ident, KeyboardInterrupt)
-    if errors:
-        raise errors[0]
-    return results[0]
+        sys.settrace(usual)
+
+
+def _on_call(frame: FrameType, _event: str, _argument: object) -> None:
+    # A generator may have been resumed only to be closed, and Python would print an exception from there and drop it.
+    if due and not frame.f_code.co_flags & CO_GENERATOR:
+        package = frame.f_globals.get("__name__", "").partition(".")[0]
+        if package in ("sympy", "mpmath"):
+            poll()

@@ -31,6 +31,7 @@ from qprove.kernel import (
     substitute,
     subterms,
 )
+from qprove.kernel.terms import due, poll
 from qprove.syntax import hints, prelude
 from qprove.syntax.arithmetic import ON_NATURALS, Alias, Locals, NamedNumeral, Trait, Traits, as_let, is_plain, traits
 from qprove.syntax.cases import select_case, splits_nat
@@ -229,6 +230,8 @@ class Elaborator:
     # Terms of a given kind
 
     def infer(self, node: Node) -> Term:
+        if due:
+            poll()
         try:
             if node.kind in ("let", "match"):
                 return self.body(node, Elaborator.infer)

@@ -31,6 +31,7 @@ from qprove.kernel import (
     op,
     subterms,
 )
+from qprove.kernel.terms import poll
 from qprove.syntax import prelude
 from qprove.syntax.cutting import both_ends
 from qprove.syntax.errors import ProverError
@@ -181,6 +182,7 @@ class Printer:
         return f"({text})" if own > level or (self._style.parentheses and own > ROOT and level < BINDER) else text
 
     def _text(self, term: Term) -> Text:
+        poll()
         head, args = term.op, term.args
         if head is VARIABLE:
             return self._variable(term), ATOM

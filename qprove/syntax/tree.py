@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from qprove.kernel.terms import due, poll
+
 
 class Node:
     """A rule of grammar.lark with its children, or a token (its kind is in capitals) with its text.
@@ -14,6 +16,8 @@ class Node:
     __slots__ = ("children", "end", "kind", "start", "text")
 
     def __init__(self, kind: str, children: tuple[Node, ...], start: int, end: int, text: str = "") -> None:
+        if due:
+            poll()
         self.kind, self.children, self.start, self.end, self.text = kind, children, start, end, text
 
     def __getitem__(self, index: int) -> Node:

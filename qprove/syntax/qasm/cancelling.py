@@ -9,6 +9,7 @@ from functools import cache, reduce
 from typing import Any
 
 from qprove.kernel import LITERAL, NUMERAL, Term, evaluate, literal, numeral, op
+from qprove.runtime.limits import polling_in_sympy
 
 
 def rational_term(q: Fraction, unit: Term | None = None) -> Term:
@@ -70,7 +71,8 @@ def cancelled(term: Term, sign: Callable[[Term], int | None]) -> Term:
         return atoms[e]
 
     try:
-        result = quoted(sympy.factor(expression(term)))
+        with polling_in_sympy():
+            result = quoted(sympy.factor(expression(term)))
     except LookupError:  # SymPy's answer has no term here, as an absolute value has none.
         return term
     return result if _quotients_and_roots(result) < count else term

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from qprove.circuits import Wires, circuit
 from qprove.kernel import REAL, Constant, Term, numeral, op
+from qprove.kernel.terms import poll
 from qprove.syntax import prelude
 from qprove.syntax.errors import ProverError, plural, suggestion
 from qprove.syntax.qasm.angles import Angles, names_in
@@ -48,6 +49,7 @@ class Call(NamedTuple):
 
 def placement(term: Term, wires: Wires) -> tuple[Term, Wires]:
     """A global phase has no wire, and stands on the first."""
+    poll()
     return (term, wires) if wires else (op.kron(term, op.identity(numeral(2))), (0,))
 
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from qprove.circuits import MAX_WIDTH, Wires
 from qprove.kernel import Term, TooLarge
+from qprove.kernel.terms import due, poll
 from qprove.syntax.errors import ProverError, plural, suggestion, unreadable
 from qprove.syntax.qasm.angles import BUILT_IN_NAMES, Angles
 from qprove.syntax.qasm.gates import MAX_GATES, STANDARD_FILES, Gates, distinct, placement, too_many
@@ -127,6 +128,8 @@ class QasmReader:
         """The short way. It stops at whatever is new or amiss, and leaves that to the grammar."""
         lines, find, append, size = self._lines, text.find, self.placed.append, self._size
         while True:
+            if due:
+                poll()
             end = find(";", position) + 1
             line, found = lines.get(text[position:end]), None
             if line is None:
