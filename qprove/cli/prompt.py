@@ -12,7 +12,7 @@ from prompt_toolkit.lexers import Lexer
 
 from qprove.cli.completion import Names, symbol_before
 from qprove.cli.highlighting import spans
-from qprove.session.script import state_folder
+from qprove.session.journal import state_folder
 from qprove.session.session import Session
 from qprove.state.state import State
 from qprove.syntax.cutting import beginning

@@ -62,14 +62,8 @@ def axiom(state: State, node: Node) -> Reply:
     return Reply(_declared(state, name, kernel.trust(statement, Mark("axiom", name)), statement, implicit))
 
 
-def current(state: State) -> Attempt:
-    if state.attempt is None:
-        raise ProverError("tactic", "No proof is open.", hint="Start one with Lemma name : statement.")
-    return state.attempt
-
-
 def _with_proof(state: State, proof: Proof) -> State:
-    return state._replace(attempt=current(state)._replace(proof=proof))
+    return state._replace(attempt=state.open_attempt()._replace(proof=proof))
 
 
 def _selected(selector: Node | None, total: int) -> Collection[int]:
@@ -85,12 +79,12 @@ def step(state: State, node: Node) -> Reply:
     tactic, selector = node[-1], node.find("selector")
     if not state.goals:
         check_names(tactic, state.scope, set())
-        current(state)
+        state.open_attempt()
         return Reply(
             state, warnings=() if selector and not selector.children else ("No goal is left for this tactic.",)
         )
-    attempt = current(state)
-    interpreter = Interpreter(state.scope, attempt.name, state.library.settings.laws_only)
+    attempt = state.open_attempt()
+    interpreter = Interpreter(state.scope, attempt.name, state.settings.laws_only)
     proof = attempt.proof.run(
         partial(interpreter.run, tactic, LtacEnvironment(state.scope, {})), _selected(selector, len(state.goals))
     )
@@ -99,7 +93,7 @@ def step(state: State, node: Node) -> Reply:
 
 def focus(state: State, mark: str) -> Reply:
     """A bullet or a brace."""
-    proof = current(state).proof
+    proof = state.open_attempt().proof
     if mark.endswith("{"):
         number = float(mark.partition(":")[0].rstrip()) if ":" in mark else 1
         proof = proof.open_brace(int(min(number, 1e9)) - 1)
@@ -109,7 +103,7 @@ def focus(state: State, mark: str) -> Reply:
 
 
 def _finished(state: State, theorem: Theorem, failed: bool = False) -> Reply:
-    name, statement, implicit, _ = current(state)
+    name, statement, implicit, _ = state.open_attempt()
     marks = tuple(theorem.marks)
     verdict = LemmaOutcome(
         name, "failed" if failed else "assumed" if any(m.kind != "evaluator" for m in marks) else "proved", marks
@@ -119,7 +113,7 @@ def _finished(state: State, theorem: Theorem, failed: bool = False) -> Reply:
 
 def qed(state: State, _: Node) -> Reply:
     """The check that every proof passes: the theorem is the statement, and assumes only a section's hypotheses."""
-    attempt = current(state)
+    attempt = state.open_attempt()
     if left := attempt.proof.open_goals():
         count = "A goal is" if len(left) == 1 else f"{plural(len(left), 'goal')} are"
         shown = left[0].text(state.scope, state.style).replace("\n", "\n  ")
@@ -137,28 +131,28 @@ def qed(state: State, _: Node) -> Reply:
         if p not in in_scope and not any(kernel.alike(hypothesis, p) for hypothesis in in_scope):
             shown = state.context().printer(state.scope).show(p)
             raise ProverError("tactic", f"This proof rests on a hypothesis that is not in scope:\n  {shown}")
-    if state.library.settings.laws_only and any(mark.kind == "evaluator" for mark in theorem.marks):
+    if state.settings.laws_only and any(mark.kind == "evaluator" for mark in theorem.marks):
         raise ProverError("tactic", "This proof rests on the evaluator, which --laws-only refuses.")
     # With the statement's own bound variables, a later use need rename nothing.
     return _finished(state, restated(theorem, attempt.statement))
 
 
 def admitted(state: State, _: Node) -> Reply:
-    attempt = current(state)
+    attempt = state.open_attempt()
     return _finished(state, kernel.trust(attempt.statement, Mark("admitted", attempt.name)))
 
 
 def give_up(state: State) -> Reply:
     """Ends a proof that failed. Its statement stays usable, so that one slip gives one error."""
-    attempt = current(state)
+    attempt = state.open_attempt()
     return _finished(state, kernel.trust(attempt.statement, Mark("failed", attempt.name)), failed=True)
 
 
 def abort(state: State, _: Node) -> Reply:
-    current(state)
+    state.open_attempt()
     return Reply(state._replace(attempt=None))
 
 
 def proof(state: State, _: Node) -> Reply:
-    current(state)
+    state.open_attempt()
     return Reply(state)

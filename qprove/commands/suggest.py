@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
-from qprove.commands import lemmas
 from qprove.engine.amplitudes import with_numbers
 from qprove.engine.calls import LtacEnvironment
 from qprove.engine.facts import Fact
@@ -69,12 +68,12 @@ def _candidates(state: State, goal: Goal) -> Iterator[str]:
 
 def _tried(state: State, goal: Goal, tactic: str) -> Outcome:
     node = parse_sentence(Sentence(f"{tactic}.", 0, len(tactic) + 1))
-    interpreter = Interpreter(state.scope, lemmas.current(state).name, state.library.settings.laws_only)
+    interpreter = Interpreter(state.scope, state.open_attempt().name, state.settings.laws_only)
     return interpreter.run(node[-1], LtacEnvironment(state.scope, {}), goal)
 
 
 def suggest(state: State, _: Node) -> Reply:
-    lemmas.current(state)
+    state.open_attempt()
     if not state.goals:
         return Reply(state, ("No goal is left here.",))
     goal, deadline = state.goals[0], time.monotonic() + TOTAL_SECONDS

@@ -1,38 +1,19 @@
-"""Checks a whole text. After an error it goes on: the rest of a failed proof is skipped, and its statement stays."""
+"""Checks a whole text: runs the fold over it, and gathers the steps into a report."""
 
-from __future__ import annotations
-
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from qprove.commands import lemmas
-from qprove.document.dispatch import run
-from qprove.normalise.caches import Sweeper
-from qprove.refute.search import explain_failure
-from qprove.session.script import Piece, pieces
-from qprove.state.reports import FileReport, LemmaReport, Place, Problem
+from qprove.document.fold import fold
+from qprove.document.library import Library
+from qprove.document.pieces import pieces
+from qprove.document.steps import EndedLemma, Step
+from qprove.state.reports import FileReport, Place, Problem
 from qprove.state.sources import Lines, Undecodable
-from qprove.state.state import LemmaOutcome, Reply, State
+from qprove.state.state import State
 from qprove.syntax.errors import ProverError
-from qprove.syntax.sentences import DEFINING_WORDS, ENDING_WORDS, LEMMA_WORDS, QUERY_WORDS, Sentence, split
-
-if TYPE_CHECKING:
-    from qprove.document.library import Library
+from qprove.syntax.sentences import DEFINING_WORDS, split
 
 Progress = Callable[[float], None]  # the share of the text that is done
-_ENDS_A_PROOF = LEMMA_WORDS | {
-    "Section",
-    "End",
-    "Variable",
-    "Variables",
-    "Hypothesis",
-    "Hypotheses",
-    "Context",
-    "Axiom",
-}
-_DECLARATIONS = {"Definition", "Fixpoint", "Ltac", "Hint", "Require"}
 
 
 def check_file(library: Library, path: Path, progress: Progress | None = None) -> FileReport:
@@ -57,108 +38,44 @@ def _defines(text: str) -> bool:
 def check_state(
     state: State, text: str, progress: Progress | None = None, crosscheck: bool = False
 ) -> tuple[FileReport, State]:
-    checker, sweeper = _Checker(state, text, crosscheck), Sweeper()
-    for piece in pieces(text):
-        if checker.state.attempt is None:
-            sweeper.sweep()
-        checker.feed(piece)
-        if progress:
-            progress(piece.sentence.end / len(text))
-    checker.finish()
-    return checker.report, checker.state
+    """It keeps no step, so that a long file needs little memory."""
+    report, lines = FileReport(str(state.path or "")), Lines(text)
+    for step in fold(Step(state), pieces(text)):
+        _gather(report, step, lines, explain=True, crosscheck=crosscheck)
+        state = step.state
+        if progress and step.sentence:
+            progress(step.sentence.end / len(text))
+    return report, state
 
 
-class _Checker:
-    def __init__(self, state: State, text: str, crosscheck: bool) -> None:
-        self._crosschecks = crosscheck
-        self.state, self.report, self._lines = state, FileReport(str(state.path or "")), Lines(text)
-        self._heading: Sentence | None = None  # of the lemma being read, even if its statement was refused
-        self._name, self._started, self._failed = "", 0.0, False
-        self._sections: list[Sentence] = []
+def report_on(steps: Iterable[Step], text: str, path: Path | None = None, explain: bool = True) -> FileReport:
+    """The report on steps that were kept. Without `explain` it seeks no counterexample, and so takes no time."""
+    report, lines = FileReport(str(path or "")), Lines(text)
+    for step in steps:
+        _gather(report, step, lines, explain, step.state.settings.crosscheck and explain)
+    return report
 
-    def feed(self, piece: Piece) -> None:
-        """A sentence's first word only guides the recovery from an error. The state says whether a proof is open."""
-        sentence = piece.sentence
-        word, name = sentence.heading()
-        if self._heading and word in _ENDS_A_PROOF:
-            self._abandon()
-        if word in LEMMA_WORDS:
-            self._begin(sentence, lemmas.unnamed(self.state) if word == "Goal" else name)
-        if self.state.attempt and piece.ends_a_saved_proof:
-            message = f"The proof of {self._name} was saved while it was open, so nothing is proved."
-            hint = "Open the file with qprove repl to go on with it."
-            self.report.warnings.append(Problem(self._place(sentence), None, message, hint, self._name))
-        if not self._failed or word in _DECLARATIONS:
-            try:
-                self._accept(sentence, run(self.state, sentence))
-            except ProverError as error:
-                self._refuse(sentence, error)
-                self._failed |= self._heading is not None and word not in QUERY_WORDS | _DECLARATIONS
-        if self.state.attempt and not self._heading:
-            self._begin(sentence, self.state.attempt.name)
-        if self._heading and (word in ENDING_WORDS if self._failed else not self.state.attempt):
-            self._close(keep=word != "Abort")
 
-    def _begin(self, heading: Sentence, name: str) -> None:
-        self._heading, self._name, self._started, self._failed = heading, name, time.perf_counter(), False
+def _gather(report: FileReport, step: Step, lines: Lines, explain: bool, crosscheck: bool) -> None:
+    report.errors += [note.explained(lines) if explain else note.placed(lines) for note in step.errors]
+    report.warnings += [note.placed(lines) for note in step.warnings]
+    report.messages += [note.placed(lines) for note in step.messages]
+    for ended in step.ended:
+        if crosscheck and ended.outcome.status == "proved":
+            _crosscheck(report, step.state, ended, lines)
+        else:
+            report.lemmas.append(ended.placed(lines))
 
-    def finish(self) -> None:
-        if self._heading:
-            self._abandon()
-        for sentence in self._sections:
-            message = f"The section {sentence.heading()[1]} is never ended."
-            self.report.warnings.append(Problem(self._place(sentence), None, message))
 
-    def _place(self, sentence: Sentence) -> Place:
-        return Place.of(self._lines, sentence.start, sentence.end)
+def _crosscheck(report: FileReport, state: State, ended: EndedLemma, lines: Lines) -> None:
+    from qprove.refute.crosscheck import crosscheck  # Importing SymPy takes half a second.
 
-    def _accept(self, sentence: Sentence, reply: Reply) -> None:
-        self.state, lemma = reply.state, self._name if self._heading else None
-        self._sections = [*self._sections, sentence][: len(self.state.sections) - 1]
-        self.report.messages += [Problem(self._place(sentence), None, text, lemma=lemma) for text in reply.messages]
-        self.report.warnings += [Problem(self._place(sentence), None, text, lemma=lemma) for text in reply.warnings]
-        if reply.verdict:
-            self._record(reply.verdict)
-            if self._crosschecks and reply.verdict.status == "proved":
-                self._crosscheck(self._heading or sentence)
-
-    def _crosscheck(self, heading: Sentence) -> None:
-        from qprove.refute.crosscheck import crosscheck  # Importing SymPy takes half a second.
-
-        lemma = self.report.lemmas.pop()
-        samples, values = crosscheck(self.state, self.state.scope.get("fact", lemma.name))
-        if values is not None:
-            given = "".join(f", with {name} = {value}" for name, value in values.items())
-            message = f"This was proved, but explicit matrices say that it is false{given}."
-            hint = "That is a fault in qprove. Please report it, with this file."
-            self.report.errors.append(Problem(self._place(heading), "tactic", message, hint, lemma.name))
-        self.report.lemmas.append(
-            lemma._replace(crosschecked=samples) if values is None else lemma._replace(status="failed")
-        )
-
-    def _refuse(self, sentence: Sentence, error: ProverError) -> None:
-        place = Place.of(self._lines, error.at.start, error.at.end) if error.at else self._place(sentence)
-        problem = Problem.of(place, error, self._name if self._heading else None)
-        finding = explain_failure(self.state, error) if not self._failed else None
-        self.report.errors.append(problem.explained(*finding) if finding else problem)
-
-    def _abandon(self) -> None:
-        if self._heading and not self._failed:
-            message = f"The proof of {self._name} is never ended."
-            self._refuse(self._heading, ProverError("tactic", message, hint="End it with Qed, Admitted or Abort."))
-            self._failed = True
-        self._close(keep=True)
-
-    def _close(self, keep: bool) -> None:
-        if self._failed:
-            self._record(LemmaOutcome(self._name, "failed"))
-        if self.state.attempt:
-            self.state = lemmas.give_up(self.state).state if keep else self.state._replace(attempt=None)
-        self._heading, self._failed = None, False
-
-    def _record(self, verdict: LemmaOutcome) -> None:
-        line = self._place(self._heading).line if self._heading else 1
-        seconds = round(time.perf_counter() - self._started, 6)
-        self.report.lemmas.append(
-            LemmaReport(verdict.name, line, verdict.status, seconds, tuple(m.name for m in verdict.marks))
-        )
+    lemma = ended.placed(lines)
+    samples, values = crosscheck(state, state.scope.get("fact", lemma.name))
+    if values is not None:
+        given = "".join(f", with {name} = {value}" for name, value in values.items())
+        message = f"This was proved, but explicit matrices say that it is false{given}."
+        hint = "That is a fault in qprove. Please report it, with this file."
+        place = Place.of(lines, ended.heading.start, ended.heading.end)
+        report.errors.append(Problem(place, "tactic", message, hint, lemma.name))
+    report.lemmas.append(lemma._replace(crosschecked=samples) if values is None else lemma._replace(status="failed"))

@@ -1,13 +1,12 @@
-"""Runs one sentence. The checker, the REPL and the Python API all come through `run`."""
+"""Runs one sentence. It finds the command in a table, and holds it to the limits."""
 
 import time
 from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
-from qprove.commands import definitions, draw, explain, help, lemmas, queries, sections, suggest
+from qprove.commands import definitions, draw, explain, help, lemmas, queries, refute, sections, suggest
 from qprove.kernel import KernelError, TooLarge
-from qprove.refute import search
 from qprove.runtime.limits import OverLimit, within
 from qprove.state.state import Reply, State
 from qprove.syntax.errors import ProverError
@@ -65,7 +64,7 @@ _COMMANDS: dict[str, Callable[[State, Node], Reply]] = {
     "explain": explain.explain,
     "draw": draw.draw,
     "suggest": suggest.suggest,
-    "refute": search.refute,
+    "refute": refute.refute,
     "help": help.help_,
     "set": queries.set_option,
     "unset": queries.set_option,
@@ -78,7 +77,7 @@ def run(state: State, sentence: Sentence) -> Reply:
     notes = state.library.notes
     try:
         notes.clear()
-        reply = guarded(state.library.settings.timeout, partial(execute, state, sentence))
+        reply = guarded(state.settings.timeout, partial(execute, state, sentence))
     except ProverError as error:
         if error.at is None or not sentence.start <= error.at.start <= sentence.end:
             error.at = Node("", (), sentence.start, sentence.end)

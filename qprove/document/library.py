@@ -13,15 +13,17 @@ from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from qprove.commands import definitions, lemmas, sections
-from qprove.document.checker import check_state
+from qprove.commands import definitions, sections
 from qprove.document.dispatch import execute
+from qprove.document.fold import fold
+from qprove.document.pieces import pieces
+from qprove.document.steps import Note, Step
 from qprove.engine import laws
 from qprove.engine.facts import Fact, law_as_fact
 from qprove.kernel import LAWS, Term, Theorem
 from qprove.state.settings import Settings
-from qprove.state.sources import LIBRARY_FOLDERS, Reads, digest, location, shown
-from qprove.state.state import Entries, Section, State
+from qprove.state.sources import LIBRARY_FOLDERS, Lines, Reads, Sources, digest, location, shown
+from qprove.state.state import Module, Section, State
 from qprove.syntax.elaborator import Elaborator
 from qprove.syntax.errors import ProverError, plural, suggestion, unreadable
 from qprove.syntax.parser import parse_sentence
@@ -40,11 +42,6 @@ COQ_LIBRARIES = {"Arith", "NArith", "ZArith", "Reals", "Complex", "Psatz", "Lia"
 _IMPLICIT_DIMENSIONS = ("Mmult_assoc", "kron_assoc", "kron_mixed_product", "Mmult_adjoint", "MatrixEquiv_spec")
 _LAZY_SPACES: dict[str, Space] = {"Definition": "term", "Fixpoint": "term", "Ltac": "tactic"}
 _EAGER_WORDS = {"Section", "Variable", "Variables", "Hypothesis", "Goal"}
-
-
-class Module(NamedTuple):
-    entries: Entries
-    warnings: tuple[str, ...] = ()
 
 
 class _Loaded(NamedTuple):
@@ -78,13 +75,12 @@ def is_shipped(path: Path | None) -> bool:
 class Library:
     """The theories loaded so far, under one set of settings."""
 
-    def __init__(self, settings: Settings | None = None) -> None:
-        self.settings = settings or Settings()
+    def __init__(self, settings: Settings | None = None, sources: Sources | None = None) -> None:
+        self.settings, self.sources = settings or Settings(), sources or Sources()
         self._modules: dict[str, Module] = {}
         self._loaded: dict[Path, _Loaded] = {}
         self._loading: list[Path] = []
         self._reads = self._unrecorded = Reads()
-        #: What reading an OpenQASM file has to tell the user, until the sentence's reply takes it.
         self.notes: dict[str, None] = {}
 
     @cached_property
@@ -101,7 +97,7 @@ class Library:
         return Scope(tuple(self._load(LIBRARY_FOLDERS[0] / f"{name}.qv").module.entries for name in ("Gates", "Qasm")))
 
     def read(self, path: Path, may_be_a_pipe: bool = False) -> str:
-        return self._reads.text(path, may_be_a_pipe)
+        return self._reads.text(self.sources, path, may_be_a_pipe)
 
     @contextmanager
     def recording(self) -> Iterator[Reads]:
@@ -140,7 +136,7 @@ class Library:
         folders, relative = (*own, *LIBRARY_FOLDERS), Path(*name.split(".")).with_suffix(".qv")
         spellings = dict.fromkeys([str(relative), unicodedata.normalize("NFD", str(relative))])
         for path in (folder / spelling for folder in folders for spelling in spellings):
-            if _is_file(path):
+            if self.sources.is_file(path):
                 loaded = self._load(path, importer)
                 self._reads.trail.append(loaded.key)
                 return loaded.module
@@ -160,7 +156,7 @@ class Library:
         loaded = self._loaded.get(place)
         # One check reads each file once. A session outside any check may last for days.
         just_read = {} if self._reads is self._unrecorded else self._reads.digests
-        if loaded is None or not (shipped or loaded.reads.still_hold(just_read)):
+        if loaded is None or not (shipped or loaded.reads.still_hold(just_read, self.sources)):
             loaded = self._loaded[place] = self._load_afresh(path, importer)
         self._reads.include(loaded.reads)
         self._reads.note(str(path.absolute()), loaded.reads.trail[0])  # It may be a link to a shipped theory.
@@ -183,29 +179,26 @@ class Library:
 
     def _read(self, path: Path) -> Module:
         try:
-            text = self.read(path)
+            # A shipped theory is loaded once and for all, so no buffer stands for it.
+            text = self._reads.text(Sources() if is_shipped(path) else self.sources, path)
         except OSError as error:
             raise unreadable(shown(path), error) from None
         state = self.start(path)
         sentences = [(sentence, sentence.heading()) for sentence in split(text)]
         if is_shipped(path) and not any(word in _EAGER_WORDS for _, (word, _) in sentences):
             return _module(state.module, sections.exports(_indexed(state, iter(sentences))))
-        report, state = check_state(state, text)
-        self._reads.is_repeatable &= not report.errors
-        if fatal := next((error for error in report.errors if error.kind == "file"), None):
+        errors: list[Note] = []
+        for step in fold(Step(state), pieces(text)):
+            state = step.state
+            errors += step.errors
+        self._reads.is_repeatable &= not errors
+        if fatal := next((error for error in errors if error.kind == "file"), None):
             raise ProverError("file", fatal.message)
         warnings = [
-            f"{shown(path.name)} has {plural(len(report.errors), 'error')}, the first on line {first.line}."
-            for first in report.errors[:1]
+            f"{shown(path.name)} has {plural(len(errors), 'error')}, the first on line {line}."
+            for line in (first.placed(Lines(text)).line for first in errors[:1])
         ]
         return _module(state.module, sections.exports(state), tuple(warnings))
-
-
-def _is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:
-        return False
 
 
 def _replayed(state: State, sentences: Iterable[Sentence]) -> State:
@@ -250,5 +243,5 @@ def _lemma(state: State, heading: Sentence, proof: list[Sentence], name: str) ->
         fact: Fact = _replayed(opened, proof).scope.get("fact", name)
         return fact.theorem.get()
 
-    attempt = lemmas.current(opened)
+    attempt = opened.open_attempt()
     return Fact(name, attempt.statement, Lazy(theorem), attempt.implicit)

@@ -1,16 +1,17 @@
-"""OpenQASM files on disk: `qasm "adder.qasm"` in a term, and the errors and notes that reading one gives."""
+"""OpenQASM files: `qasm "adder.qasm"` in a term, and the errors and notes that reading one gives."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from qprove.circuits import circuit
 from qprove.kernel import Term
 from qprove.state.reports import Place, Problem
 from qprove.state.sources import Lines, Undecodable, shown
+from qprove.state.state import Loader
 from qprove.syntax.cutting import beginning
 from qprove.syntax.elaborator import Elaborator
 from qprove.syntax.errors import ProverError, plural, unreadable
@@ -20,20 +21,24 @@ from qprove.syntax.qasm.statements import statement
 from qprove.syntax.scope import Scope
 from qprove.syntax.tree import Node
 
-if TYPE_CHECKING:
-    from qprove.document.library import Library
-
 MAX_LISTED = 3
 
 
-def prepared(library: Library) -> Scope:
+class CircuitLoader(Loader, Protocol):
+    @property
+    def gates(self) -> Scope: ...
+
+    def read(self, path: Path, may_be_a_pipe: bool = False) -> str: ...
+
+
+def prepared(library: CircuitLoader) -> Scope:
     """The scope of the gates, once they and the grammars are loaded. That is start-up, like an import."""
     statement("barrier;", 0, None, ())
     return library.gates
 
 
 def read(
-    library: Library, path: Path, angles: Angles, parameter: Callable[[Node], Term], named: bool = False
+    library: CircuitLoader, path: Path, angles: Angles, parameter: Callable[[Node], Term], named: bool = False
 ) -> QasmReader:
     """Raises QasmError, or OSError if the file itself cannot be read. One `named` by the user may be a pipe."""
 
@@ -64,7 +69,7 @@ def rounding_notes(rounded: Mapping[str, Fraction]) -> list[str]:
     return [f"{note} --literal-angles turns this off."] if rounded else []
 
 
-def as_term(library: Library, folder: Path, e: Elaborator, name: Node) -> Term:
+def as_term(library: CircuitLoader, folder: Path, e: Elaborator, name: Node) -> Term:
     """An `input` of the file is the real number of that name where the term stands."""
     path, angles = folder / name.text[1:-1], Angles(library.settings.literal_angles, exact_only=True)
 

@@ -19,7 +19,7 @@ from qprove.evaluator.matrices import OutOfReach
 from qprove.evaluator.miters import Miter
 from qprove.kernel import REAL, Scalar, Term, TooLarge, substitute, variable
 from qprove.normalise.decide import Normaliser
-from qprove.refute.ground import Witness, approximately, from_difference
+from qprove.refute.wording import Witness, approximately, from_difference
 from qprove.runtime.limits import OverLimit, within
 from qprove.syntax.errors import ProverError, plural
 from qprove.syntax.printer import Printer

@@ -9,19 +9,17 @@ from operator import is_not
 from typing import Any, NamedTuple
 
 from qprove import kernel
-from qprove.commands import lemmas
 from qprove.engine.goals import Goal
 from qprove.kernel import Constant, KernelError, matrix, op, subterms
 from qprove.kernel.scalars import ONE
 from qprove.normalise.decide import Normaliser
 from qprove.refute.assignments import Assignments, Claim, claims
-from qprove.refute.ground import Witness, number
+from qprove.refute.wording import Witness, number
 from qprove.runtime.limits import OverLimit, within
-from qprove.state.state import Reply, State
+from qprove.state.state import State
 from qprove.syntax.errors import ProverError
 from qprove.syntax.printer import Printer
 from qprove.syntax.scope import Symbol
-from qprove.syntax.tree import Node
 
 SECONDS, SECONDS_WHEN_ASKED, SECONDS_WITHOUT_VARIABLES = 1.5, 10.0, 5.0
 ORDERED_TRIALS, RANDOM_TRIALS = 300, 100
@@ -131,20 +129,6 @@ def search(state: State, goal: Goal, subject: str, seconds: float = SECONDS) -> 
         return Finding(NOT_FOUND)
 
 
-def explain_failure(state: State, error: ProverError) -> Finding | None:
-    """What to add to an error that fails a proof."""
-    if state.attempt is None or error.kind != "tactic":
-        return None
-    return search(state, state.attempt.proof.root, "The statement")
-
-
-def refute(state: State, _: Node) -> Reply:
-    lemmas.current(state)
-    return Reply(
-        state,
-        (
-            search(state, state.goals[0], "The goal", SECONDS_WHEN_ASKED).text
-            if state.goals
-            else "No goal is left here.",
-        ),
-    )
+def explain_failure(state: State) -> Finding | None:
+    """What to add to the error of a tactic that fails a proof."""
+    return state.attempt and search(state, state.attempt.proof.root, "The statement")

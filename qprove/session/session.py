@@ -12,16 +12,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 from qprove.commands.help import COMMANDS
-from qprove.document.dispatch import run
+from qprove.document.fold import take
 from qprove.document.library import Library
+from qprove.document.pieces import Piece
+from qprove.document.pieces import pieces as pieces
+from qprove.document.steps import Note, Step
 from qprove.normalise.caches import Sweeper
-from qprove.refute.search import explain_failure
-from qprove.runtime.storage import write_atomically
-from qprove.session.script import Journal, Piece, Record, Summary, closing, in_place_of, laid_out
-from qprove.session.script import pieces as pieces
-from qprove.session.script_files import encoded_like, is_script
+from qprove.session.files import Files, is_from, real
+from qprove.session.journal import Journal
+from qprove.session.script import Record, Summary, completed, in_place_of, laid_out
 from qprove.session.stack import Stack
-from qprove.state.reports import Place, Problem
+from qprove.state.reports import Problem
 from qprove.state.sources import Lines, read_text
 from qprove.state.state import LemmaOutcome, Picture, Reply, State
 from qprove.syntax.errors import ProverError, plural, suggestion, unreadable
@@ -55,19 +56,25 @@ class _Position(NamedTuple):
 
 class Session:
     def __init__(self, library: Library, style: Style | None = None, journal: Journal | None = None) -> None:
-        self._start, self.style, self.journal = library.start(), style or Style(), journal
+        self._start, self.style, self.journal = Step(library.start()), style or Style(), journal
         self._position, self._sweeper = _Position(), Sweeper()
-        self.file: Path | None = None
-        self._tails: dict[Path, str] = {}  # the comments after the last sentence of each file
+        self._files = Files()
         self._comments = Stack[str]()  # typed, and waiting for a sentence to stand before
-        self._known: dict[Path, bytes] = {}  # the files that this session has read or written, as it last saw them
         self._saved = ""  # the digest of the script that was last saved
         self._refused: Piece | None = None
 
     @property
-    def state(self) -> State:
+    def _latest(self) -> Step:
         records = self._position.records
-        return (records.top.state if records else self._start)._replace(style=self.style)
+        return records.top.step if records else self._start
+
+    @property
+    def state(self) -> State:
+        return self._latest.state._replace(style=self.style)
+
+    @property
+    def file(self) -> Path | None:
+        return self._files.main
 
     @property
     def ahead(self) -> Stack[Piece]:
@@ -80,12 +87,13 @@ class Session:
 
     def copy(self) -> Session:
         other = copy.copy(self)
-        other._tails, other._known = dict(self._tails), dict(self._known)
+        other._files = self._files.copy()
         return other
 
     def verdicts(self) -> list[tuple[LemmaOutcome, State]]:
         """Of the lemmas that stand, each with the state just after it."""
-        return [(record.verdict, record.state) for record in reversed(self._position.records) if record.verdict]
+        steps = (record.step for record in reversed(self._position.records))
+        return [(ended.outcome, step.state) for step in steps for ended in step.ended]
 
     def has_read_a_file(self) -> bool:
         return bool(self.ahead) or self.summary.has_read
@@ -122,18 +130,17 @@ class Session:
             return said if isinstance(said, Reply) else Reply(self.state, (said,) if said else ())
         except ProverError as error:
             self._refused = piece if piece.origin else self._refused
-            at = error.at if error.at and sentence.start <= error.at.start <= sentence.end else sentence
-            place, attempt = Place.of(_lines(sentence.source), at.start, at.end), self.state.attempt
-            hint = (None if piece.origin else _likely_meant(sentence, error, self.state)) or error.hint
-            problem = Problem(place, error.kind, str(error), hint, attempt.name if attempt else None)
+            state, lines = self.state, _lines(sentence.source)
+            note = Note.of(error, sentence, state.attempt.name if state.attempt else None, state)
+            note = note._replace(hint=(None if piece.origin else _likely_meant(sentence, error, state)) or error.hint)
             # A slip at the prompt is no failed proof, so only the end of one, or a decision, looks for a reason.
             is_final = piece.origin or sentence.heading()[0] in ("Qed", "dirac", "lca")
-            finding = explain_failure(self.state, error) if is_final and explain else None
-            raise Refused(problem.explained(*finding) if finding else problem, piece.origin) from None
+            raise Refused(note.explained(lines) if is_final and explain else note.placed(lines), piece.origin) from None
 
     def _step(self, piece: Piece) -> Reply:
         before, (records, ahead), (word, _) = self.state, self._position, piece.sentence.heading()
-        reply = run(before._replace(path=piece.origin or self.file), piece.sentence)
+        step = take(self._latest._replace(state=before._replace(path=piece.origin or self.file)), piece)
+        reply = _reply(step)
         self.style = reply.state.style
         if not piece.origin and (word in QUERY_WORDS or word in ("Set", "Unset")):
             self.remark(piece.lead)
@@ -150,7 +157,7 @@ class Session:
             piece = in_place_of(piece._replace(lead="\n".join(reversed(self._comments))), taken)
             self._comments = Stack()
         text = laid_out(piece, records.top.piece if records else None, before.attempt is not None)
-        record = Record(piece, text, reply.state, taken, reply.verdict, self.summary.after(piece, text, taken))
+        record = Record(piece, text, step, taken, self.summary.after(piece, text, taken))
         self._position = _Position(records.pushed(record), ahead)
         if reply.state.attempt is None:
             self._sweeper.sweep()
@@ -170,7 +177,9 @@ class Session:
         """The script up to each sentence after the statement of the open lemma, latest first."""
         if self.state.attempt is None:
             raise ProverError("tactic", "No proof is open.", hint="Back takes back any sentence.")
-        return takewhile(lambda script: script.rest and script.rest.top.state.attempt, self._position.records.tails())
+        return takewhile(
+            lambda script: script.rest and script.rest.top.step.state.attempt, self._position.records.tails()
+        )
 
     def _undo(self, node: Node) -> str:
         if self.state.attempt is None:
@@ -217,15 +226,10 @@ class Session:
 
     def open(self, path: Path, stop_at_unfinished: bool = True) -> str:
         """Runs a file up to its first failing sentence, or its first unfinished proof. The rest stays ahead."""
-        try:
-            text, target = read_text(path), _real(path)
-            self._known[target] = path.read_bytes()
-        except (OSError, ValueError) as error:
-            raise unreadable(path, error) from None
-        found, waiting = tuple(pieces(text, path)), [piece for piece in self.ahead if not _is_from(piece, target)]
-        self._tails[target] = text[found[-1].sentence.end if found else 0 :]
+        found, target = self._files.read(path), real(path)
+        waiting = [piece for piece in self.ahead if not is_from(piece, target)]
         if not waiting and path.parent != (self.journal and self.journal.path.parent):
-            self.file = self.file or path
+            self._files.main = self._files.main or path
         self._position = self._position._replace(ahead=Stack[Piece]().under((*found, *waiting)))
         dropped = ""
         for piece in found:
@@ -268,45 +272,21 @@ class Session:
         path = Path(os.path.expanduser(node[0].text[1:-1])) if node.children else self.file
         if path is None or not path.name or "\0" in str(path):
             raise ProverError("file", "Save needs a file name.", hint='Write Save "name.qv".')
-        target = _real(path)
-        rest = [piece for piece in self.ahead if _is_from(piece, target)]
-        try:
-            self._require_replaceable(path, target, overwrite=node.find("overwrite") is not None)
-            content = encoded_like(target if target.exists() else self.file, self._text(target, rest))
-            write_atomically(target, content)
-        except OSError as error:
-            raise ProverError("file", f"Cannot write {path}: {error.strerror}.") from None
-        self._known[target], self._saved, self.file = content, self.summary.digest, self.file or path
+        target = real(path)
+        rest = [piece for piece in self.ahead if is_from(piece, target)]
+        script = "".join([self.script(), *(f"\n{comment}" for comment in reversed(self._comments))])
+        self._files.write(path, completed(script, self.state, rest), overwrite=node.find("overwrite") is not None)
+        self._saved = self.summary.digest
         note = f" It keeps the {plural(len(rest), 'sentence')} not yet run." if rest else ""
         note = note or (
             " The open proof ends there in Admitted; qprove repl takes it up again." if self.state.attempt else ""
         )
         return f"Saved {plural(len(self._position.records), 'sentence')} to {path}.{note}"
 
-    def _text(self, target: Path, rest: list[Piece]) -> str:
-        """The script, and then the sentences of the target that have not run."""
-        parts, is_open = [self.script(), *(f"\n{comment}" for comment in reversed(self._comments))], self.state.attempt
-        for piece in rest:
-            sentence = "Admitted." if is_open and piece.ends_a_saved_proof else piece.sentence.text
-            parts.append((piece.lead or ("\n" if any(parts) else "")) + sentence)
-            is_open = None if piece.sentence.heading()[0] in ENDING_WORDS else is_open
-        tail = self._tails.get(target) or (self._tails.get(_real(self.file), "") if self.file else "")
-        return "".join([*parts, "" if rest else closing(self.state), tail]).rstrip()
 
-    def _require_replaceable(self, path: Path, target: Path, overwrite: bool) -> None:
-        if not target.exists():
-            return
-        if not target.is_file():
-            raise ProverError("file", f"{path} is not a regular file.")
-        if not is_script(target):
-            raise ProverError("file", f"{path} exists, and is not a qprove script.", hint="Choose another name.")
-        if not overwrite and self._known.get(target) != target.read_bytes():
-            why = (
-                "has changed since this session saw it"
-                if target in self._known
-                else "exists, and this session has not loaded or written it"
-            )
-            raise ProverError("file", f"{path} {why}.", hint=f'Choose another name, or write Save "{path}" Overwrite.')
+def _reply(step: Step) -> Reply:
+    messages, warnings = (tuple(note.message for note in notes) for notes in (step.messages, step.warnings))
+    return Reply(step.state, messages, warnings, step.ended[0].outcome if step.ended else None)
 
 
 def _number(node: Node) -> int:
@@ -335,14 +315,6 @@ def _likely_meant(sentence: Sentence, error: ProverError, state: State) -> str |
         parse_term(sentence.text.removesuffix("."))
         return "A sentence starts with a command. Compute works out a term, and Goal starts the proof of a statement."
     return None
-
-
-def _real(path: Path) -> Path:
-    return Path(os.path.realpath(path))
-
-
-def _is_from(piece: Piece, target: Path) -> bool:
-    return piece.origin is not None and _real(piece.origin) == target
 
 
 def _is_of_one_kind(typed: Piece, refused: Piece) -> bool:

@@ -1,7 +1,7 @@
-"""Reads a source file, remembers what was read, and turns offsets in it into lines and columns."""
+"""Reads a source from a buffer or a file, remembers what was read, and turns offsets in it into lines and columns."""
 
-import codecs
 import errno
+import json
 import os
 from bisect import bisect_right
 from collections.abc import Mapping
@@ -16,12 +16,6 @@ PACKAGE = Path(__file__).resolve().parent.parent
 _ROOT = PACKAGE / "library" if (PACKAGE / "library").is_dir() else PACKAGE.parent
 LIBRARY_FOLDERS = (*(_ROOT / "theories" / part for part in ("library", "paper", "textbook")), _ROOT / "tactics")
 MAX_BYTES = 64 << 20
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 class Undecodable(ProverError):
@@ -50,10 +44,40 @@ def _read_bytes(path: Path) -> bytes:
         return data + file.read(MAX_BYTES) if len(data) == 1 << 16 else data
 
 
-def present_digest(path: Path) -> str | None:
-    """None unless it is an ordinary file that can be read."""
+class Sources:
+    """Where texts come from: the disk, except where a buffer, such as an editor's unsaved one, stands for a file."""
+
+    def __init__(self) -> None:
+        self._buffers: dict[str, bytes] = {}
+
+    def put(self, path: Path, text: str) -> None:
+        self._buffers[os.path.realpath(path)] = text.encode(errors="surrogatepass")
+
+    def drop(self, path: Path) -> None:
+        self._buffers.pop(os.path.realpath(path), None)
+
+    def _buffer(self, path: Path) -> bytes | None:
+        return self._buffers.get(os.path.realpath(path)) if self._buffers else None
+
+    def is_file(self, path: Path) -> bool:
+        try:
+            return self._buffer(path) is not None or path.is_file()
+        except (OSError, ValueError):
+            return False
+
+    def read(self, path: Path, may_be_a_pipe: bool = False) -> bytes:
+        """An OSError is left to the caller. No time limit could end the wait for a pipe that a file had named."""
+        if (buffer := self._buffer(path)) is not None:
+            return buffer
+        if not may_be_a_pipe and path.exists() and not path.is_file():
+            raise OSError(errno.EINVAL, "Not an ordinary file", str(path))
+        return _read_bytes(path)
+
+
+def present_digest(path: Path, sources: Sources | None = None) -> str | None:
+    """None unless it is a buffer, or an ordinary file that can be read."""
     try:
-        return digest(_read_bytes(path)) if path.is_file() else None
+        return digest((sources or Sources()).read(path))
     except (OSError, ValueError):
         return None
 
@@ -68,9 +92,9 @@ class Reads:
         #: The digest of each text, and the key of each theory, in the order of reading, and "" for a missing one.
         self.trail: list[str] = []
 
-    def still_hold(self, just_read: Mapping[str, str | None]) -> bool:
+    def still_hold(self, just_read: Mapping[str, str | None], sources: Sources | None = None) -> bool:
         return all(
-            known == (just_read[file] if file in just_read else present_digest(Path(file)))
+            known == (just_read[file] if file in just_read else present_digest(Path(file), sources))
             for file, known in self.digests.items()
         )
 
@@ -82,12 +106,10 @@ class Reads:
         for file, found in other.digests.items():
             self.note(file, found)
 
-    def text(self, path: Path, may_be_a_pipe: bool = False) -> str:
-        """An OSError is left to the caller. No time limit could end the wait for a pipe that a file had named."""
+    def text(self, sources: Sources, path: Path, may_be_a_pipe: bool = False) -> str:
+        """An OSError is left to the caller."""
         try:
-            if not may_be_a_pipe and path.exists() and not path.is_file():
-                raise OSError(errno.EINVAL, "Not an ordinary file", str(path))
-            data = _read_bytes(path)
+            data = sources.read(path, may_be_a_pipe)
         except OSError:
             self.trail.append("")
             self.note(str(path.absolute()), None)
@@ -106,17 +128,10 @@ def with_plain_line_ends(text: str) -> str:
     return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding(data: bytes) -> str:
-    """UTF-16 without a mark shows by the zeros in every other byte, which no text in UTF-8 has."""
-    even, odd = data[:200:2].count(0), data[1:200:2].count(0)
-    unmarked = "utf-8-sig" if abs(even - odd) * 4 <= len(data[:200]) else "utf-16-be" if even > odd else "utf-16-le"
-    return next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), unmarked)
-
-
 def _decoded(data: bytes) -> str:
     if len(data) > MAX_BYTES:
         raise ProverError("limit", f"The file is larger than {MAX_BYTES >> 20} MiB.")
-    encoding = _encoding(data)
+    encoding = json.detect_encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:

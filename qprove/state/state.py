@@ -4,21 +4,38 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Protocol
 
 from qprove.engine.goals import Goal
 from qprove.engine.proofs import Proof
 from qprove.kernel import PROP, Mark, Term
 from qprove.state.reports import Status
+from qprove.state.settings import Settings
 from qprove.syntax.errors import ProverError
 from qprove.syntax.printer import Style
 from qprove.syntax.scope import Key, Lazy, Scope
 from qprove.syntax.tree import Node
 
-if TYPE_CHECKING:
-    from qprove.document.library import Library
-
 Entries = Mapping[Key, Lazy[Any]]
+
+
+class Module(NamedTuple):
+    """What a theory gives those that require it."""
+
+    entries: Entries
+    warnings: tuple[str, ...] = ()
+
+
+class Loader(Protocol):
+    """What a sentence may ask of the theories and files around it."""
+
+    settings: Settings
+    #: What reading a file has to tell the user, until the sentence's reply takes it.
+    notes: dict[str, None]
+
+    def start(self, path: Path | None = None) -> State: ...
+
+    def require(self, name: str, importer: Path | None) -> Module: ...
 
 
 class Addition(NamedTuple):
@@ -75,7 +92,7 @@ class Attempt(NamedTuple):
 class State(NamedTuple):
     """The first of the `sections` is the file itself."""
 
-    library: Library
+    library: Loader
     module: str
     path: Path | None
     scope: Scope
@@ -84,12 +101,21 @@ class State(NamedTuple):
     style: Style = Style()
 
     @property
+    def settings(self) -> Settings:
+        return self.library.settings
+
+    @property
     def assumptions(self) -> list[Assumption]:
         return [assumption for section in self.sections for assumption in section.assumptions]
 
     @property
     def goals(self) -> tuple[Goal, ...]:
         return self.attempt.proof.goals if self.attempt else ()
+
+    def open_attempt(self) -> Attempt:
+        if self.attempt is None:
+            raise ProverError("tactic", "No proof is open.", hint="Start one with Lemma name : statement.")
+        return self.attempt
 
     def goal(self, target: Term) -> Goal:
         """A goal with the variables and hypotheses of the open sections."""

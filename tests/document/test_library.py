@@ -3,10 +3,10 @@
 import pytest
 
 from qprove.cli.main import main
-from qprove.commands import lemmas
 from qprove.document.checker import check_file
 from qprove.document.library import Library
 from qprove.state.settings import Settings
+from qprove.state.state import State
 
 ADMITTED = "Lemma wish : X = Z. Admitted."
 USES_WISH = "Lemma user : Z = X. Proof. rewrite wish. reflexivity. Qed."
@@ -178,7 +178,7 @@ def test_one_file_leaves_nothing_to_the_next(project):
 
 def test_a_library_lemma_is_replayed_once_and_only_when_used(project, monkeypatch):
     replayed, library = [], Library()
-    current = lemmas.current
+    current = State.open_attempt
 
     def watched(state):
         attempt = current(state)
@@ -186,7 +186,7 @@ def test_a_library_lemma_is_replayed_once_and_only_when_used(project, monkeypatc
             replayed.append((attempt.name, state.module))
         return attempt
 
-    monkeypatch.setattr(lemmas, "current", watched)
+    monkeypatch.setattr(State, "open_attempt", watched)
     assert project("Check X_unitary. Search X.", library=library).passes()
     assert replayed == []
     assert project("Goal X† × X = I_2. exact X_unitary. Qed.", library=library).passes()

@@ -7,8 +7,8 @@ import pytest
 from generators import seeded
 from support import check, library, statuses
 
-from qprove.session import script
-from qprove.session.script import Journal, pieces
+from qprove.document.pieces import pieces
+from qprove.session.journal import Journal
 from qprove.session.session import Refused, Session
 
 GOOD = "(* ψ *)\nLemma good : H × H = I 2.\nProof. dirac. Qed.\n"
@@ -105,7 +105,7 @@ def left(text, number, piped):
 
 
 def test_piped_runs_neither_hide_nor_delete_typed_work(monkeypatch):
-    monkeypatch.setattr(script, "KEPT_JOURNALS", 2)
+    monkeypatch.setattr("qprove.session.journal.KEPT_JOURNALS", 2)
     left("Definition typed := X.", 1, piped=False)
     for number in range(2, 8):
         left(f"Definition piped{number} := X.", number, piped=True)

@@ -10,7 +10,7 @@ from support import check, library, statuses
 
 from qprove.commands import suggest
 from qprove.commands.help import COMMANDS
-from qprove.session.script import Journal
+from qprove.session.journal import Journal
 from qprove.session.session import Quit, Refused, Session, pieces
 from qprove.syntax.printer import Style
 

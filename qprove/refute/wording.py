@@ -1,0 +1,102 @@
+"""Puts into words where two sides differ, and their values there."""
+
+from decimal import ROUND_HALF_EVEN, Decimal, localcontext
+from fractions import Fraction
+from typing import NamedTuple
+
+from qprove.arith.readback import quote
+from qprove.evaluator.decisions import Mismatch
+from qprove.evaluator.differences import CLEAR, Difference, Entry, Value
+from qprove.kernel import Scalar
+from qprove.normalise.handwriting import by_hand
+from qprove.syntax.printer import Printer
+
+MAX_EXACT = 160
+_DETOURS = {
+    "": "{}",
+    "conjugated": "{}. W is a product of rotations that both circuits begin with",
+    "scaled": "That is with all decimal angles scaled by one factor, which keeps equal circuits equal, since e to a "
+    "rational multiple of i is transcendental. The difference as written could not be measured, and may be of any size",
+}
+
+
+class Witness(NamedTuple):
+    """Where the sides differ, their two values there, and all that as a clause that follows "because"."""
+
+    entry: str
+    left: str
+    right: str
+    reason: str
+    factor: Scalar | None = None  # if the right side is this times the left
+
+
+def approximately(value: Fraction, digits: int = 3, rounding: str = ROUND_HALF_EVEN) -> str:
+    with localcontext(prec=digits, rounding=rounding):
+        return f"{Decimal(value.numerator) / Decimal(value.denominator):g}"
+
+
+def number(value: Value, show: Printer) -> str:
+    """Exactly, or else as a decimal with a bound on its error."""
+    if isinstance(value, Scalar):
+        text = show.show(by_hand(quote(value), show.scope))
+        if len(text) <= MAX_EXACT or (ball := value.apart()) is None:
+            return text
+        value = ball
+    places = max(min(value.bits - value.radius.bit_length() - 8, 64) * 3 // 10, 0)
+    with localcontext(prec=places + 40):
+        re, im = (f"{Decimal(part) / Decimal(1 << value.bits):.{places}f}" for part in value[:2])
+    return f"{re} {'-' if im.startswith('-') else '+'} {im.lstrip('-')} * Ci (to within 1e-{places})"
+
+
+def _index(index: int, size: int, form: str) -> str:
+    bits = f"{index:0{size.bit_length() - 1}b}"
+    return "" if size == 1 else form.format(",".join(bits) if len(bits) <= 16 else bits)
+
+
+def place_of(row: int, column: int, rows: int, columns: int) -> str:
+    if rows.bit_count() != 1 or columns.bit_count() != 1 or rows == columns == 1:
+        return f"row {row}, column {column}"
+    return " × ".join(filter(None, [_index(row, rows, "⟨{}∣"), "_", _index(column, columns, "∣{}⟩")]))
+
+
+def from_difference(found: Difference, width: int, up_to_phase: bool, show: Printer, subject: str) -> Witness:
+    """For two circuits A and B, an entry of B† × A."""
+
+    def ket(index: int) -> str:
+        return _index(int(f"{index:0{width}b}"[::-1], 2), 1 << width, "∣{}⟩")
+
+    def where(e: Entry) -> str:
+        inside = "W × B† × A × W†" if found.detour == "conjugated" else "B† × A"
+        return f"⟨{ket(e.row)[1:-1]}∣ × {inside} × {ket(e.column)}"
+
+    (row, column, value), other = found.entry, found.other
+    left = number(value, show)
+    if other:
+        right = number(other.value, show)
+        wanted = f"but {where(other)} is {right}, and one global phase cannot be both"
+    else:
+        right = "0" if row != column else "a number of modulus 1" if up_to_phase else "1"
+        wanted = f"and would be {right} if they agreed"
+    reason = f"for {subject}, {where(found.entry)} is {left}, {wanted}"
+    caution = ", but other entries may be off by far more" if found.size < CLEAR else ""
+    size = f"That entry is off by about {approximately(found.size)}{caution}"
+    return Witness(where(found.entry), left, right, f"{reason}. {_DETOURS[found.detour].format(size)}")
+
+
+def from_mismatch(found: Mismatch, rows: int, columns: int, up_to_phase: bool, show: Printer) -> Witness:
+    def clause(m: Mismatch) -> str:
+        left, right = number(m.left, show), number(m.right, show)
+        place = place_of(*m.place, rows, columns).replace("row", "in row")
+        return f"the entry {place} is {left} on the left and {right} on the right"
+
+    why = (
+        f", while {clause(found.other)}, and no one phase does both"
+        if found.other
+        else ", and a phase keeps the modulus" * up_to_phase
+    )
+    return Witness(
+        place_of(*found.place, rows, columns),
+        number(found.left, show),
+        number(found.right, show),
+        clause(found) + why,
+    )
