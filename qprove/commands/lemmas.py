@@ -16,7 +16,7 @@ from qprove.syntax.elaborator import Binder, Elaborator, digits
 from qprove.syntax.errors import ProverError, plural
 from qprove.syntax.scope import Lazy
 from qprove.syntax.tree import Node
-from qprove.tactics.intros import introduce_named
+from qprove.tactics.introduction import introduce_named
 
 
 def _statement(state: State, node: Node) -> tuple[Term, list[Binder], frozenset[str]]:

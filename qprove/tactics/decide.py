@@ -1,4 +1,4 @@
-"""The tactics that decide a goal: by the normaliser, by arithmetic, or by a short search."""
+"""The tactics that decide a goal, by the normaliser or by arithmetic."""
 
 from functools import partial
 
@@ -20,23 +20,17 @@ from qprove.engine.derived import (
     sub_conv,
     unfolding,
 )
-from qprove.engine.facts import Fact
-from qprove.engine.goals import Goal, Outcome, converted, solved, unchanged
-from qprove.engine.hints import hints
-from qprove.engine.ltac import attempt
+from qprove.engine.goals import Goal, Outcome, converted, solved
 from qprove.kernel import COMPLEX, NAT, PROP, REAL, Term, Theorem, evaluate, op, subterms
 from qprove.normalise.decide import Normaliser
 from qprove.syntax import prelude
 from qprove.syntax.errors import ProverError
 from qprove.syntax.prelude import is_up_to_phase
-from qprove.tactics.apply import apply_fact, by_assumption, in_halves
 from qprove.tactics.as_shown import or_as_shown
-from qprove.tactics.equality import by_reflexivity
-from qprove.tactics.intros import can_introduce, introduce_all
+from qprove.tactics.connectives import in_halves
+from qprove.tactics.introduction import introduce_all
 from qprove.tactics.relevance import with_nearest
 from qprove.tactics.unfold import convert
-
-AUTO_DEPTH = 5
 
 
 def _normaliser(call: Call, goal: Goal) -> Normaliser:
@@ -137,7 +131,7 @@ def normalise_scalars(call: Call) -> Outcome:
     return convert(call, outermost(step))
 
 
-def _is_about_numbers(p: Term) -> bool:
+def is_about_numbers(p: Term) -> bool:
     atom = p.args[0] if is_negation(p) else p
     return p is op.FALSE or is_comparison(atom)
 
@@ -165,7 +159,7 @@ def lca(call: Call) -> Outcome:
         p, normaliser = goal.target, _normaliser(call, goal)
         if p.op is op.both:
             return in_halves(call, goal).then(close)
-        if not _is_about_numbers(p):
+        if not is_about_numbers(p):
             raise ProverError(
                 "tactic",
                 lambda: f"The goal is not about numbers:\n  {call.on(goal).show(p)}",
@@ -202,7 +196,7 @@ def lia(call: Call) -> Outcome:
 
     def prove(p: Term, facts: list[Theorem]) -> Theorem | None:
         theorem = by_linear_arithmetic(p, facts)
-        if theorem is None and _is_about_numbers(p):
+        if theorem is None and is_about_numbers(p):
             theorem = _with_or_without_witnesses(Normaliser(call.scope, facts), p, facts)
         return theorem
 
@@ -243,58 +237,3 @@ def contradiction(call: Call) -> Outcome:
         return solved(goal, by_contradiction(goal.target, absurdity))
 
     return introduce_all(call.goal).then(close)
-
-
-def _search(call: Call, lemmas: list[Fact], depth: int, goal: Goal) -> Outcome:
-    def through(fact: Fact) -> Outcome:
-        return apply_fact(call.on(goal), fact).then(partial(_search, call, lemmas, depth - 1))
-
-    p = goal.target
-    if theorem := by_assumption(goal) or by_reflexivity(call, p):
-        return solved(goal, theorem)
-    if can_introduce(p):
-        return introduce_all(goal).then(partial(_search, call, lemmas, depth))
-    if p.op is op.both or p is op.TRUE:
-        return in_halves(call, goal).then(partial(_search, call, lemmas, depth))
-    if (
-        _is_about_numbers(p)
-        and depth == AUTO_DEPTH
-        and (theorem := decide(_normaliser(call, goal), p, goal.assumptions()))
-    ):
-        return solved(goal, theorem)
-    if p.op is op.equal and (theorem := by_assumption(goal.proving(op.equal(*p.args[::-1])))):
-        return solved(goal, kernel.symmetry(theorem))
-    for fact in [*(Fact.of(name, kernel.assume(q)) for name, q in goal.hypotheses.items()), *lemmas] if depth else ():
-        outcome = attempt(partial(through, fact))
-        if not isinstance(outcome, ProverError):
-            return outcome
-    raise ProverError("tactic", "auto finds no proof.")
-
-
-@primitive("auto eauto trivial", 0, 1, clauses="with using")
-def auto(call: Call) -> Outcome:
-    """`auto`, `auto using L`, `auto with sets`
-
-    A short search with `intros`, `split`, `assumption`, `reflexivity`, `lca`, and `apply` of the hypotheses and the
-    `Hint Resolve` lemmas. It closes the goal or leaves it alone.
-
-    Fails never.
-
-    Example:
-        Lemma example : forall P Q : Prop, (P -> Q) -> P -> Q /\\ Cmod (-1) = 1.
-        Proof. auto. Qed.
-    """
-    sets = [
-        name
-        for clause in call.node.all("with")
-        for name in call.words(clause[0])
-        if call.scope.entry("hints", name.text)
-    ]
-    lemmas = [
-        *map(call.fact, call.clause("using") or ()),
-        *(hint for hint in hints(call, sets, default=True) if isinstance(hint, Fact)),
-    ]
-    lemmas += [call.library("Laws.or_introl"), call.library("Laws.or_intror")]
-    search = or_as_shown(lambda here: _search(here, lemmas, AUTO_DEPTH, here.goal))
-    outcome = attempt(partial(search, call))
-    return unchanged(call.goal) if isinstance(outcome, ProverError) else outcome

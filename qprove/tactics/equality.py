@@ -11,7 +11,7 @@ from qprove.kernel import LITERAL, NAT, Term, Theorem, assume, evaluate, fits, o
 from qprove.syntax.errors import ProverError
 from qprove.syntax.prelude import is_up_to_phase
 from qprove.tactics.as_shown import or_as_shown
-from qprove.tactics.intros import in_head_form, introduce_all
+from qprove.tactics.introduction import in_head_form, introduce_all
 from qprove.tactics.up_to_phase import Phases
 
 
