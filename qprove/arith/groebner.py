@@ -48,7 +48,7 @@ from qprove.kernel import (
 from qprove.kernel.numbers import Number, rational
 from qprove.kernel.scalars import Atom, Monomial
 
-ZERO = literal(0)
+REAL_0 = literal(0)
 MAX_DIVISIONS = 20_000
 MAX_PAIRS, MAX_WORK = 400, 60_000
 
@@ -61,7 +61,7 @@ def difference(equation: Theorem) -> Theorem:
     """From `a = b` to `a - b = 0`."""
     equation = congruence(op.real_of_nat, [equation]) if equation.args[0].sort is NAT else equation
     moved = congruence(op.sub, [equation, equation.args[1]])
-    return chain(moved, kernel.arithmetic(moved.args[1], ZERO))
+    return chain(moved, kernel.arithmetic(moved.args[1], REAL_0))
 
 
 def _from_difference(a: Term, b: Term, vanishing: Theorem) -> Theorem:
@@ -106,7 +106,7 @@ class Ideal:
     @staticmethod
     def _image(operator: kernel.Op, arguments: Sequence[Theorem | Term]) -> Theorem:
         image = congruence(operator, arguments)
-        return chain(image, kernel.arithmetic(image.args[1], ZERO))
+        return chain(image, kernel.arithmetic(image.args[1], REAL_0))
 
     def _rank(self, monomial: Monomial) -> tuple[object, ...]:
         powers, phase = monomial
@@ -185,7 +185,7 @@ class Ideal:
 
     def _vanishing(self, used: Combination) -> Theorem:
         total = self._sum(used)
-        return chain(total, kernel.arithmetic(total.args[1], ZERO))
+        return chain(total, kernel.arithmetic(total.args[1], REAL_0))
 
     def remainder(self, term: Term) -> Theorem | None:
         """`term = its remainder`, if that differs. The basis is completed only if plain division leaves unknowns."""
@@ -231,7 +231,7 @@ class Simplifier:
                 and fact.args[0].args[0].sort is not NAT
             ):
                 a, b = fact.args[0].args
-                vanishing = op.equal(op.sub(a, b), ZERO)
+                vanishing = op.equal(op.sub(a, b), REAL_0)
                 found.append(
                     law(
                         "Cinv_r",
@@ -264,7 +264,7 @@ class Simplifier:
         return found
 
     def nonzero(self, z: Term) -> Theorem | None:
-        vanishing = op.equal(z, ZERO)
+        vanishing = op.equal(z, REAL_0)
         absurdity = self._absurdity([assume(vanishing)])
         return absurdity and discharge(vanishing, absurdity)
 
@@ -278,9 +278,9 @@ class Simplifier:
             elif term.op is op.sqrt and (root := self._exact_root(term)):
                 self._known[term] = [root]
             elif term.op is op.sqrt and evaluate(op.mul(term, term)) != evaluate(s := term.args[0]):
-                if condition := linear.prove(op.at_most(ZERO, s), self.facts):
+                if condition := linear.prove(op.at_most(REAL_0, s), self.facts):
                     self._known[term] = [law("sqrt_sqrt", condition, s=s)]
-                elif condition := linear.prove(op.at_most(s, ZERO), self.facts):
+                elif condition := linear.prove(op.at_most(s, REAL_0), self.facts):
                     self._known[term] = [law("sqrt_neg", condition, s=s)]
         return self._known[term]
 
@@ -290,7 +290,7 @@ class Simplifier:
             square = op.mul(y, y) if y.sort is REAL and y.free else None
             if square is None or evaluate(square) != evaluate(root.args[0]):
                 continue
-            if sign := linear.prove(op.at_most(ZERO, y), self.facts):
+            if sign := linear.prove(op.at_most(REAL_0, y), self.facts):
                 squares = law("sqrt_sqrt", law("Rmult_le_pos", sign, sign, s=y, t=y), s=square)
                 if exact := self._by_squares(op.sqrt(square), y, squares):
                     return chain(congruence(op.sqrt, [kernel.arithmetic(root.args[0], square)]), exact)
@@ -322,8 +322,8 @@ class Simplifier:
 
     def _by_squares(self, a: Term, b: Term, squares: Theorem) -> Theorem | None:
         """`a = b` from `a * a = b * b`, for two reals that are not negative."""
-        goal, apart = op.equal(a, b), op.equal(op.sub(a, b), ZERO)
-        signs = [linear.prove(op.at_most(ZERO, side), self.facts) for side in (a, b)]
+        goal, apart = op.equal(a, b), op.equal(op.sub(a, b), REAL_0)
+        signs = [linear.prove(op.at_most(REAL_0, side), self.facts) for side in (a, b)]
         if signs[0] is None or signs[1] is None:
             return None
         denial = assume(op.negation(goal))
@@ -337,7 +337,7 @@ class Simplifier:
             through,
             kernel.arithmetic(through.args[1], cancelled.args[0]),
             cancelled,
-            kernel.arithmetic(cancelled.args[1], ZERO),
+            kernel.arithmetic(cancelled.args[1], REAL_0),
         )
         absurdity = linear.refute([signs[0], signs[1], vanishing, denial])
         return absurdity and by_contradiction(goal, absurdity)
@@ -380,7 +380,7 @@ class Simplifier:
             return kernel.arithmetic(a, b)
         step = self._simplified(op.sub(a, b))
         if step and not evaluate(step.args[1]):
-            return _from_difference(a, b, chain(step, kernel.arithmetic(step.args[1], ZERO)))
+            return _from_difference(a, b, chain(step, kernel.arithmetic(step.args[1], REAL_0)))
         return None
 
     def equal_at_last(self, a: Term, b: Term) -> Theorem | None:

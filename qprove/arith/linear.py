@@ -51,7 +51,7 @@ from qprove.kernel import (
 from qprove.kernel.numbers import rational
 from qprove.kernel.scalars import UNIT, Monomial, constant
 
-ZERO = literal(0)
+REAL_0 = literal(0)
 MAX_ROWS = 2_000
 MAX_BRANCHES = 2_000
 
@@ -72,7 +72,7 @@ def _weakened(denial: Theorem) -> Theorem:
 
 
 def _not_negative(c: Term) -> Theorem:
-    return _weakened(eq_mp(law("Rlt_not_le", s=ZERO, t=c), kernel.positive(c)))
+    return _weakened(eq_mp(law("Rlt_not_le", s=REAL_0, t=c), kernel.positive(c)))
 
 
 class Bound(NamedTuple):
@@ -151,11 +151,11 @@ def _absurdity(row: _Row) -> Theorem:
     if row.value:
         total = _total(row.multipliers)
         size = op.neg(total.args[1])
-        too_small = eq_mp_rev(law("Rle_minus", s=size, t=ZERO), restated(total, ZERO, op.sub(ZERO, size)))
-        return applied(eq_mp(law("Rlt_not_le", s=ZERO, t=size), kernel.positive(size)), too_small)
+        too_small = eq_mp_rev(law("Rle_minus", s=size, t=REAL_0), restated(total, REAL_0, op.sub(REAL_0, size)))
+        return applied(eq_mp(law("Rlt_not_le", s=REAL_0, t=size), kernel.positive(size)), too_small)
     strict = next(bound for bound in row.multipliers if bound.strict)
     others = {b: m / row.multipliers[strict] for b, m in row.multipliers.items() if b is not strict}
-    reversal = restated(_total(others), ZERO, op.sub(strict.low, strict.high))
+    reversal = restated(_total(others), REAL_0, op.sub(strict.low, strict.high))
     return applied(strict.proof(), eq_mp_rev(law("Rle_minus", s=strict.high, t=strict.low), reversal))
 
 
@@ -227,10 +227,11 @@ def _powers_are_positive() -> Theorem:
     principle = kernel.induction(op.forall(n, op.at_most(literal(1), op.real_of_nat(power))))
     hypothesis, following = principle.args[1].args[0].args[1].args
     extra = law("pos_INR", n=nat_mul(b, power))
-    base = restated(law("pos_INR", n=numeral(0)), ZERO, op.sub(literal(1), literal(1)))
+    base = restated(law("pos_INR", n=numeral(0)), REAL_0, op.sub(literal(1), literal(1)))
     gap = _total({Bound.of(assume(hypothesis)): Fraction(1), Bound.of(extra): Fraction(1)})
     step = eq_mp_rev(
-        law("Rle_minus", s=literal(1), t=following.args[1]), restated(gap, ZERO, op.sub(following.args[1], literal(1)))
+        law("Rle_minus", s=literal(1), t=following.args[1]),
+        restated(gap, REAL_0, op.sub(following.args[1], literal(1))),
     )
     start = eq_mp_rev(law("Rle_minus", s=literal(1), t=literal(1)), base)
     return kernel.generalise(b, applied(principle, start, kernel.generalise(n, discharge(hypothesis, step))))
@@ -242,7 +243,7 @@ def _evident(bounds: Sequence[Bound]) -> Iterator[Bound]:
     monomials = dict.fromkeys(m for side in sides for m in evaluate(side).terms if not is_constant(m))
     for monomial in monomials:
         if n := _natural(monomial):
-            yield Bound(ZERO, op.real_of_nat(n), False, partial(law, "pos_INR", n=n))
+            yield Bound(REAL_0, op.real_of_nat(n), False, partial(law, "pos_INR", n=n))
             (atom, _), *others = monomial[0]
             if atom.kind == "power" and not others:
                 below = numeral(int(atom.base.number().rational_part()) - 1)
@@ -271,7 +272,7 @@ def _evident(bounds: Sequence[Bound]) -> Iterator[Bound]:
 
 def _product(a: Bound, b: Bound) -> Bound:
     s, t = op.sub(a.high, a.low), op.sub(b.high, b.low)
-    return Bound(ZERO, op.mul(s, t), False, lambda: law("Rmult_le_pos", a.gap(), b.gap(), s=s, t=t))
+    return Bound(REAL_0, op.mul(s, t), False, lambda: law("Rmult_le_pos", a.gap(), b.gap(), s=s, t=t))
 
 
 class _Split(NamedTuple):
@@ -319,7 +320,7 @@ def _consequences(fact: Theorem) -> Sequence[Theorem | Bound | _Split]:
     if _is_real_equation(p):
         equation = _as_real(fact)
         a, b = equation.args
-        same = eq_mp_rev(law("Rle_minus", s=a, t=a), restated(law("pos_INR", n=numeral(0)), ZERO, op.sub(a, a)))
+        same = eq_mp_rev(law("Rle_minus", s=a, t=a), restated(law("pos_INR", n=numeral(0)), REAL_0, op.sub(a, a)))
         up, down = kernel.congruence(op.at_most, [a, equation]), kernel.congruence(op.at_most, [equation, a])
         return [eq_mp(up, same), eq_mp(down, same)]
     if p.op is op.either:

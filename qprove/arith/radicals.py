@@ -14,7 +14,7 @@ from qprove.kernel import Scalar, Term, Theorem, congruence, evaluate, literal, 
 from qprove.kernel.numbers import Number, rational
 from qprove.kernel.scalars import Atom, Monomial
 
-ZERO = literal(0)
+REAL_0 = literal(0)
 MAX_ROOTS = 8  # each may square the number of terms
 
 
@@ -40,7 +40,7 @@ def _split(value: Scalar, radical: Atom) -> tuple[Scalar, Scalar]:
 
 def _collapsed(term: Term, equation: Theorem) -> Theorem:
     """`term = 0`, from an equation whose sides have the normal forms of those two."""
-    return chain(kernel.arithmetic(term, equation.args[0]), equation, kernel.arithmetic(equation.args[1], ZERO))
+    return chain(kernel.arithmetic(term, equation.args[0]), equation, kernel.arithmetic(equation.args[1], REAL_0))
 
 
 def _cancelled(z: Term, factor: Term, product: Theorem) -> Theorem:
@@ -52,7 +52,7 @@ def _cancelled(z: Term, factor: Term, product: Theorem) -> Theorem:
 def _vanishing(value: Scalar, quote: Quoter) -> Theorem | None:
     z, radicals = quote(value), _radicals(value)
     if not value:
-        return kernel.arithmetic(z, ZERO)
+        return kernel.arithmetic(z, REAL_0)
     if not 0 < len(radicals) <= MAX_ROOTS or value.apart():
         return None
     radical = max(radicals, key=lambda atom: atom.serial)
@@ -81,13 +81,13 @@ def without_hidden_zeros(term: Term) -> Theorem | None:
     for (powers, phase), c in rest.terms.items():
         unknown = tuple(power for power in powers if not _is_radical(power[0]))
         coefficients[unknown, phase].append(((tuple(power for power in powers if power not in unknown), None), c))
-    quote, dropped = Quoter([term]), kernel.reflexivity(ZERO)
+    quote, dropped = Quoter([term]), kernel.reflexivity(REAL_0)
     for monomial, parts in coefficients.items():
         if nought := _vanishing(Scalar(parts), quote):
             factor = Scalar([(monomial, rational(1))])
             dropped = congruence(op.add, [dropped, congruence(op.mul, [nought, quote(factor)])])
             rest -= Scalar(parts) * factor
-    if dropped.args[0] is ZERO:
+    if dropped.args[0] is REAL_0:
         return None
     step = congruence(op.add, [quote(rest), dropped])
     return chain(kernel.arithmetic(term, step.args[0]), step, kernel.arithmetic(step.args[1], quote(rest)))

@@ -1,13 +1,14 @@
-"""What the two normalisers share: innermost rewriting with a memo table, and the laws of scalars, 0 and 1."""
+"""What the rewriters share: innermost rewriting with a memo table, and the laws of scalars, 0 and 1."""
 
 from collections.abc import Callable
+from typing import Self
 
 from qprove import kernel
 from qprove.engine.derived import chain, result
 from qprove.engine.laws import ASSOCIATIVITY, Rules, laws
 from qprove.kernel import NAT, Constant, Op, Scalar, Term, Theorem, congruence, evaluate, literal, op, transitivity
 
-ZERO, REAL_1 = literal(0), literal(1)
+REAL_0, REAL_1 = literal(0), literal(1)
 
 
 class OutOfSteps(Exception):
@@ -32,7 +33,7 @@ class Rewriter:
         self.memo: dict[Term, Theorem | None] = {}
         self.budget = float("inf")
         #: One term for each value, so that equal weights are identical.
-        self._weights: dict[Scalar, Term] = {evaluate(ZERO): ZERO, evaluate(REAL_1): REAL_1}
+        self._weights: dict[Scalar, Term] = {evaluate(REAL_0): REAL_0, evaluate(REAL_1): REAL_1}
         self.steps: dict[Op, Callable[[Term], Theorem | None]] = {
             op.scale: self.scale,
             op.plus: self.plus,
@@ -43,9 +44,13 @@ class Rewriter:
             op.trace: self.trace,
         }
 
+    def limited(self, steps: int) -> Self:
+        self.budget = steps
+        return self
+
     def forget(self) -> None:
         self.memo.clear()
-        self._weights = {evaluate(ZERO): ZERO, evaluate(REAL_1): REAL_1}
+        self._weights = {evaluate(REAL_0): REAL_0, evaluate(REAL_1): REAL_1}
 
     def normal(self, term: Term) -> Term:
         return result(self.reduce(term), term)
@@ -92,7 +97,7 @@ class Rewriter:
             return self.laws.Mscale_assoc(term)
         if (weight := self._weights.setdefault(evaluate(c), c)) is not c:
             return congruence(op.scale, [kernel.arithmetic(c, weight), a])
-        return self.laws.Mscale_0_l(term) if c is ZERO else self.laws.Mscale_1_l(term) if c is REAL_1 else None
+        return self.laws.Mscale_0_l(term) if c is REAL_0 else self.laws.Mscale_1_l(term) if c is REAL_1 else None
 
     def plus(self, term: Term) -> Theorem | None:
         a, b = term.args

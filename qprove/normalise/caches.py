@@ -2,7 +2,7 @@
 
 from qprove.kernel.terms import interned, release
 from qprove.kernel.to_scalar import forget_values
-from qprove.normalise.decide import shared_diagrams, shared_entries
+from qprove.normalise.by_diagrams import shared_diagrams, shared_entries
 
 SLACK = 50_000
 

@@ -30,9 +30,7 @@ def status(premise, claim, script):
     ],
 )
 def test_a_normalised_goal_is_about_matrices_and_about_numbers(script):
-    scaled = (
-        "Lemma scaled : forall (c d : C) (A : Square 1), c = d -> c .* A = d .* A. intros. subst. auto. Qed."
-    )
+    scaled = "Lemma scaled : forall (c d : C) (A : Square 1), c = d -> c .* A = d .* A. intros. subst. auto. Qed."
     text = f"{scaled} {OPENING.format('(True -> a = b)', AMPLITUDES)} normalise. {script} Qed."
     assert statuses(text)["l"] == "proved"
 

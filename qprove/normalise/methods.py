@@ -1,0 +1,26 @@
+"""The methods of the normaliser, in the order in which they are tried. A new one is a file and a row here."""
+
+from qprove.normalise import by_algebra, by_diagrams
+from qprove.normalise.questions import ByRewriting, Method, Question
+
+
+def _always(question: Question) -> bool:
+    return True
+
+
+METHODS: list[Method] = [
+    ByRewriting(by_diagrams.has_no_unknowns, by_diagrams.on_qubits, is_complete=True, is_cheapest=True),
+    # The unknowns and the named gates are kept whole. Small unknowns in a wide circuit get only a few steps of this.
+    ByRewriting(_always, by_algebra.whole),
+    # The hypotheses about matrices become further rules.
+    ByRewriting(by_algebra.has_matrix_equations, by_algebra.whole_assuming),
+    ByRewriting(by_algebra.has_matrix_equations, by_algebra.wires_assuming),
+    # Unknowns of fixed shape are spelt out in their entries.
+    ByRewriting(_always, by_diagrams.in_entries, is_complete=True),
+    ByRewriting(by_diagrams.suits_entries, by_algebra.whole_at_length),
+    # Other unknowns are spelt out in halves, on their leading qubits.
+    ByRewriting(_always, by_algebra.in_halves),
+]
+
+#: For `Asked.COEFFICIENTS`, where every qubit has to be spelt out.
+FOR_SOLVING = (by_diagrams.in_entries, by_algebra.wires)
