@@ -1,5 +1,7 @@
 """The fold: resuming it, feeding it from buffers, and cancelling it."""
 
+import threading
+
 import pytest
 from support import check, library
 
@@ -127,4 +129,14 @@ def test_a_cancelled_check_goes_on_where_it_stopped(ran):
                 token.cancel()
     ran.clear()
     assert statuses(draft.check(text)) == ["proved"]
+    assert ran == ["reflexivity.", "Qed."]
+
+
+def test_another_thread_cancels_a_runaway_tactic(ran):
+    draft, token = Draft(library()), Token()
+    with pytest.raises(Cancelled), cancellable(token):
+        for _ in draft.check("Goal X = X. do 10000 (do 10000 symmetry). Qed."):
+            threading.Timer(0.05, token.cancel).start()
+    ran.clear()
+    assert statuses(draft.check("Goal X = X. reflexivity. Qed.")) == ["proved"]
     assert ran == ["reflexivity.", "Qed."]
