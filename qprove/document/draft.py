@@ -1,6 +1,7 @@
 """A text that is checked again and again as it changes. It keeps each step, and resumes from the first stale one."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from qprove.document.library import Library
 from qprove.document.pieces import Piece, pieces
 from qprove.document.steps import Step
 from qprove.normalise.caches import Sweeper
+from qprove.runtime.worker import on_deep_stack
 from qprove.state.sources import Reads
 
 
@@ -23,7 +25,8 @@ class Draft:
     """`path` names the module and says where its theories and circuits are sought. No file need be there."""
 
     def __init__(self, library: Library, path: Path | None = None) -> None:
-        self._library, self._first, self._sweeper = library, Step(library.start(path)), Sweeper()
+        self._library, self._sweeper = library, Sweeper()
+        self._first = Step(on_deep_stack(partial(library.start, path)))
         self._kept: list[_Kept] = []
 
     def check(self, text: str) -> Iterator[Step]:
@@ -32,11 +35,11 @@ class Draft:
         for index, piece in enumerate(pieces(text)):
             kept = self._kept[index] if index < len(self._kept) else None
             if kept is None or kept.previous is not step or not self._still_holds(kept, piece):
-                kept = self._run(step, piece)
+                kept = on_deep_stack(partial(self._run, step, piece))
                 self._kept[index:] = [kept]
             step = kept.step
             yield step
-        yield finish(step)
+        yield on_deep_stack(partial(finish, step))
 
     def _still_holds(self, kept: _Kept, piece: Piece) -> bool:
         old, new = kept.piece.sentence, piece.sentence

@@ -12,6 +12,7 @@ from qprove.document.dispatch import run
 from qprove.document.pieces import Piece
 from qprove.document.steps import EndedLemma, Note, OpenLemma, Step
 from qprove.normalise.caches import Sweeper
+from qprove.runtime.budgets import spent
 from qprove.state.state import LemmaOutcome
 from qprove.syntax.errors import ProverError
 from qprove.syntax.sentences import ENDING_WORDS, LEMMA_WORDS, QUERY_WORDS, Sentence
@@ -73,6 +74,8 @@ def _timed(lemma: OpenLemma | None, started: float) -> OpenLemma | None:
 
 
 def _accepted(step: Step, sentence: Sentence) -> Step:
+    if (stop := spent()) is not None:  # A quick sentence may end before any poll looks at the budgets.
+        raise stop
     started = time.perf_counter()
     state, messages, warnings, outcome = run(step.state, sentence)
     lemma, ended = _timed(step.lemma, started), step.ended
