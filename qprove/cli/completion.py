@@ -10,8 +10,8 @@ from prompt_toolkit.document import Document
 from qprove.commands.help import COMMANDS
 from qprove.commands.queries import signature
 from qprove.state.state import State
-from qprove.syntax.builtins import BUILTINS
 from qprove.syntax.cutting import beginning
+from qprove.syntax.elaborator import BUILTINS
 from qprove.syntax.errors import ProverError
 from qprove.syntax.symbols import LETTERS, SPELLINGS
 from qprove.tactics import reference

@@ -10,8 +10,7 @@ from qprove.engine.patterns import Patterns, is_called, is_operator_word
 from qprove.kernel import PROP, Constant, Op, Term, op, subterms
 from qprove.normalise.decide import Normaliser
 from qprove.state.state import Reply, State
-from qprove.syntax.builtins import BUILTINS
-from qprove.syntax.elaborator import ONE_BY_ONE
+from qprove.syntax.elaborator import BUILTINS, ONE_BY_ONE
 from qprove.syntax.errors import ProverError, plural, suggestion
 from qprove.syntax.printer import Printer
 from qprove.syntax.scope import Space, Symbol

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 from qprove import kernel
 from qprove.engine.citations import cite
@@ -15,9 +15,6 @@ from qprove.syntax.errors import ProverError, suggestion
 from qprove.syntax.printer import Printer
 from qprove.syntax.scope import Scope
 from qprove.syntax.tree import Node
-
-if TYPE_CHECKING:
-    from qprove.engine.ltac import Interpreter
 
 
 class LtacEnvironment(NamedTuple):
@@ -73,8 +70,22 @@ def primitive(
     )
 
 
+class Runner(Protocol):
+    """What a primitive may ask of the interpreter that called it."""
+
+    scope: Scope
+    lemma: str
+    laws_only: bool
+
+    def run(self, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome: ...
+
+    def completely(self, node: Node, frame: LtacEnvironment, goal: Goal) -> Outcome: ...
+
+    def apply(self, callee: Closure, arguments: Sequence[Closure], goal: Goal) -> Outcome: ...
+
+
 class Call:
-    def __init__(self, interpreter: Interpreter, node: Node, frame: LtacEnvironment, goal: Goal) -> None:
+    def __init__(self, interpreter: Runner, node: Node, frame: LtacEnvironment, goal: Goal) -> None:
         self.interpreter, self.node, self.frame, self.goal = interpreter, node, frame, goal
 
     def on(self, goal: Goal) -> Call:

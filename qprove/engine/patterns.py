@@ -1,54 +1,28 @@
-"""The patterns of `match` and `Search`. They have no sorts, so `_ = _` fits every equation."""
+"""The patterns of `match` and `Search`.
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial, reduce
-from itertools import groupby, starmap
+They have no sorts, so `_ = _` fits every equation, and cannot be elaborated by themselves. The elaborator's rows say
+which part of a term each part of a pattern stands for. What is left at the leaves is a term, and goes to `Match`.
+"""
 
-from qprove.engine.derived import is_iff, is_negation
-from qprove.kernel import NAT, Op, Term, alike, matrix, nat_div, nat_mod, op, subterms, variable
-from qprove.syntax import prelude
-from qprove.syntax.elaborator import ONE_BY_ONE, Elaborator
+from collections.abc import Callable, Iterator
+
+from qprove.engine.matching import Match
+from qprove.kernel import NAT, Op, Term, alike, matrix, subterms, variable
+from qprove.syntax.elaboration.algebra import as_transpose
+from qprove.syntax.elaboration.binders import SORTS, split_sort
+from qprove.syntax.elaboration.core import BOUND, Pairs, paired
+from qprove.syntax.elaborator import BUILTINS, NOTATION, Elaborator
 from qprove.syntax.errors import ProverError
-from qprove.syntax.notation import as_transpose
 from qprove.syntax.scope import Symbol
-from qprove.syntax.solve_dimensions import Dimensions
+from qprove.syntax.shapes import imaginary_operand, is_negation
 from qprove.syntax.tree import Node
 
 Bindings = dict[str, Term]
 
-#: What each operator of the grammar, and each built-in name, may stand for.
-_OPERATORS: dict[str, tuple[Op, ...]] = {
-    **{
-        kind: (getattr(op, kind),) for kind in ("plus", "mult", "kron", "scale", "adjoint", "transpose", "pair", "cons")
-    },
-    **{kind: (getattr(op, kind),) for kind in ("sub", "div", "neg", "inv", "conj", "sqrt", "implies")},
-    "add": (op.add, op.plus),
-    "mul": (op.mul, op.mult, op.scale),
-    "pow": (op.power,),
-    "and": (op.both,),
-    "or": (op.either,),
-    "I": (op.identity,),
-    "trace": (op.trace,),
-    "Cexp": (op.cexp,),
-    "Cmod": (op.modulus,),
-    "Cinv": (op.inv,),
-    "INR": (op.real_of_nat,),
-    "fst": (op.real_part, op.weight),
-    "snd": (op.state,),
-    "Mmult": (op.mult,),
-    "Mplus": (op.plus,),
+_HEADS: dict[str, tuple[Op | str, ...]] = {
     "Matrix": (matrix,),
-    "Re": (op.real_part,),
-    "Cconj": (op.conj,),
-    "Copp": (op.neg,),
-    "Cplus": (op.add,),
-    "Cmult": (op.mul,),
-    "Zero": (op.zero,),
-    "Nat.div": (nat_div,),
-    "Nat.modulo": (nat_mod,),
+    **{word: row.heads for table in (BUILTINS, NOTATION) for word, row in table.items() if row.heads},
 }
-_RELATIONS = {"eq": op.equal, "lt": op.less, "le": op.at_most, "gt": op.less, "ge": op.at_most}
-_LIBRARY = {"approx": prelude.OBS_EQUIV, "append": prelude.APPEND, "pow": prelude.POWER}
 #: Other words for the operators.
 _WORDS = {
     "dagger": "adjoint",
@@ -75,41 +49,12 @@ def is_called(word: str, term: Term) -> bool:
     if word == "not":
         return is_negation(term)
     if word == "Im":
-        return _imaginary(term) is not None
-    return term.op in _OPERATORS.get(word, ()) or term.op.name in (word, _LIBRARY.get(word))
+        return imaginary_operand(term) is not None
+    return term.op.name == word or not {term.op, term.op.name}.isdisjoint(_HEADS.get(word, ()))
 
 
 def is_operator_word(word: str) -> bool:
-    return word in _WORDS or word in _OPERATORS or word in _LIBRARY
-
-
-def _imaginary(term: Term) -> Term | None:
-    """Of `Im z`, z."""
-    if term.op is op.real_part and term.args[0].op is op.mul and term.args[0].args[0] is op.neg(op.CI):
-        return term.args[0].args[1]
-    return None
-
-
-def _spelt_out(run: Node) -> Node:
-    """Kets and bras as the tensors, adjoints and products that they stand for."""
-
-    def node(kind: str, *children: Node) -> Node:
-        return Node(kind, children, run.start, run.end)
-
-    def kets(label: Node) -> list[Node]:
-        if label.kind != "QUBITS":
-            return [label]
-        return [Node("DIRAC", (), label.start, label.end, f"∣{bit}⟩") for bit in label.text]
-
-    def factor(kind: str, pieces: Iterable[Node]) -> Node:
-        wires = [ket for piece in pieces for label in piece for ket in kets(label)]
-        return reduce(partial(node, "kron"), [node("adjoint", ket) for ket in wires] if kind == "bra" else wires)
-
-    segments = [
-        reduce(partial(node, "mult"), starmap(factor, groupby(segment, key=lambda piece: piece.kind)))
-        for _, segment in groupby(run, key=lambda piece: piece.kind == "between")
-    ]
-    return reduce(partial(node, "mult"), segments)
+    return word in _WORDS or word in _HEADS
 
 
 class Patterns:
@@ -132,25 +77,23 @@ class Patterns:
         pattern = pattern.bare()
         if pattern.kind == "hole":
             return True
+        if pattern.kind == BOUND:
+            bindings.update({pattern.text: term} if pattern.text else {})
+            return True
         if pattern.kind == "META":
             return alike(bindings.setdefault(pattern.text[1:], term), term)
         if pattern.kind == "NAME" and pattern.text in bindings:
             return bindings[pattern.text] is term
-        if not pattern.children and (pattern.kind in _OPERATORS or pattern.kind in _LIBRARY):  # As in `Search √`.
+        if not pattern.children and pattern.kind in _HEADS:  # As in `Search √`.
             return is_called(pattern.kind, term)
-        if pattern.kind == "dirac":
-            is_number = term.op is op.trace and term.args[0].sort is ONE_BY_ONE
-            return self.fits(_spelt_out(pattern), term.args[0] if is_number else term, bindings)
         if pattern.kind == "pow" and (transposed := as_transpose(self._elaborator(), pattern)):
             return self.fits(transposed, term, bindings)
-        if term.sort is NAT and term.op in _OPERATORS.get(pattern.spine()[0].text, ()) and pattern.children:
-            pairs = self._parts(pattern, term, bindings)
-            return pairs is not None and all(self.fits(part, arg, bindings) for part, arg in pairs)
         if term.sort is NAT:
-            return self._fits_number(pattern, term, bindings)
-        if not any(part.kind in ("META", "hole") or part.text in bindings for part in pattern.walk()):
+            if not pattern.children or term.op not in _HEADS.get(pattern.spine()[0].text, ()):
+                return self._fits_number(pattern, term, bindings)
+        elif pattern.kind != "dirac" and _is_closed(pattern, bindings):
             return self._is(pattern, term)
-        pairs = self._parts(pattern, term, bindings)
+        pairs = self._split(pattern, term)
         return pairs is not None and all(self.fits(part, arg, bindings) for part, arg in pairs)
 
     def _is(self, pattern: Node, term: Term) -> bool:
@@ -179,69 +122,37 @@ class Patterns:
             number = e.natural(pattern)
         except ProverError:
             return False
-        dimensions = Dimensions({*unknowns.values(), *e.inference.dimensions.unknowns})
-        if not dimensions.equate(number, term) or dimensions.pending:
+        match = Match({*unknowns.values(), *e.inference.dimensions.unknowns})
+        if not match.add(number, term) or match.dimensions.pending:
             return False
-        bindings.update((name[1:], dimensions.resolved(x)) for name, x in unknowns.items())
+        bindings.update((name[1:], match.dimensions.resolved(x)) for name, x in unknowns.items())
         return True
 
-    def _parts(self, pattern: Node, term: Term, bindings: Bindings) -> Iterator[tuple[Node, Term]] | None:
-        """The pairs that must match if the heads do."""
-        kind, nodes, args = pattern.kind, pattern.children, term.args
-        if kind == "relation" and len(nodes) == 3:
-            kind, nodes = nodes[1].kind, nodes[::2]
-            if kind == "ne" and is_negation(term):
-                kind, term = "eq", args[0]
-            if kind in _RELATIONS:
-                sides = term.args[:: -1 if kind[0] == "g" else 1]
-                return _paired(nodes, sides, term.op is _RELATIONS[kind] and not is_iff(term))
-        if kind in _LIBRARY and term.op is not op.power:
-            return _paired(nodes, args[-2:], term.op.name == _LIBRARY[kind])
-        if kind in ("forall", "exists"):
-            for name in (
-                n
-                for group in nodes[0]
-                for n in (group.all("NAME", "hole") if group.children else [group])
-                if group.kind != "annotation"
-            ):
-                if term.op.name != kind and (kind, term.op) != ("forall", op.implies):
-                    return None
-                if name.text:
-                    bindings[name.text] = term.args[0]
-                term = term.args[1]
-            return _paired(nodes[1:], [term], True)
-        if kind == "conj" and term.op is op.transpose:
-            return _paired(nodes, args[0].args, args[0].op is op.adjoint)
-        if kind == "iff":
-            return _paired(nodes, args, is_iff(term))
-        if kind == "not":
-            return _paired(nodes, args[:1], is_negation(term))
-        if kind == "list":
-            rest = Node("list", nodes[1:], pattern.start, pattern.end)
-            return _paired([nodes[0], rest], args, term.op is op.cons)
-        if kind == "application":
-            head, nodes = pattern.spine()
-            return self._applied(head, nodes, term)
-        return _paired(nodes, args, term.op in _OPERATORS.get(kind, ()))
+    def _split(self, pattern: Node, term: Term) -> Pairs:
+        if pattern.kind == "application":
+            return self._split_application(pattern, term)
+        if (row := NOTATION.get(pattern.kind)) is None:
+            return None
+        if row.split:
+            return row.split(pattern, term)
+        if term.op.name in row.heads:  # A constant's dimensions come before its operands.
+            return paired(pattern.children, term.args[-len(pattern.children) :], True)
+        return paired(pattern.children, term.args, term.op in row.heads)
 
-    def _applied(self, head: Node, nodes: Sequence[Node], term: Term) -> Iterator[tuple[Node, Term]] | None:
+    def _split_application(self, pattern: Node, term: Term) -> Pairs:
+        head, nodes = pattern.spine()
         explicit = head.kind == "explicit"
         name = head[0].text if explicit else head.text
-        if term.op is matrix and name in ("Square", "Vector", "Density"):
-            rows, columns = term.args
-            return _paired(nodes, [rows], columns.data == 1 if name == "Vector" else rows is columns)
+        if head.text in SORTS and term.op is matrix:
+            return split_sort(pattern, term)
         symbol = self._elaborator().lookup(name)
-        if not isinstance(symbol, Symbol):
-            if name == "Im" and (number := _imaginary(term)):
-                return _paired(nodes, [number], True)
-            return _paired(nodes, term.args, term.op in _OPERATORS.get(name, ()) or term.op.name == name)
-        shown = [
-            arg
-            for arg, hidden in zip(term.args[len(symbol.fixed) :], symbol.implicit, strict=False)
-            if explicit or not hidden
-        ]
-        return _paired(nodes, shown, term.op is symbol.constant)
+        if isinstance(symbol, Symbol):
+            args = zip(term.args[len(symbol.fixed) :], symbol.implicit, strict=False)
+            return paired(nodes, [arg for arg, hidden in args if explicit or not hidden], term.op is symbol.constant)
+        if name in BUILTINS and (split := BUILTINS[name].split):
+            return split(pattern, term)
+        return paired(nodes, term.args, term.op in _HEADS.get(name, ()) or term.op.name == name)
 
 
-def _paired(nodes: Sequence[Node], args: Sequence[Term], heads_agree: bool) -> Iterator[tuple[Node, Term]] | None:
-    return zip(nodes, args, strict=True) if heads_agree and len(nodes) == len(args) else None
+def _is_closed(pattern: Node, bindings: Bindings) -> bool:
+    return not any(part.kind in ("META", "hole") or part.text in bindings for part in pattern.walk())

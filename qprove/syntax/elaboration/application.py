@@ -1,0 +1,140 @@
+"""A name with its arguments, of which the implicit ones are inferred."""
+
+from collections.abc import Mapping, Sequence
+
+from qprove.kernel import (
+    NAT,
+    REAL,
+    Term,
+    matrix,
+    mix,
+    op,
+    substitute,
+)
+from qprove.syntax import hints, prelude
+from qprove.syntax.arithmetic import Alias
+from qprove.syntax.elaboration.core import (
+    Builtin,
+    Elaboration,
+    Notation,
+    check_count,
+    sort_of,
+)
+from qprove.syntax.errors import ProverError, suggestion
+from qprove.syntax.scope import Symbol
+from qprove.syntax.tree import Node
+
+
+def _head(e: Elaboration, head: Node, count: int) -> Term | Symbol | Builtin:
+    name = head[0].text if head.kind == "explicit" else head.text
+    alias = e.locals.get(name)
+    meaning = e.read(alias, Elaboration.infer) if isinstance(alias, Alias) else e.lookup(name)
+    found = e.or_builtin(name, meaning, count)
+    if found is not None:
+        return found
+    if e.scope.entry("fact", name):
+        raise ProverError("sort", f"{name} is a lemma, and a term is needed here.", head)
+    known = [*e.locals, *e.scope.names("term"), *e.builtins]
+    hint = hints.UNKNOWN_NAMES.get(name) or suggestion(name, known)
+    raise ProverError("name", f"The name {name} is not defined.", head, hint)
+
+
+def application(e: Elaboration, node: Node) -> Term:
+    head, args = node.spine()
+    if head.kind not in ("NAME", "explicit"):
+        return e.notation["juxtaposition"].read(e, node)
+    explicit, meaning = head.kind == "explicit", _head(e, head, len(args))
+    if isinstance(meaning, Term):
+        check_count(node, head, args, 0)
+        return meaning
+    arity = meaning.implicit.count(False) if isinstance(meaning, Symbol) else meaning.arity
+    if arity == 1 and not explicit and len(args) > 1 and args[0].kind == args[-1].kind == "DIRAC":
+        args = (Node("application", args, args[0].start, args[-1].end),)  # Cmod ⟨0∣U∣0⟩
+    if isinstance(meaning, Symbol):
+        if meaning.constant.name == prelude.DENSITY and len(args) == 1 and _is_mixed(e, args[0]):
+            meaning = e.library(prelude.MIX_DEN, node)
+        check_count(node, head, args, len(meaning.implicit) if explicit else arity)
+        return apply(e, meaning, args, node, explicit)
+    hidden = meaning.hidden if explicit else 0
+    if args or meaning.arity >= 0:
+        check_count(node, head, args, hidden + abs(meaning.arity))
+    term = meaning.build(e, node, args[hidden:])
+    if hidden:
+        _check_hidden(e, term, args[:hidden])
+    return term
+
+
+def _is_mixed(e: Elaboration, node: Node) -> bool:
+    head, args = node.spine()
+    if head.kind == "NAME":
+        meaning = _head(e, head, len(args))
+        return not isinstance(meaning, Builtin) and sort_of(meaning).op is mix
+    return head.kind in ("cons", "append") or (
+        head.kind == "list" and not any(item.kind in ("row", "list") for item in head)
+    )
+
+
+def _check_hidden(e: Elaboration, term: Term, given: Sequence[Node]) -> None:
+    actual = [d for part in term.args for d in ((part,) if part.sort is NAT else part.sort.args)]
+    if term.op is op.mult:
+        del actual[1]
+    for node, dimension in zip(given, actual, strict=False):
+        if not e.inference.dimensions.equate(e.natural(node), dimension):
+            raise ProverError("dimension", f"This dimension is {e.show(dimension)}.", node)
+
+
+def apply(e: Elaboration, symbol: Symbol, args: Sequence[Node | Term], at: Node, explicit: bool = False) -> Term:
+    constant, given, inference = symbol.constant, iter(args), e.inference
+    if not constant.parameters:
+        return constant()
+    values = dict(zip(constant.parameters, symbol.fixed, strict=False))
+    holes = []
+    for parameter, implicit in zip(constant.parameters[len(values) :], symbol.implicit, strict=True):
+        if implicit and not explicit:
+            short = constant.name.rpartition(".")[2]
+            values[parameter] = inference.hole(at, f"the dimension {parameter.data} of {short}")
+            holes.append(parameter)
+        else:
+            values[parameter] = _argument(e, constant.name, next(given), parameter, values, at)
+            hints.check_indices(constant.name, list(values.values()), at)
+    others = [value for parameter, value in values.items() if parameter not in holes]
+    values |= {parameter: inference.settled(values[parameter], others) for parameter in holes}
+    return inference.make(constant, *values.values(), sort=_sort_for(constant.sort, values))
+
+
+def _argument(e: Elaboration, name: str, arg: Node | Term, parameter: Term, values: dict[Term, Term], at: Node) -> Term:
+    sort = _sort_for(parameter.sort, values)
+    if isinstance(arg, Term):
+        return e.fit(arg, sort, at)
+    if sort is REAL and arg.kind in ("adjoint", "transpose") and e.value(arg[0]).sort.op is not matrix:
+        sign = "†" if arg.kind == "adjoint" else "⊤"
+        hint = hints.for_daggered_argument(name.rpartition(".")[2], sign)
+        raise ProverError("sort", f"{sign} needs a matrix, and this is an angle.", arg, hint)
+    term = e.natural(arg) if sort is NAT else e.value(arg)
+    try:
+        return e.fit(term, sort, arg)
+    except ProverError as error:
+        if error.kind == "dimension":
+            error.hint = hints.for_state_size(name, list(values.values()), term.sort.args[0])
+        raise
+
+
+def _sort_for(sort: Term, values: Mapping[Term, Term]) -> Term:
+    return substitute(sort, {v: values[v] for v in sort.free}) if sort.free else sort
+
+
+def _pattern_variable(e: Elaboration, node: Node) -> Term:
+    found = e.lookup(node.text)
+    if not isinstance(found, Term):
+        raise ProverError("sort", f"A pattern variable such as {node.text} belongs in a match or a Search.", node)
+    return found
+
+
+NOTATION = {
+    "NAME": Notation(application),
+    "explicit": Notation(application),
+    "application": Notation(application),
+    "META": Notation(_pattern_variable),
+    "brackets": Notation(lambda e, node: e.infer(node[0])),
+    "scoped": Notation(lambda e, node: e.infer(node[0])),
+}

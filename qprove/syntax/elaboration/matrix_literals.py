@@ -1,0 +1,35 @@
+"""A matrix given by its entries, as in `[[0, 1], [1, 0]]`."""
+
+from qprove.kernel import (
+    Term,
+)
+from qprove.syntax.elaboration.core import (
+    Elaboration,
+    Notation,
+)
+from qprove.syntax.errors import ProverError
+from qprove.syntax.literals import MAX_SIDE, literal_of_shape
+from qprove.syntax.tree import Node
+
+
+def matrix_literal(e: Elaboration, node: Node) -> Term:
+    rows = [row.bare() for row in node]
+    if not all(row.kind == "row" or (row.kind == "list" and len(row.children) == 1) for row in rows):
+        hint = "A row vector is [[a, b]], and a column is [[a], [b]]. A mixed state has semicolons."
+        raise ProverError("sort", "A matrix is a list of rows, as in [[0, 1], [1, 0]].", node, hint)
+    height, width = len(rows), len(rows[0].children)
+    if ragged := next((row for row in rows if len(row.children) != width), None):
+        hint = "Give every row as many entries as the first."
+        raise ProverError(
+            "dimension", f"This row has length {len(ragged.children)}, but the first has length {width}.", ragged, hint
+        )
+    if max(height, width) > MAX_SIDE:
+        raise ProverError("limit", f"A matrix literal may have at most {MAX_SIDE} rows and columns.", node)
+    if height.bit_count() != 1 or width.bit_count() != 1:
+        raise ProverError(
+            "dimension", f"This is {height}×{width}, but each side of a literal must be a power of two.", node
+        )
+    return literal_of_shape(height, width)(*[e.number(entry) for row in rows for entry in row])
+
+
+NOTATION = {"row": Notation(matrix_literal)}
