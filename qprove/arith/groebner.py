@@ -16,18 +16,8 @@ from qprove import kernel
 from qprove.arith import linear
 from qprove.arith.radicals import without_hidden_zeros
 from qprove.arith.readback import Quoter
-from qprove.engine.derived import (
-    Conversion,
-    applied,
-    by_contradiction,
-    chain,
-    eq_mp,
-    everywhere,
-    is_negation,
-    law,
-    result,
-    then,
-)
+from qprove.engine.derived import Conversion, by_contradiction, chain, eq_mp, everywhere, result, then
+from qprove.engine.laws import applied, law
 from qprove.kernel import (
     COMPLEX,
     NAT,
@@ -47,6 +37,7 @@ from qprove.kernel import (
 )
 from qprove.kernel.numbers import Number, rational
 from qprove.kernel.scalars import Atom, Monomial
+from qprove.syntax.shapes import is_negation
 
 REAL_0 = literal(0)
 MAX_DIVISIONS = 20_000

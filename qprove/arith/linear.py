@@ -15,18 +15,8 @@ from math import floor, gcd, lcm
 from typing import NamedTuple
 
 from qprove import kernel
-from qprove.engine.derived import (
-    applied,
-    by_cases,
-    by_contradiction,
-    eq_mp,
-    eq_mp_rev,
-    excluded_middle,
-    halves,
-    is_iff,
-    is_negation,
-    law,
-)
+from qprove.engine.derived import by_cases, by_contradiction, eq_mp, eq_mp_rev, excluded_middle, halves
+from qprove.engine.laws import applied, law
 from qprove.kernel import (
     NAT,
     REAL,
@@ -50,6 +40,7 @@ from qprove.kernel import (
 )
 from qprove.kernel.numbers import rational
 from qprove.kernel.scalars import UNIT, Monomial, constant
+from qprove.syntax.shapes import is_iff, is_negation
 
 REAL_0 = literal(0)
 MAX_ROWS = 2_000

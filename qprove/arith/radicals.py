@@ -9,7 +9,8 @@ from collections import defaultdict
 from qprove import kernel
 from qprove.arith.linear import is_constant
 from qprove.arith.readback import Quoter
-from qprove.engine.derived import chain, law
+from qprove.engine.derived import chain
+from qprove.engine.laws import law
 from qprove.kernel import Scalar, Term, Theorem, congruence, evaluate, literal, op, symmetry
 from qprove.kernel.numbers import Number, rational
 from qprove.kernel.scalars import Atom, Monomial

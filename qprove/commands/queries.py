@@ -3,7 +3,7 @@
 from qprove.commands.definitions import reader
 from qprove.engine.amplitudes import with_numbers
 from qprove.engine.calls import Primitive
-from qprove.engine.derived import is_negation, result
+from qprove.engine.derived import result
 from qprove.engine.facts import Fact
 from qprove.engine.ltac import Ltac
 from qprove.engine.patterns import Patterns, is_called, is_operator_word
@@ -14,6 +14,7 @@ from qprove.syntax.elaborator import BUILTINS, ONE_BY_ONE
 from qprove.syntax.errors import ProverError, plural, suggestion
 from qprove.syntax.printer import Printer
 from qprove.syntax.scope import Space, Symbol
+from qprove.syntax.shapes import is_negation
 from qprove.syntax.tree import Node
 from qprove.tactics.decide import decide, reduced_sides, shows_densities
 

@@ -18,7 +18,7 @@ from qprove.document.dispatch import execute
 from qprove.document.fold import fold
 from qprove.document.pieces import pieces
 from qprove.document.steps import Note, Step
-from qprove.engine import laws
+from qprove.engine import identities
 from qprove.engine.facts import Fact, law_as_fact
 from qprove.kernel import LAWS, Term, Theorem
 from qprove.state.settings import Settings
@@ -61,9 +61,9 @@ def _laws() -> Module:
     """The kernel's laws and the primitive tactics, which every file has."""
 
     def fact(name: str) -> Fact:
-        return law_as_fact(name, laws.theorem(name), name in _IMPLICIT_DIMENSIONS)
+        return law_as_fact(name, identities.theorem(name), name in _IMPLICIT_DIMENSIONS)
 
-    entries: dict[Key, Lazy[Any]] = {("fact", name): Lazy(partial(fact, name)) for name in (*LAWS, *laws.DERIVED)}
+    entries: dict[Key, Lazy[Any]] = {("fact", name): Lazy(partial(fact, name)) for name in (*LAWS, *identities.DERIVED)}
     entries |= {("tactic", name): Lazy.of(tactic) for tactic in PRIMITIVES for name in tactic.names}
     return _module("Laws", Scope((entries,)))
 

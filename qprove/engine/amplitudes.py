@@ -2,7 +2,7 @@
 
 from qprove import kernel
 from qprove.engine.derived import chain, equivalence, sub_conv
-from qprove.engine.laws import laws
+from qprove.engine.identities import laws
 from qprove.kernel import PROP, Term, Theorem, congruence, literal, numeral, op, symmetry
 
 _UNIT = op.identity(numeral(1))

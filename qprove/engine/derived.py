@@ -8,25 +8,11 @@ from functools import reduce
 
 from qprove import kernel
 from qprove.circuits import Circuit
-from qprove.kernel import COMPLEX, LAWS, NAT, PROP, REAL, Constant, Term, Theorem, op, variable
+from qprove.engine.laws import applied, law
+from qprove.kernel import COMPLEX, NAT, PROP, REAL, Constant, Term, Theorem, op, variable
 
 Conversion = Callable[[Term], Theorem | None]
 _P = variable("P", PROP)
-
-
-def law(name: str, *premises: Theorem, **given: Term) -> Theorem:
-    """A law at the `given` values of its variables, whose sorts give its dimensions, applied to `premises`."""
-    values = {}
-    for unknown in LAWS[name].conclusion.free:
-        if (value := given.get(unknown.data)) is not None:
-            values[unknown] = value
-            values.update(zip(unknown.sort.args, value.sort.args, strict=True))
-    values = {unknown: value for unknown, value in values.items() if unknown.free}
-    return applied(kernel.instantiate(LAWS[name], values), *premises)
-
-
-def applied(theorem: Theorem, *premises: Theorem) -> Theorem:
-    return reduce(kernel.modus_ponens, premises, theorem)
 
 
 def cut(lemma: Theorem, theorem: Theorem) -> Theorem:
@@ -76,14 +62,6 @@ def excluded_middle(p: Term) -> Theorem:
     denial = kernel.assume(op.negation(op.either(p, q)))
     not_p = kernel.discharge(p, applied(denial, law("or_introl", kernel.assume(p), P=p, Q=q)))
     return by_contradiction(op.either(p, q), applied(denial, law("or_intror", not_p, P=p, Q=q)))
-
-
-def is_iff(p: Term) -> bool:
-    return p.op is op.equal and p.args[0].sort is PROP
-
-
-def is_negation(p: Term) -> bool:
-    return p.op is op.implies and p.args[1] is op.FALSE
 
 
 def is_comparison(p: Term) -> bool:

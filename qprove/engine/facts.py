@@ -6,9 +6,11 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 from qprove import kernel
-from qprove.engine.derived import applied, eq_mp_rev, halves, is_iff, unfolding
+from qprove.engine.derived import eq_mp_rev, halves, unfolding
+from qprove.engine.laws import applied
 from qprove.kernel import Term, Theorem, op
 from qprove.syntax.scope import Lazy
+from qprove.syntax.shapes import is_iff
 
 
 class Fact:

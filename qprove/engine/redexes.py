@@ -10,7 +10,8 @@ from qprove import kernel
 from qprove.engine.derived import Conversion, chain, join, memoised, result, sub_conv, then, unfolding
 from qprove.engine.facts import Fact, OpenedFact
 from qprove.engine.goals import Goal
-from qprove.engine.laws import ASSOCIATIVITY, laws
+from qprove.engine.identities import laws
+from qprove.engine.laws import ASSOCIATIVITY
 from qprove.engine.matching import ASSOCIATIVE, Match, Unfold, factors, is_alias, unaliased
 from qprove.kernel import NAT, Op, Term, Theorem, alike, op, subterms
 from qprove.syntax.errors import ProverError

@@ -10,7 +10,8 @@ from itertools import accumulate
 
 from qprove import kernel
 from qprove.engine.derived import chain
-from qprove.engine.laws import Rules, laws, theorem
+from qprove.engine.identities import laws, theorem
+from qprove.engine.laws import Rules
 from qprove.engine.matching import factors
 from qprove.kernel import LAWS, Term, Theorem, congruence, nat_mul, numeral, op, subterms, symmetry
 from qprove.normalise.base import UNIT, Rewriter, weighted

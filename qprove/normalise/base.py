@@ -5,7 +5,8 @@ from typing import Self
 
 from qprove import kernel
 from qprove.engine.derived import chain, result
-from qprove.engine.laws import ASSOCIATIVITY, Rules, laws
+from qprove.engine.identities import laws
+from qprove.engine.laws import ASSOCIATIVITY, Rules
 from qprove.kernel import NAT, Constant, Op, Scalar, Term, Theorem, congruence, evaluate, literal, op, transitivity
 
 REAL_0, REAL_1 = literal(0), literal(1)

@@ -9,7 +9,8 @@ from functools import cache
 
 from qprove import kernel
 from qprove.engine.derived import chain
-from qprove.engine.laws import Rules, laws
+from qprove.engine.identities import laws
+from qprove.engine.laws import Rules
 from qprove.kernel import COMPLEX, NAT, Constant, Term, Theorem, define, matrix, nat_mul, numeral, variable
 from qprove.kernel.operators import KET0, KET1, add, adjoint, kron, mult, plus, scale, trace, transpose, zero
 from qprove.kernel.operators import identity as I

@@ -9,7 +9,7 @@ from qprove.engine.derived import (
     chain,
     outermost,
 )
-from qprove.engine.laws import laws
+from qprove.engine.identities import laws
 from qprove.engine.matching import factors
 from qprove.kernel import (
     Constant,

@@ -8,18 +8,9 @@ from functools import cache
 from qprove import kernel
 from qprove.arith.groebner import Simplifier
 from qprove.arith.readback import Quoter
-from qprove.engine.derived import (
-    Conversion,
-    applied,
-    chain,
-    eq_mp,
-    halves,
-    head_unfolded,
-    is_comparison,
-    is_negation,
-    result,
-)
-from qprove.engine.laws import A, B, Rule, laws, rule
+from qprove.engine.derived import Conversion, chain, eq_mp, halves, head_unfolded, is_comparison, result
+from qprove.engine.identities import A, B, laws
+from qprove.engine.laws import Rule, applied, rule
 from qprove.kernel import (
     COMPLEX,
     REAL,
@@ -35,6 +26,7 @@ from qprove.normalise.base import REAL_0, UNIT, Rewriter, weighted
 from qprove.normalise.diagrams import NotQubits
 from qprove.normalise.readback import basis_bra, basis_ket, difference
 from qprove.syntax.scope import Scope
+from qprove.syntax.shapes import is_negation
 
 NUMBERS = (REAL, COMPLEX)
 MAX_WITNESSES, MAX_HYPOTHESIS_ENTRIES = 16, 256

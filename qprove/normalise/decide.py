@@ -6,17 +6,7 @@ from itertools import islice
 
 from qprove import kernel
 from qprove.arith.readback import Quoter
-from qprove.engine.derived import (
-    by_contradiction,
-    chain,
-    conjoined,
-    eq_mp,
-    halves,
-    is_negation,
-    result,
-    then,
-    with_new_variable,
-)
+from qprove.engine.derived import by_contradiction, chain, conjoined, eq_mp, halves, result, then, with_new_variable
 from qprove.kernel import (
     COMPLEX,
     REAL,
@@ -41,6 +31,7 @@ from qprove.normalise.methods import FOR_SOLVING, METHODS
 from qprove.normalise.questions import Asked, ByRewriting, Direct, Question
 from qprove.normalise.readback import TooLong, quotients
 from qprove.syntax.scope import Scope
+from qprove.syntax.shapes import is_negation
 
 MAX_COEFFICIENTS = 64
 

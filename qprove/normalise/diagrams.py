@@ -10,7 +10,8 @@ from collections import Counter
 
 from qprove import kernel
 from qprove.engine.derived import chain, result, then
-from qprove.engine.laws import Rule, laws, squaring
+from qprove.engine.identities import laws, squaring
+from qprove.engine.laws import Rule
 from qprove.evaluator.powers import is_power
 from qprove.kernel import NUMERAL, Constant, Op, Term, Theorem, congruence, evaluate, matrix, numeral, op, symmetry
 from qprove.normalise.base import UNIT, Rewriter, weighted

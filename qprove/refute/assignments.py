@@ -7,7 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from qprove import kernel
-from qprove.engine.derived import is_comparison, is_negation, unfolding, with_new_variable, with_new_variables
+from qprove.engine.derived import is_comparison, unfolding, with_new_variable, with_new_variables
 from qprove.evaluator.matrices import Sparse
 from qprove.kernel import Term, op, substitute, subterms, variable
 from qprove.refute.boundary_values import suggested
@@ -17,6 +17,7 @@ from qprove.state.state import State
 from qprove.syntax.prelude import is_up_to_phase
 from qprove.syntax.printer import Printer
 from qprove.syntax.scope import Scope
+from qprove.syntax.shapes import is_negation
 
 MAX_RANK = 40  # of a candidate among those for its variable
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from qprove.arith.readback import quote
 from qprove.circuits import is_long
-from qprove.engine.derived import is_iff, unfolding
+from qprove.engine.derived import unfolding
 from qprove.evaluator.decisions import Mismatch, mismatch, miter
 from qprove.evaluator.matrices import Matrices, OutOfReach, Sparse, shape
 from qprove.kernel import NAT, NUMERAL, Term, evaluate, matrix, mix, op, pure
@@ -15,6 +15,7 @@ from qprove.normalise.readback import difference, entries, entry, quotients
 from qprove.refute.wording import Witness, from_difference, from_mismatch, number
 from qprove.syntax.prelude import is_up_to_phase
 from qprove.syntax.printer import Printer
+from qprove.syntax.shapes import is_iff
 
 NARROW, DIAGRAM_STEPS = 1 << 6, 30_000
 

@@ -5,12 +5,7 @@ from functools import partial
 
 from qprove import kernel
 from qprove.engine.calls import MANY, Call, primitive
-from qprove.engine.derived import (
-    convertible,
-    cut,
-    eq_mp,
-    is_iff,
-)
+from qprove.engine.derived import convertible, cut, eq_mp
 from qprove.engine.facts import Fact, OpenedFact
 from qprove.engine.goals import Goal, Outcome, knowing, solved, unchanged, with_premises
 from qprove.engine.matching import Match, Unfold
@@ -18,6 +13,7 @@ from qprove.engine.redexes import complete, explain_clash
 from qprove.kernel import Term, Theorem, alike, assume, op
 from qprove.syntax.errors import ProverError
 from qprove.syntax.printer import Printer
+from qprove.syntax.shapes import is_iff
 from qprove.syntax.tree import Node
 from qprove.tactics.as_shown import or_as_shown
 from qprove.tactics.intro_patterns import as_pattern, introduce_by

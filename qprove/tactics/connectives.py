@@ -4,16 +4,12 @@ from functools import partial
 
 from qprove import kernel
 from qprove.engine.calls import MANY, Call, primitive
-from qprove.engine.derived import (
-    by_contradiction,
-    conjoined,
-    equivalence,
-    is_iff,
-    law,
-)
+from qprove.engine.derived import by_contradiction, conjoined, equivalence
 from qprove.engine.goals import Goal, Outcome, refined, solved
+from qprove.engine.laws import law
 from qprove.kernel import op
 from qprove.syntax.errors import ProverError
+from qprove.syntax.shapes import is_iff
 from qprove.syntax.tree import Node
 from qprove.tactics.equality import by_congruence, by_reflexivity
 from qprove.tactics.introduction import in_head_form, introduce_all

@@ -14,7 +14,6 @@ from qprove.engine.derived import (
     head_normal,
     head_unfolded,
     is_comparison,
-    is_negation,
     outermost,
     result,
     sub_conv,
@@ -26,6 +25,7 @@ from qprove.normalise.decide import Normaliser
 from qprove.syntax import prelude
 from qprove.syntax.errors import ProverError
 from qprove.syntax.prelude import is_up_to_phase
+from qprove.syntax.shapes import is_negation
 from qprove.tactics.as_shown import or_as_shown
 from qprove.tactics.connectives import in_halves
 from qprove.tactics.introduction import introduce_all

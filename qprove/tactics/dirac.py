@@ -6,19 +6,9 @@ from functools import partial
 from qprove import kernel
 from qprove.circuits import is_long
 from qprove.engine.calls import Call, primitive
-from qprove.engine.derived import (
-    applied,
-    by_cases,
-    by_contradiction,
-    conjoined,
-    eq_mp_rev,
-    halves,
-    is_negation,
-    law,
-    unfolding,
-    with_new_variable,
-)
+from qprove.engine.derived import by_cases, by_contradiction, conjoined, eq_mp_rev, halves, unfolding, with_new_variable
 from qprove.engine.goals import Outcome, solved
+from qprove.engine.laws import applied, law
 from qprove.engine.ltac import attempt
 from qprove.evaluator.decisions import decided
 from qprove.evaluator.matrices import OutOfReach
@@ -26,6 +16,7 @@ from qprove.kernel import NUMERAL, Term, Theorem, alike, assume, discharge, matr
 from qprove.normalise.decide import Normaliser
 from qprove.syntax.errors import ProverError
 from qprove.syntax.prelude import is_up_to_phase
+from qprove.syntax.shapes import is_negation
 from qprove.tactics.decide import by_linear_arithmetic, decide
 from qprove.tactics.exists import guesses
 from qprove.tactics.relevance import with_nearest

@@ -4,10 +4,8 @@ from functools import partial
 
 from qprove import kernel
 from qprove.engine.calls import Call, primitive
-from qprove.engine.derived import (
-    applied,
-)
 from qprove.engine.goals import Outcome, knowing, refined, solved, unchanged
+from qprove.engine.laws import applied
 from qprove.kernel import PROP, Mark, op
 from qprove.tactics.intro_patterns import as_pattern, introduce_by
 from qprove.tactics.introduction import push

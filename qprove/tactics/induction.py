@@ -4,10 +4,8 @@ from functools import partial
 
 from qprove import kernel
 from qprove.engine.calls import MANY, Call, primitive
-from qprove.engine.derived import (
-    applied,
-)
 from qprove.engine.goals import Goal, Outcome, refined, unchanged, with_premises
+from qprove.engine.laws import applied
 from qprove.kernel import NAT, Term, assume, op, variable
 from qprove.syntax.tree import Node
 from qprove.tactics.intro_patterns import (

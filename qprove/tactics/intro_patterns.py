@@ -5,22 +5,14 @@ from functools import partial
 
 from qprove import kernel
 from qprove.engine.calls import Call
-from qprove.engine.derived import (
-    applied,
-    by_cases,
-    by_contradiction,
-    eq_mp,
-    halves,
-    head_normal,
-    is_iff,
-    law,
-    with_new_variable,
-)
+from qprove.engine.derived import by_cases, by_contradiction, eq_mp, halves, head_normal, with_new_variable
 from qprove.engine.facts import Fact
 from qprove.engine.goals import Goal, Outcome, refined, unchanged
+from qprove.engine.laws import applied, law
 from qprove.engine.redexes import Equation
 from qprove.kernel import NAT, VARIABLE, Term, Theorem, assume, discharge, fits, instance, mix, op, pure, variable
 from qprove.syntax.errors import ProverError, plural, suggestion
+from qprove.syntax.shapes import is_iff
 from qprove.syntax.tree import Node
 from qprove.tactics.introduction import (
     Introduction,

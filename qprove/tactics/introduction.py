@@ -4,12 +4,9 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial, reduce
 
 from qprove import kernel
-from qprove.engine.derived import (
-    applied,
-    head_normal,
-    renewed,
-)
+from qprove.engine.derived import head_normal, renewed
 from qprove.engine.goals import Goal, Outcome, converted, fresh_name, refined, unchanged
+from qprove.engine.laws import applied
 from qprove.kernel import Term, Theorem, assume, discharge, op
 from qprove.syntax.errors import ProverError
 

@@ -4,8 +4,9 @@ from functools import partial
 
 from qprove import kernel
 from qprove.engine.calls import Call, primitive
-from qprove.engine.derived import applied, outermost
+from qprove.engine.derived import outermost
 from qprove.engine.goals import Goal, Outcome, refined, unchanged
+from qprove.engine.laws import applied
 from qprove.engine.patterns import Patterns
 from qprove.kernel import Term, Theorem, op, subterms, variable
 from qprove.syntax.errors import ProverError

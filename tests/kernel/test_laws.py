@@ -7,7 +7,7 @@ import pytest
 import sympy
 from generators import random_values
 
-from qprove.engine import laws
+from qprove.engine import identities
 from qprove.kernel import LAWS, NAT, REAL, op
 from qprove.normalise import blocks
 from qprove.refute.sympy_model import holds, meaning, same
@@ -38,9 +38,9 @@ def test_a_law_of_the_reals_holds_for_every_order_and_sign(name):
         assert holds(claim, dict(zip(claim.free, values, strict=True))) is True, values
 
 
-@pytest.mark.parametrize("name", sorted(laws.DERIVED.keys() - QUANTIFIED))
+@pytest.mark.parametrize("name", sorted(identities.DERIVED.keys() - QUANTIFIED))
 def test_derived_identity(name):
-    assert_true(name, laws.theorem(name))
+    assert_true(name, identities.theorem(name))
 
 
 @pytest.mark.parametrize("name", sorted(blocks.STATEMENTS))
@@ -71,7 +71,7 @@ def truth(p, values):
 
 @pytest.mark.parametrize("name", sorted(QUANTIFIED))
 def test_quantified_law(name):
-    claim, chance, seen = laws.theorem(name).conclusion, random.Random(name), set()
+    claim, chance, seen = identities.theorem(name).conclusion, random.Random(name), set()
     first, second = sorted((x for x in claim.free if x.sort is not NAT), key=lambda x: x.serial)
     for sizes in [(0,), (1,), (0, 1, 2), (2,)]:
         values = random_values(chance, claim.free, sizes)
