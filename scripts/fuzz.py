@@ -26,7 +26,7 @@ with atheris.instrument_imports(include=["qprove.syntax", "qprove.engine", "qpro
     from qprove.document.dispatch import INTERNAL, guarded
     from qprove.document.library import Library
     from qprove.kernel import REAL, alike, variable
-    from qprove.runtime.limits import on_deep_stack
+    from qprove.runtime.worker import on_deep_stack
     from qprove.state.settings import Settings
     from qprove.state.sources import digest, read_text
     from qprove.syntax import builtins, notation  # noqa: F401  The elaborator would import them too late.

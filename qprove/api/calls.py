@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Callable, Iterable
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypedDict, TypeVar
@@ -50,7 +52,18 @@ def library_of(options: Options) -> Library:
     given["include"] = tuple(map(Path, [folders] if isinstance(folders, str | PathLike) else folders))
     if given.get("timeout", 0) is None:
         given["timeout"] = math.inf
-    return Library(Settings(**given))
+    settings = Settings(**given)
+    return Library(settings, lender=_lender(bool(settings.laws_only), bool(settings.literal_angles)))
+
+
+@cache
+def _lender(laws_only: bool, literal_angles: bool) -> Library:
+    """Calls share the shipped theories: a constant and its definition hold each other, so no sweep frees them."""
+    return Library(Settings(laws_only=laws_only, literal_angles=literal_angles))
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_lender.cache_clear)  # The parent may have been half-way through a theory.
 
 
 def call(work: Callable[[], T]) -> T:

@@ -24,7 +24,7 @@ def _in_this_process(
 ) -> Generator[FileReport, None, None]:
     from qprove.document.checker import check_file  # A run that the cache answers does not wait for the prover.
     from qprove.document.library import Library
-    from qprove.runtime.limits import on_deep_stack
+    from qprove.runtime.worker import on_deep_stack
 
     library = Library(settings)
     for index, path in files.items():

@@ -17,7 +17,7 @@ from pathlib import Path
 
 from qprove.document.checker import check_file
 from qprove.document.library import Library
-from qprove.runtime.limits import on_deep_stack
+from qprove.runtime.worker import on_deep_stack
 from qprove.state.reports import FileReport, Place, Problem
 from qprove.state.settings import Settings
 

@@ -9,7 +9,7 @@ from qprove.cli.plain import one_line
 from qprove.document.library import Library
 from qprove.document.qasm_files import problem_of
 from qprove.equivalence.compare import Comparison, compare_files
-from qprove.runtime.limits import on_deep_stack
+from qprove.runtime.worker import on_deep_stack
 from qprove.syntax.qasm.reader import QasmError
 
 _EXIT_CODES = {"equivalent": 0, "different": 1, "undecided": 3}

@@ -8,6 +8,7 @@ from contextlib import redirect_stderr, redirect_stdout, suppress
 from typing import Any, TextIO, cast
 
 from qprove.cli.plain import one_line
+from qprove.runtime.interrupts import no_interrupt_lost
 
 #: 70 and 74 are those of sysexits.h. The last two are what a shell reports for SIGINT and SIGPIPE.
 USAGE_ERROR, CRASH, CANNOT_WRITE, INTERRUPTED, BROKEN_PIPE = 2, 70, 74, 130, 141
@@ -64,7 +65,8 @@ def _crashed(error: Exception) -> int:
 def _outcome(command: Callable[[], int]) -> int:
     try:
         try:
-            return command()
+            with no_interrupt_lost():
+                return command()
         finally:
             sys.stdout.flush()
     except KeyboardInterrupt:

@@ -14,7 +14,7 @@ from qprove import __version__
 from qprove.cli.main import complain, settings_of
 from qprove.document.library import Library
 from qprove.document.pieces import Piece, pieces
-from qprove.runtime.limits import on_deep_stack
+from qprove.runtime.worker import on_deep_stack
 from qprove.session.journal import Journal
 from qprove.session.session import Quit, Refused, Session
 from qprove.state.state import State

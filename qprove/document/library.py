@@ -73,10 +73,12 @@ def is_shipped(path: Path | None) -> bool:
 
 
 class Library:
-    """The theories loaded so far, under one set of settings."""
+    """The theories loaded so far, under one set of settings. The shipped ones may be borrowed from a `lender`."""
 
-    def __init__(self, settings: Settings | None = None, sources: Sources | None = None) -> None:
-        self.settings, self.sources = settings or Settings(), sources or Sources()
+    def __init__(
+        self, settings: Settings | None = None, sources: Sources | None = None, lender: Library | None = None
+    ) -> None:
+        self.settings, self.sources, self._lender = settings or Settings(), sources or Sources(), lender
         self._modules: dict[str, Module] = {}
         self._loaded: dict[Path, _Loaded] = {}
         self._loading: list[Path] = []
@@ -154,6 +156,8 @@ class Library:
         shipped = is_shipped(path) and path.resolve().name == path.name
         place = path.resolve() if shipped else path.absolute()
         loaded = self._loaded.get(place)
+        if shipped and self._lender:
+            loaded = self._lender._loaded.get(place) or self._lender._load(place)
         # One check reads each file once. A session outside any check may last for days.
         just_read = {} if self._reads is self._unrecorded else self._reads.digests
         if loaded is None or not (shipped or loaded.reads.still_hold(just_read, self.sources)):

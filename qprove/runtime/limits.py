@@ -14,7 +14,6 @@ from qprove.kernel.terms import due, poll
 from qprove.runtime.budgets import under
 from qprove.runtime.worker import on_deep_stack
 
-__all__ = ["OverLimit", "on_deep_stack", "polling_in_sympy", "within"]
 T = TypeVar("T")
 MAX_MEMORY = 4 << 30
 
