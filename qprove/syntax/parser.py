@@ -12,7 +12,7 @@ from qprove.syntax.sentences import Sentence
 from qprove.syntax.tables import Grammar, Unexpected
 from qprove.syntax.tree import Node
 
-_GRAMMAR = Grammar(Path(__file__).with_name("grammar.lark"), ("sentence", "term"), VALUED)
+GRAMMAR = Grammar(Path(__file__).with_name("grammar.lark"), ("sentence", "term"), VALUED)
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _MOD = frozenset({"mod"})
 _MOD_WORD = re.compile(r"(?<![A-Za-z_])mod\b")
@@ -58,7 +58,7 @@ def _read(goal: str, source: str, start: int, end: int, names: frozenset[str]) -
     errors = []
     for bold in (False, True):
         try:
-            return _GRAMMAR.parse(goal, tokens(source, start, end, bold), end, names)
+            return GRAMMAR.parse(goal, tokens(source, start, end, bold), end, names)
         except Unexpected as error:
             errors.append((error.token.start, _unexpected(error.token, error.expected, source, start, end, bold)))
         except ProverError as error:

@@ -1,14 +1,16 @@
 """The LALR tables that lark builds from a grammar, kept as plain data so that a run need not import lark."""
 
+import io
 import marshal
 import zlib
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
-from qprove.runtime.storage import user_cache, write_atomically
+from qprove.runtime.storage import write_atomically
 from qprove.syntax.errors import ProverError
 from qprove.syntax.tree import Node
 
@@ -41,38 +43,30 @@ class Grammar:
         self._climbs: dict[tuple[int, int, str], int] = {}
 
     @cached_property
-    def _tables(self) -> Tables:
-        grammar, name = self._path.read_bytes(), f"{self._path.parent.name}.tables"
+    def tables(self) -> Tables:
+        """They are kept beside the grammar, under a checksum that fails once the grammar or this file has changed."""
+        grammar, place = self._path.read_bytes(), self._path.with_suffix(".tables")
         seal = zlib.crc32(grammar + Path(__file__).read_bytes())
-        places = [self._path.parent / "__pycache__" / name, user_cache() / name]
-        for place in places:
-            try:
-                stored = place.read_bytes()
-            except OSError:
-                continue
+        with suppress(OSError):
+            stored = place.read_bytes()
             if stored[:4] == zlib.crc32(stored[4:], seal).to_bytes(4):
                 return Tables(*marshal.loads(stored[4:]))
         built = _build(grammar.decode(), self._starts)
-        content = marshal.dumps(tuple(built))
-        for place in places:
-            try:
-                place.parent.mkdir(parents=True, exist_ok=True)
-                write_atomically(place, zlib.crc32(content, seal).to_bytes(4) + content)
-                break
-            except OSError:
-                continue
+        content = marshal.dumps(tuple(built), 4)  # A format that every supported Python reads, since wheels hold it.
+        with suppress(OSError):
+            write_atomically(place, zlib.crc32(content, seal).to_bytes(4) + content)
         return built
 
     def _climbed(self, below: int, state: int, symbol: str) -> int:
         """A lone name passes through every level of precedence. This is the state at the end of that climb."""
-        actions, rules, _ = self._tables
+        actions, rules, _ = self.tables
         while (action := actions[state].get(symbol, 0)) < 0 and rules[~action][1] == 1 and rules[~action][3]:
             state = actions[below][rules[~action][0]]
         return state
 
     def parse(self, goal: str, tokens: Iterable[Node], end: int, names: frozenset[str] = frozenset()) -> Node:
         """The words in `names` are no keywords this time."""
-        actions, rules, starts = self._tables
+        actions, rules, starts = self.tables
         names |= self._valued
         first, last = starts[goal]
         states, values = [first], list[Node]()
@@ -126,23 +120,30 @@ def _reduced(kind: str, parts: list[Node], position: int) -> Node:
 
 
 def _build(grammar: str, starts: tuple[str, ...]) -> Tables:
+    """From the JSON that lark exports for parsers written outside it."""
+    import json
     from sys import intern
 
     from lark import Lark
-    from lark.parsers.lalr_analysis import Shift
+    from lark.tools.serialize import serialize
 
     lark = Lark(grammar, parser="lalr", lexer="basic", start=list(starts), maybe_placeholders=False)
-    table = lark.parse_interactive("", start=starts[0]).parser_state.parse_conf.parse_table
+    serialize(lark, text := io.StringIO())  # type: ignore[no-untyped-call]
+    exported = json.loads(text.getvalue())
+    table = exported["data"]["parser"]["parser"]
     spelling = {terminal.name: terminal.pattern.value for terminal in lark.terminals}
-    numbers = {rule: index for index, rule in enumerate(lark.rules)}
+    numbers = {rule["@"]: index for index, rule in enumerate(exported["data"]["rules"])}
 
     # A keyword goes by its text, and a nonterminal by its name in angle brackets, so that the two cannot clash.
     def symbol(name: str) -> str:
         return intern(str(spelling.get(name, name if name.lstrip("$").isupper() else f"<{name}>")))
 
     actions = [
-        {symbol(name): to if action is Shift else ~numbers[to] for name, (action, to) in table.states[state].items()}
-        for state in range(len(table.states))
+        {
+            symbol(table["tokens"][token]): ~numbers[to["@"]] if reduces else to
+            for token, (reduces, to) in table["states"][str(state)].items()
+        }
+        for state in range(len(table["states"]))
     ]
     rules = [
         (
@@ -153,4 +154,6 @@ def _build(grammar: str, starts: tuple[str, ...]) -> Tables:
         )
         for r in lark.rules
     ]
-    return Tables(actions, rules, {start: (table.start_states[start], table.end_states[start]) for start in starts})
+    return Tables(
+        actions, rules, {start: (table["start_states"][start], table["end_states"][start]) for start in starts}
+    )

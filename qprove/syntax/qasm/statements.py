@@ -9,7 +9,7 @@ from qprove.syntax.qasm.versions import not_a_power
 from qprove.syntax.tables import Grammar, Unexpected
 from qprove.syntax.tree import Node
 
-_GRAMMAR = Grammar(
+GRAMMAR = Grammar(
     Path(__file__).with_name("grammar.lark"), ("statement",), frozenset({"WORD", "NUMBER", "STRING", "PHYSICAL"})
 )
 BLANK = r"(?:\s++|//[^\n]*+|/\*(?s:.*?)\*/)*+"
@@ -61,7 +61,7 @@ def statement(text: str, position: int, version: int | None, names: Container[st
         message = f"{first.text} is beyond the gate level of OpenQASM, which is all that qprove reads."
         raise ProverError("syntax", message, first)
     try:
-        node = _GRAMMAR.parse("statement", tokens(text, position, version), len(text))
+        node = GRAMMAR.parse("statement", tokens(text, position, version), len(text))
     except Unexpected as error:
         raise _worded(error, text, position, version) from None
     return node[0] if node.kind == "single" else node
