@@ -16,7 +16,7 @@ named = cache(term)
 
 
 def seeded(examples):
-    """Runs a test with its argument `chance` set to a `random.Random`, the same ones on every run."""
+    """Runs a test with `chance` set to a `random.Random`, the same ones on every run. Its draws shrink."""
     options = settings(
         max_examples=examples,
         derandomize=True,
@@ -25,7 +25,7 @@ def seeded(examples):
         phases=[Phase.generate, Phase.shrink],
         suppress_health_check=list(HealthCheck),
     )
-    return lambda test: options(given(chance=st.randoms(use_true_random=True))(test))
+    return lambda test: options(given(chance=st.randoms())(test))
 
 
 def shape(rows, columns):

@@ -202,7 +202,7 @@ GATES = [
 
 @pytest.fixture(params=GATES)
 def gate(request):
-    """A program of one gate, and Qiskit's matrix for it. Qiskit wants the main thread, where fixtures run."""
+    """A program of one gate, and Qiskit's matrix for it."""
     name = request.param
     constant = library().start().scope.get("term", f"Qasm.{name}").constant
     width = constant.sort.args[0].data.bit_length() - 1
