@@ -1,6 +1,7 @@
 """The Python API, and the examples of its manual page."""
 
 import doctest
+import pickle
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
@@ -94,3 +95,30 @@ def test_threads_take_turns_and_the_interpreter_is_left_as_it_was():
     with ThreadPoolExecutor(4) as pool:
         assert all(pool.map(qprove.prove, [f"T ^ {8 * k} = I" for k in range(8)]))
     assert sys.getrecursionlimit() == limit
+
+
+def test_a_lemma_pickles():
+    session = qprove.Session(timeout=None)
+    session.run(
+        "Definition G := H * X. Section S. Variable t : R. Lemma l : Rz t * G = Rz t * H * X. dirac. Qed. End S."
+    )
+    for lemma in (session.lemmas["l"], session.prove("G† * G = I")):
+        again = pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(lemma))))
+        assert again and again == lemma and lemma == again and hash(again) == hash(lemma)
+        assert again._repr_latex_() == lemma._repr_latex_()
+        assert list(map(str, again.statement.sides)) == list(map(str, lemma.statement.sides))
+    assert again != session.lemmas["l"]
+
+
+def test_reports_and_errors_pickle():
+    report = qprove.check_string("Lemma l : X = Z. Proof. dirac. Qed.")
+    assert pickle.loads(pickle.dumps(report)).as_json() == report.as_json()
+    with pytest.raises(qprove.ProofError) as raised:
+        qprove.prove("X = Z")
+    assert str(pickle.loads(pickle.dumps(raised.value))) == str(raised.value)
+
+
+def test_a_theory_of_the_user_is_read_again_by_each_call(tmp_path):
+    for gate, verdict in (("X", True), ("Z", False)):
+        (tmp_path / "Mine.qv").write_text(f"Definition G := {gate}.")
+        assert bool(qprove.check_string("Require Import Mine. Goal G = X. dirac. Qed.", include=tmp_path)) is verdict

@@ -22,7 +22,7 @@ from qprove.syntax.errors import ProverError
 
 T = TypeVar("T")
 AnyPath = str | PathLike[str]
-_sweeper = Sweeper()
+_sweeper = Sweeper(slack=2_000)  # Small, since the memory is the host's.
 
 
 class Options(TypedDict, total=False):

@@ -11,7 +11,7 @@ from qprove.api.calls import call, guarded
 from qprove.engine import goals
 from qprove.engine.derived import result
 from qprove.normalise.decide import Normaliser
-from qprove.runtime.limits import polling_in_sympy
+from qprove.runtime.tracing import polling_in_sympy
 from qprove.state.reports import Status
 from qprove.state.state import State
 from qprove.syntax import prelude

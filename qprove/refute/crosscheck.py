@@ -16,7 +16,8 @@ from qprove.kernel import KernelError, Term
 from qprove.refute import sympy_model
 from qprove.refute.assignments import Assignments, Claim, claims
 from qprove.refute.candidates import Candidate, Explicit
-from qprove.runtime.limits import OverLimit, polling_in_sympy, within
+from qprove.runtime.limits import OverLimit, within
+from qprove.runtime.tracing import polling_in_sympy
 from qprove.state.state import State
 from qprove.syntax.errors import ProverError
 

@@ -12,7 +12,7 @@ What new code must do:
 - Loops: nothing, if they make terms or theorems, do arithmetic on the kernel's scalars or numbers, or run tactics,
   since those poll. Any other loop that can run for long (over integers, text or NumPy arrays) calls
   `qprove.kernel.terms.poll()` once a turn. One call into C cannot be stopped, so bound its size.
-- SymPy does not poll: call it under `limits.polling_in_sympy()`, as a `with` block or a decorator.
+- SymPy does not poll: call it under `tracing.polling_in_sympy()`, as a `with` block or a decorator.
 - A poll may raise, so write to a shared table only with a finished result, and do not catch BaseException.
 - A new way in (a command, a server, an API function) passes its work to `worker.on_deep_stack` or `limits.within`.
   Calls take turns, so work must not wait for input, or for another thread's call.

@@ -2,15 +2,11 @@
 
 import math
 import mmap
-import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from inspect import CO_GENERATOR
-from types import FrameType
+from collections.abc import Callable
 from typing import TypeVar
 
-from qprove.kernel.terms import due, poll
+from qprove.kernel.terms import poll
 from qprove.runtime.budgets import under
 from qprove.runtime.worker import on_deep_stack
 
@@ -69,22 +65,3 @@ def within(seconds: float | None, work: Callable[[], T]) -> T:
         raise OverLimit(reason)  # Outside the handler, so that it does not keep the work's frames alive.
 
     return on_deep_stack(limited)
-
-
-@contextmanager
-def polling_in_sympy() -> Iterator[None]:
-    """Makes each call of a function of SymPy or mpmath a poll, by tracing this thread, which slows it."""
-    usual = sys.gettrace()
-    sys.settrace(_on_call)
-    try:
-        yield
-    finally:
-        sys.settrace(usual)
-
-
-def _on_call(frame: FrameType, _event: str, _argument: object) -> None:
-    # A generator may have been resumed only to be closed, and Python would print an exception from there and drop it.
-    if due and not frame.f_code.co_flags & CO_GENERATOR:
-        package = frame.f_globals.get("__name__", "").partition(".")[0]
-        if package in ("sympy", "mpmath"):
-            poll()

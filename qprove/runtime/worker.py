@@ -18,6 +18,7 @@ from qprove.kernel.terms import due
 from qprove.runtime.budgets import spent
 from qprove.runtime.cancellation import Token, cancellable
 from qprove.runtime.stack import deep_thread
+from qprove.runtime.tracing import poll_each_line
 
 T = TypeVar("T")
 TICK = 0.025
@@ -52,6 +53,8 @@ class _Job(Generic[T]):
         """Waits a tick for the end, and otherwise has the work check its budgets."""
         if self._is_over or self._unfinished.acquire(timeout=TICK):
             return True
+        if due and _worker.ident:  # The last check has had no answer.
+            poll_each_line(_worker.ident)
         due[:] = [_check]
         return False
 

@@ -9,7 +9,7 @@ from functools import cache, reduce
 from typing import Any
 
 from qprove.kernel import LITERAL, NUMERAL, Term, evaluate, literal, numeral, op
-from qprove.runtime.limits import polling_in_sympy
+from qprove.runtime.tracing import polling_in_sympy
 
 
 def rational_term(q: Fraction, unit: Term | None = None) -> Term:
