@@ -2,10 +2,11 @@
 
 Read it in this order:
 
-    terms         interned terms, and the sorts nat, R, C, Prop, Matrix m n, Pure n and Mix n
+    terms         interned terms, and the sorts nat, R, C, Prop, Matrix m n, Pure n, Mix n and nat -> s
     naturals      the normal form of natural numbers
     operators     the primitive operators and their sorts
     substitution  capture-free substitution, and equality up to bound names
+    families      `fun i => t`, its application, and `if`
     definitions   constants, and structural recursion on nat and Mix
     numbers       exact constants: roots of unity and square roots
     intervals     rigorous bounds, for the sign of a constant
@@ -19,11 +20,13 @@ It uses the standard library only, and no floating point.
 
 from qprove.kernel import operators as op
 from qprove.kernel.definitions import Constant, define
+from qprove.kernel.families import app, choice, lam
 from qprove.kernel.laws import LAWS
 from qprove.kernel.naturals import nat_add, nat_div, nat_mod, nat_mul, nat_pow, nat_sub
 from qprove.kernel.rules import (
     Mark,
     Theorem,
+    abstract,
     arithmetic,
     assume,
     choose,
@@ -58,6 +61,7 @@ from qprove.kernel.terms import (
     Op,
     Term,
     TooLarge,
+    family,
     fits,
     literal,
     matrix,
@@ -71,17 +75,18 @@ from qprove.kernel.to_scalar import evaluate
 
 __all__ = [  # noqa: RUF022 (grouped by subject)
     # Sorts
-    "NAT", "REAL", "COMPLEX", "PROP", "matrix", "pure", "mix", "fits",
+    "NAT", "REAL", "COMPLEX", "PROP", "matrix", "pure", "mix", "family", "fits",
     # Terms
     "Term", "Op", "op", "VARIABLE", "NUMERAL", "LITERAL", "variable", "numeral", "literal", "subterms",
     "nat_add", "nat_mul", "nat_pow", "nat_sub", "nat_div", "nat_mod", "substitute", "renamed", "instance", "alike",
+    "lam", "app", "choice",
     # Definitions and scalars
     "Constant", "define", "Scalar", "evaluate",
     # Rules of logic
     "Theorem", "assume", "discharge", "modus_ponens", "generalise", "specialise", "witness", "choose",
     "instantiate", "induction",
     # Rules of equality and arithmetic
-    "reflexivity", "symmetry", "transitivity", "congruence", "transport", "unfold",
+    "reflexivity", "symmetry", "transitivity", "congruence", "abstract", "transport", "unfold",
     "arithmetic", "nonzero", "positive",
     # Axioms, and the one door for what is not proved
     "LAWS", "trust", "Mark",

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from qprove.kernel.families import app
 from qprove.kernel.naturals import nat_add, nat_sub, polynomial
-from qprove.kernel.operators import cons, nil
+from qprove.kernel.operators import add, cons, mul, nil
 from qprove.kernel.substitution import substitute
 from qprove.kernel.terms import (
+    COMPLEX,
     KIND,
     NAT,
     NUMERAL,
+    REAL,
     VARIABLE,
     KernelError,
     Op,
     Term,
+    family,
     fits,
     forget,
     numeral,
@@ -24,11 +28,13 @@ from qprove.kernel.terms import (
 
 Clause = tuple[Term, Term]  # the constant applied to variables and at most one pattern, and what that equals
 
+_REAL_SORTS = (NAT, REAL, family(REAL))
+
 
 class Constant(Op):
     """Declared with parameters and a sort, so that its body can mention it, and then defined once."""
 
-    __slots__ = ("_in_sorts", "_sorts", "clauses", "parameters", "position", "sort")
+    __slots__ = ("_in_sorts", "_keeps_reals", "_sorts", "clauses", "parameters", "position", "sort")
 
     def __init__(self, name: str, parameters: Sequence[Term], sort: Term) -> None:
         super().__init__(name, self._applied)
@@ -46,6 +52,7 @@ class Constant(Op):
         mentioned = sort.free.union(*{parameter.sort.free for parameter in parameters})
         self._in_sorts = [parameter in mentioned for parameter in parameters]
         self._sorts: dict[tuple[Term, ...], Term] = {}
+        self._keeps_reals = False
 
     def _applied(self, *args: Term) -> Term:
         if len(args) != len(self.parameters):
@@ -54,6 +61,8 @@ class Constant(Op):
         sort = self._sorts.get(key)
         if sort is None:
             sort = self._sorts[key] = substitute(self.sort, dict(zip(self.parameters, args, strict=True)))
+        if self._keeps_reals and all(arg.sort in _REAL_SORTS for arg in args):
+            return REAL
         # Natural numbers are kept in normal form, so a constant among them is computed as far as it goes.
         return (sort is NAT and self.expansion(args)) or sort
 
@@ -78,8 +87,16 @@ class Constant(Op):
                 elif isinstance(part.op, Constant):
                     require(part.op.is_defined(), f"{part.op.name} is not defined yet")
         self.position, self.clauses = position, tuple(clauses)
+        if self.sort is COMPLEX and any(parameter.sort.op is family for parameter in self.parameters):
+            self._keeps_reals = all(self._is_real_on_reals(right) for _, right in clauses)
         for left, _ in clauses if self.sort is NAT else ():
             forget(left)  # From now on it computes.
+
+    def _is_real_on_reals(self, term: Term) -> bool:
+        """So one `∑` serves R and C, as one `+` does. By induction, a recursive call on reals is real."""
+        if term.sort in _REAL_SORTS or (term.op is VARIABLE and term.sort is family(COMPLEX)):
+            return True
+        return term.op in (add, mul, app, self) and all(map(self._is_real_on_reals, term.args))
 
     def is_defined(self) -> bool:
         return bool(self.clauses)

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from functools import reduce
 from types import MappingProxyType
 
+from qprove.kernel.families import choice
 from qprove.kernel.naturals import nat_add, nat_div, nat_mod, nat_mul, nat_sub
 from qprove.kernel.operators import (
     KET0,
@@ -24,6 +25,7 @@ from qprove.kernel.operators import (
     identity,
     implies,
     inv,
+    ket,
     kron,
     less,
     modulus,
@@ -52,7 +54,7 @@ def _given(*propositions: Term) -> Term:
 
 
 def _statements() -> dict[str, Term]:
-    m, n, o, p, q, r = (variable(name, NAT) for name in "mnopqr")
+    m, n, o, p, q, r, i, j = (variable(name, NAT) for name in "mnopqrij")
     x, y, c = (variable(name, COMPLEX) for name in "xyc")
     s, t = (variable(name, REAL) for name in "st")
     P, Q, R = (variable(name, PROP) for name in "PQR")
@@ -68,6 +70,11 @@ def _statements() -> dict[str, Term]:
     W, S, T, U, N = of("W", n, m), of("S", n, n), of("T", n, n), of("U", m, m), of("N", one, one)
     u, v, a, M = of("u", n, one), of("v", n, one), variable("a", pure(n)), of("M", n, r)
     bra0, bra1, real = adjoint(KET0), adjoint(KET1), real_of_nat
+
+    row = adjoint(ket(m, i))
+
+    def below(index: Term, bound: Term) -> Term:
+        return less(real(index), real(bound))
 
     def up_to_phase(left: Term, right: Term) -> Term:
         return exists(c, both(equal(modulus(c), unit), equal(scale(c, left), right)))
@@ -140,6 +147,10 @@ def _statements() -> dict[str, Term]:
         "trace_adjoint": (trace(adjoint(S)), conj(trace(S))),
         "trace_transpose": (trace(transpose(S)), trace(S)),
         "scalar_matrix": (N, scale(trace(N), I(one))),
+        # Kets in any dimension
+        "ket_transpose": (transpose(ket(n, i)), adjoint(ket(n, i))),
+        "ket_2_0": (ket(numeral(2), numeral(0)), KET0),
+        "ket_2_1": (ket(numeral(2), one), KET1),
         # Mixed states
         "surjective_pairing": (a, pair(weight(a), state(a))),
         # Order, and the natural numbers among the reals
@@ -152,6 +163,10 @@ def _statements() -> dict[str, Term]:
         "equal_on_vectors": _given(forall(v, equal(mult(A, v), mult(B, v))), equal(A, B)),
         "phase_of_densities": _given(equal(mult(u, adjoint(u)), mult(v, adjoint(v))), up_to_phase(u, v)),
         "phase_on_vectors": _given(forall(v, up_to_phase(mult(A, v), mult(B, v))), up_to_phase(A, B)),
+        # Kets in any dimension are orthonormal, span the space, and number a tensor product by rows.
+        "Mmult_bra_ket": _given(below(i, m), equal(mult(row, ket(m, j)), choice(equal(i, j), I(one), zero(one, one)))),
+        "equal_on_rows": _given(forall(i, implies(below(i, m), equal(mult(row, A), mult(row, B)))), equal(A, B)),
+        "kron_ket": _given(below(j, n), equal(kron(ket(m, i), ket(n, j)), ket(nat_mul(m, n), nat_add(nat_mul(i, n), j)))),
         # Numbers
         "Cinv_r": _given(negation(equal(x, nought)), equal(mul(x, inv(x)), unit)),
         "sqrt_sqrt": _given(at_most(nought, s), equal(mul(sqrt(s), sqrt(s)), s)),

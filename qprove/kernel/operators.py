@@ -105,11 +105,17 @@ def _trace(a: Term) -> Term:
     return COMPLEX
 
 
+def _ket(d: Term, i: Term) -> Term:
+    require(i.sort is NAT, "an index must be a nat")
+    return matrix(d, numeral(1))
+
+
 mult = Op("Mmult", lambda a, b: _product_sort(a.sort, b.sort))
 kron = Op("kron", lambda a, b: _tensor_sort(a.sort, b.sort))
 plus, scale = Op("Mplus", _plus), Op("scale", _scale)
 adjoint, transpose = (Op(name, lambda a: matrix(*reversed(_shape(a.sort)))) for name in ("adjoint", "transpose"))
 identity, zero, trace = Op("I", lambda n: matrix(n, n)), Op("Zero", matrix), Op("trace", _trace)
+ket = Op("ket", _ket)
 KET0, KET1 = (Op(name, _fixed(matrix(numeral(2), numeral(1))))() for name in ("ket0", "ket1"))
 
 

@@ -11,6 +11,7 @@ from typing import Literal, NoReturn, final
 
 from qprove.kernel import operators as op
 from qprove.kernel.definitions import Constant
+from qprove.kernel.families import lam
 from qprove.kernel.naturals import nat_add
 from qprove.kernel.substitution import Substitution, Template, alike, instance, substitute
 from qprove.kernel.terms import (
@@ -209,9 +210,9 @@ def transitivity(first: Theorem, second: Theorem) -> Theorem:
 
 
 def congruence(f: Op, arguments: Sequence[Theorem | Term]) -> Theorem:
-    """Γ ⊢ a = b, …  give  Γ, … ⊢ f a … = f b …  where a bare term stands for itself, and f is no quantifier"""
+    """Γ ⊢ a = b, …  give  Γ, … ⊢ f a … = f b …  where a bare term stands for itself, and f binds nothing"""
     if f.binds:
-        raise KernelError("there is no congruence for a quantifier")
+        raise KernelError("there is no congruence for a binder")
     context, lefts, rights = NOTHING, [], []
     for argument in arguments:
         if isinstance(argument, Term):
@@ -226,6 +227,13 @@ def congruence(f: Op, arguments: Sequence[Theorem | Term]) -> Theorem:
     if left.sort.sort is left.sort:
         raise KernelError("sorts are not values")
     return _equation(context, left, make(f, tuple(rights)))
+
+
+def abstract(x: Term, theorem: Theorem) -> Theorem:
+    """Γ ⊢ a = b  gives  Γ ⊢ (fun x => a) = (fun x => b)  where x is not free in Γ"""
+    a, b = _parts(theorem, op.equal)
+    require(not _is_free(x, theorem.context), "the variable is free in a hypothesis")
+    return _equation(theorem.context, lam(x, a), lam(x, b))
 
 
 def transport(equation: Theorem, x: Term, p: Term, theorem: Theorem) -> Theorem:

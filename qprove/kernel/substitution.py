@@ -7,13 +7,20 @@ from typing import Any
 from qprove.kernel.terms import PROP, VARIABLE, KernelError, Op, Term, fits, make, variable
 
 
+def height(term: Term) -> int:
+    """How deep families nest in the term."""
+    if not hasattr(term, "height"):
+        term.height = max([height(arg) for arg in term.args], default=0)
+    return term.height
+
+
 class Substitution:
     """Replaces variables by terms, all at once. A variable whose sort would change must be replaced too."""
 
-    __slots__ = ("_done",)
+    __slots__ = ("_done", "_unknowns")
 
     def __init__(self, values: Mapping[Term, Term]) -> None:
-        self._done = dict(values)
+        self._done, self._unknowns = dict(values), frozenset(values)
         for unknown, value in values.items():
             sort = unknown.sort
             if unknown.op is not VARIABLE or not fits(value.sort, self.apply(sort) if sort.free else sort):
@@ -24,7 +31,7 @@ class Substitution:
         result = done.get(term)
         if result is None:
             op = term.op
-            if not term.free:
+            if term.free.isdisjoint(self._unknowns):
                 return term
             if op is VARIABLE:
                 if self.apply(term.sort) is not term.sort:
@@ -38,11 +45,17 @@ class Substitution:
         return result
 
     def _under_binder(self, term: Term) -> Term:
-        values = {v: self.apply(v) for v in term.free}
-        if all(v is value for v, value in values.items()):
+        values = {v: value for v in term.free if (value := self.apply(v)) is not v}
+        if not values:
             return term
         bound, body = term.args
-        new = variable(bound.data, self.apply(bound.sort))  # So it captures nothing.
+        if term.sort is not PROP and not any(bound in value.free or height(value) for value in values.values()):
+            # Nothing can be captured, and to rename each of some nested sums would take exponential time.
+            result = term.op(bound, Substitution(values).apply(body))
+            if result.op is term.op:
+                result.data = result.data or term.data
+            return result
+        new = variable(term.data or bound.data, self.apply(bound.sort))  # So it captures nothing.
         return term.op(new, Substitution(values | {bound: new}).apply(body))
 
 
@@ -97,7 +110,7 @@ def instance(binder: Term, value: Term) -> Term:
 
 
 def alike(a: Term, b: Term) -> bool:
-    """Whether two terms differ only in their bound variables, which only propositions have."""
+    """Whether two terms differ only in their bound variables, which only quantifiers can do."""
     if a is b:
         return True
     if a.op is not b.op or a.sort is not PROP or a.free != b.free or not a.args:

@@ -38,13 +38,14 @@ class Op:
 class Term:
     """Immutable. `free` holds the free variables, those inside sorts included; `data` is a name or a number."""
 
-    __slots__ = ("args", "data", "free", "op", "serial", "sort")
+    __slots__ = ("args", "data", "free", "height", "op", "serial", "sort")
     op: Op
     args: tuple[Term, ...]
     sort: Term
     free: frozenset[Term]
     data: Any
     serial: int
+    height: int  # of the families in it, once that has been asked for
 
     def __init__(self) -> None:
         raise KernelError("terms are made by operators")
@@ -116,16 +117,24 @@ def _shape(count: int) -> Callable[..., Term]:
     return rule
 
 
+def _family(member: Term) -> Term:
+    require(member.sort is KIND and member is not KIND and member.op not in (pure, mix), "no family has this sort")
+    return KIND
+
+
 VARIABLE, NUMERAL, LITERAL = Op("variable", _leaf), Op("numeral", _leaf), Op("literal", _leaf)
 KIND = _new(Op("Sort", _leaf), (), None, CLOSED)  # type: ignore[arg-type]
 KIND.sort = KIND
 NAT, REAL, COMPLEX, PROP = (_new(Op(name, _leaf), (), KIND, CLOSED) for name in ("nat", "R", "C", "Prop"))
 matrix, pure, mix = Op("Matrix", _shape(2)), Op("Pure", _shape(1)), Op("Mix", _shape(1))
+family = Op("family", _family)  # nat -> s
 
 
 def fits(sort: Term, expected: Term) -> bool:
-    """A real may stand wherever a complex number may."""
-    return sort is expected or (sort is REAL and expected is COMPLEX)
+    """A real may stand wherever a complex number may, and so may a family of them."""
+    if sort is expected or (sort is REAL and expected is COMPLEX):
+        return True
+    return sort.op is family and expected.op is family and fits(sort.args[0], expected.args[0])
 
 
 def variable(name: str, sort: Term) -> Term:
