@@ -24,6 +24,7 @@ from qprove.kernel import LAWS, Term, Theorem
 from qprove.state.settings import Settings
 from qprove.state.sources import LIBRARY_FOLDERS, Lines, Reads, Sources, digest, location, shown
 from qprove.state.state import Module, Section, State
+from qprove.syntax import prelude
 from qprove.syntax.elaborator import Elaborator
 from qprove.syntax.errors import ProverError, plural, suggestion, unreadable
 from qprove.syntax.parser import parse_sentence
@@ -37,6 +38,8 @@ PRELUDE = ("Dirac", "Equival", "MMix")
 FOUNDATIONS = frozenset({"Laws", "Gates", "Steps", "Strategies", "Qasm", *PRELUDE})
 #: Every file starts with these names too. Nothing is built on them, so a user's theory may take this name.
 SYNONYMS = "QuantumLib"
+#: Their modules, whose names no user's file may take.
+_RESERVED = FOUNDATIONS | {prelude.module(name) for name in prelude.EXTENSIONS}
 #: Parts of Coq's own library whose counterparts are built in.
 COQ_LIBRARIES = {"Arith", "NArith", "ZArith", "Reals", "Complex", "Psatz", "Lia", "Lra", "Omega", "List", "Setoid"}
 _IMPLICIT_DIMENSIONS = ("Mmult_assoc", "kron_assoc", "kron_mixed_product", "Mmult_adjoint", "MatrixEquiv_spec")
@@ -53,7 +56,8 @@ class _Loaded(NamedTuple):
 
 
 def _module(name: str, exported: Scope, warnings: tuple[str, ...] = ()) -> Module:
-    return Module({**exported.entries(), ("module", name): Lazy.of(exported)}, warnings)
+    names = [name, name.rpartition(".")[2]] if name in _RESERVED else [name]
+    return Module(exported.entries() | {("module", each): Lazy.of(exported) for each in names}, warnings)
 
 
 @cache
@@ -88,7 +92,7 @@ class Library:
     @cached_property
     def _prelude(self) -> Scope:
         state = self._bare("", None)
-        for name in (*PRELUDE, SYNONYMS):
+        for name in (*prelude.EXTENSIONS, *PRELUDE, SYNONYMS):
             state = state.adding(self._load(LIBRARY_FOLDERS[0] / f"{name}.qv").module.entries, "imported")
         # Every file can reach the gates of OpenQASM, by their qualified names.
         return state.scope.extended({("module", "Qasm"): Lazy(lambda: self.gates.get("module", "Qasm"))})
@@ -125,8 +129,10 @@ class Library:
         name = shown(path.stem) if path else "Top"
         if name in (*FOUNDATIONS, SYNONYMS) and is_shipped(path):
             return self._bare(name, path)
+        if name in prelude.EXTENSIONS and is_shipped(path):
+            return self._bare(prelude.module(name), path)
         # Notations such as ∣+⟩ and ≈ name the library's modules, so no file may pass for one of those.
-        name += "'" * (name in FOUNDATIONS)
+        name += "'" * (name in _RESERVED)
         scope = self._prelude.extended(
             {("format", "qasm"): Lazy.of(partial(self._circuit, path.parent if path else Path()))}
         )

@@ -3,8 +3,10 @@
 A constant's name begins with its theory's, and no user's file may take the name of one of these theories.
 """
 
+from typing import Any
+
 from qprove.kernel import Constant, Op, Term
-from qprove.syntax.scope import Scope, Symbol
+from qprove.syntax.scope import Scope, Space, Symbol
 
 KET_PLUS, KET_MINUS, I_2, CX = "Gates.ketp", "Gates.ketn", "Gates.I_2", "Gates.CX"
 POWER, KRON_N, BASIS, CTRL = "Gates.Mpow", "Gates.kron_n", "Gates.basis", "Gates.ctrl"
@@ -13,6 +15,33 @@ OBS_EQUIV, APPEND = "Gates.obs_equiv", "Gates.app"
 MIX_DEN, MEA_DEN, MEA_MIX = "MMix.MixDen", "MMix.MeaDen", "MMix.MeaMix"
 MEASUREMENTS = ("MMix.Mea0", "MMix.Mea1", "MMix.Mea", MEA_DEN, MEA_MIX)
 NEGCTRL = "Qasm.negctrl"
+
+#: The theories that every file starts with beside the paper's. `Dirac` exports none of them, so their names hide none of a
+#: user's, and a user's theory may be called as one of them is: their modules are `Qprove.Families` and so on.
+EXTENSIONS = ("Families",)
+
+
+def module(extension: str) -> str:
+    return f"Qprove.{extension}"
+
+
+SUM, PRODUCT, MATRIX_SUM, MATRIX_PRODUCT, TENSOR, DELTA, ENTRY, SWAP = (
+    f"{module('Families')}.{name}" for name in ("Csum", "Cprod", "Msum", "Mprod", "Mkron", "δ", "entry", "swap")
+)
+#: The last two arguments of each are its bound and its family. With each, the lemma that goes under it.
+BIG_OPERATORS = {
+    SUM: "sum_ext",
+    PRODUCT: "prod_ext",
+    MATRIX_SUM: "Msum_ext",
+    MATRIX_PRODUCT: "Mprod_ext",
+    TENSOR: "Mkron_ext",
+}
+
+
+def in_extensions(scope: Scope, space: Space, name: str) -> Any:
+    """What the short name means in those theories, or None, whatever a file has called by that name since."""
+    entries = (scope.entry(space, f"{module(extension)}.{name}") for extension in EXTENSIONS)
+    return next((entry.get() for entry in entries if entry), None)
 
 
 def in_gates(name: str) -> str:
