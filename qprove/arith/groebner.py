@@ -55,7 +55,7 @@ def difference(equation: Theorem) -> Theorem:
     return chain(moved, kernel.arithmetic(moved.args[1], REAL_0))
 
 
-def _from_difference(a: Term, b: Term, vanishing: Theorem) -> Theorem:
+def from_difference(a: Term, b: Term, vanishing: Theorem) -> Theorem:
     moved = congruence(op.add, [vanishing, b])
     return chain(kernel.arithmetic(a, moved.args[0]), moved, kernel.arithmetic(moved.args[1], b))
 
@@ -226,7 +226,7 @@ class Simplifier:
                 found.append(
                     law(
                         "Cinv_r",
-                        discharge(vanishing, applied(fact, _from_difference(a, b, assume(vanishing)))),
+                        discharge(vanishing, applied(fact, from_difference(a, b, assume(vanishing)))),
                         x=op.sub(a, b),
                     )
                 )
@@ -319,7 +319,7 @@ class Simplifier:
             return None
         denial = assume(op.negation(goal))
         inverse = law(
-            "Cinv_r", discharge(apart, applied(denial, _from_difference(a, b, assume(apart)))), x=op.sub(a, b)
+            "Cinv_r", discharge(apart, applied(denial, from_difference(a, b, assume(apart)))), x=op.sub(a, b)
         )
         total, through = op.add(a, b), congruence(op.mul, [op.add(a, b), kernel.symmetry(inverse)])
         cancelled = congruence(op.mul, [difference(squares), op.inv(op.sub(a, b))])
@@ -371,7 +371,7 @@ class Simplifier:
             return kernel.arithmetic(a, b)
         step = self._simplified(op.sub(a, b))
         if step and not evaluate(step.args[1]):
-            return _from_difference(a, b, chain(step, kernel.arithmetic(step.args[1], REAL_0)))
+            return from_difference(a, b, chain(step, kernel.arithmetic(step.args[1], REAL_0)))
         return None
 
     def equal_at_last(self, a: Term, b: Term) -> Theorem | None:

@@ -110,7 +110,7 @@ class Quoter:
         products = []
         for monomial in sorted(value.terms, key=_order):
             (powers, phase), coefficient = monomial, _products(value.terms[monomial])
-            factors = [op.power(self._atom(atom), numeral(k)) if k > 1 else self._atom(atom) for atom, k in powers]
+            factors = [op.power(self.atom(atom), numeral(k)) if k > 1 else self.atom(atom) for atom, k in powers]
             factors += [op.cexp(self.real(phase))] if phase else []
             if len(coefficient) > 1 and factors:
                 coefficient = [_Product(Fraction(1), 1, (_sum(coefficient),))]
@@ -121,7 +121,7 @@ class Quoter:
         term = self(value)
         return term if term.sort is REAL else op.real_part(term)
 
-    def _atom(self, atom: Atom) -> Term:
+    def atom(self, atom: Atom) -> Term:
         match atom.kind:
             case "term":
                 return atom.term  # type: ignore[no-any-return]

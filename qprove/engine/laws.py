@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import reduce
 
 from qprove import kernel
-from qprove.kernel import LAWS, NAT, VARIABLE, Term, Theorem, op
+from qprove.kernel import LAWS, NAT, VARIABLE, Term, Theorem, family, op
 
 #: The name of the law that regroups each chain to the right.
 ASSOCIATIVITY = {op.mult: "Mmult_assoc", op.kron: "kron_assoc", op.plus: "Mplus_assoc"}
@@ -13,15 +13,21 @@ Rule = Callable[..., Theorem]
 _SORT = -1
 
 
-def law(name: str, *premises: Theorem, **given: Term) -> Theorem:
-    """A law at the `given` values of its variables, whose sorts give its dimensions, applied to `premises`."""
+def at(theorem: Theorem, /, **given: Term) -> Theorem:
+    """The theorem at the `given` values of its free variables, by name. Their sorts give the dimensions."""
     values = {}
-    for unknown in LAWS[name].conclusion.free:
+    for unknown in theorem.conclusion.free:
         if (value := given.get(unknown.data)) is not None:
-            values[unknown] = value
-            values.update(zip(unknown.sort.args, value.sort.args, strict=True))
-    values = {unknown: value for unknown, value in values.items() if unknown.free}
-    return applied(kernel.instantiate(LAWS[name], values), *premises)
+            values[unknown], wanted, found = value, unknown.sort, value.sort
+            while wanted.op is family:
+                wanted, found = wanted.args[0], found.args[0]
+            values.update((x, size) for x, size in zip(wanted.args, found.args, strict=True) if x.op is VARIABLE)
+    return kernel.instantiate(theorem, values)
+
+
+def law(name: str, *premises: Theorem, **given: Term) -> Theorem:
+    """A law at the `given` values of its variables, applied to `premises`."""
+    return applied(at(LAWS[name], **given), *premises)
 
 
 def applied(theorem: Theorem, *premises: Theorem) -> Theorem:

@@ -1,0 +1,15 @@
+"""Decides equations with sums and indexed kets, in every dimension. Untrusted: each step is a lemma of the library.
+
+The method follows DiracDec (Xu, Barthe and Zhou, 2025) and D-Hammer. Read it in this order:
+
+    lemmas        the library's lemmas, as functions
+    indices       what is known of an index: its bound, and its digits
+    monomials     a number as a sum of products of factors
+    indicators    `if` and `δ`, as polynomials in the truth of plain conditions
+    summation     one sum over a polynomial: constants move out, and a δ removes its index
+    entries       the normal form of a number, with each entry pushed down to an unknown matrix
+    contractions  nested sums over one product, and their rearrangements
+    isomorphism   whether two contractions differ only in the order of their indices
+    hypotheses    equations as contractions that may be replaced
+    decide        an equation, entry by entry, and the cases that are left
+"""

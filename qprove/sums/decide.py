@@ -1,0 +1,327 @@
+"""Decides an equation: entry by entry, and then by cases on whatever keeps the two normal forms apart."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import combinations, islice, product
+
+from qprove import kernel
+from qprove.arith import linear
+from qprove.arith.groebner import Simplifier, from_difference
+from qprove.engine.derived import (
+    by_cases,
+    by_contradiction,
+    chain,
+    eq_mp,
+    excluded_middle,
+    is_comparison,
+    result,
+    then,
+)
+from qprove.kernel import (
+    NAT,
+    NUMERAL,
+    VARIABLE,
+    Constant,
+    KernelError,
+    Term,
+    Theorem,
+    TooLarge,
+    app,
+    assume,
+    choice,
+    congruence,
+    evaluate,
+    lam,
+    matrix,
+    nat_add,
+    nat_mul,
+    numeral,
+    op,
+    substitute,
+    subterms,
+    symmetry,
+)
+from qprove.sums.hypotheses import Claim, claims, defines
+from qprove.sums.indicators import indicator, is_condition, truth_value
+from qprove.sums.indices import NAT_0, NAT_1, Indices
+from qprove.sums.lemmas import Lemmas
+from qprove.sums.monomials import REAL_0, REAL_1, Monomial, added, collected, monomials
+from qprove.sums.reduction import Reduction, numbers_in
+from qprove.sums.summation import MAX_UNROLLED, Cut
+from qprove.syntax import prelude
+from qprove.syntax.shapes import is_negation
+
+MAX_ALIGNMENTS = 8
+
+
+class Decision:
+    """One way of cutting sums, under one set of facts. `equations` rewrites terms that those show to be equal."""
+
+    def __init__(
+        self, indices: Indices, cut: Cut, spend: Callable[[], None], equations: Mapping[Term, Theorem] | None = None
+    ) -> None:
+        self.indices, self._cut, self._spend, self._equations = indices, cut, spend, equations or {}
+        self._lemmas = indices.lemmas
+        self.reduction = Reduction(indices, cut, self._equations, self._bodies_equal, spend)
+        self._numbers: list[Theorem] = []  # the hypotheses that are equations of numbers
+
+    @staticmethod
+    def assuming(lemmas: Lemmas, hypotheses: Sequence[Theorem], cut: Cut, spend: Callable[[], None]) -> Decision:
+        bounds: dict[Term, Term] = {}
+        known = [claim for fact in hypotheses for claim in claims(Claim(fact), bounds)]
+        plain = [claim for claim in known if not _has_matrix(claim.theorem.conclusion)]
+        facts = [claim.theorem for claim in plain if not claim.unknowns]
+        indices = Indices(lemmas, facts, [claim.scheme() for claim in plain if claim.unknowns], bounds)
+        decision = Decision(indices, cut, spend)
+        equations = [claim for claim in map(_as_equation, known) if claim]
+        for claim in sorted(equations, key=_precedence):
+            decision._numbers += decision.reduction.learn(claim)
+        others = (claim.theorem for claim in known if not claim.unknowns and claim not in plain)
+        decision._numbers += [fact for fact in others if fact.op is not op.equal and _is_on_numbers(fact.conclusion)]
+        return decision
+
+    def _given(self, facts: Sequence[Theorem], equations: Mapping[Term, Theorem]) -> Decision:
+        other = Decision(self.indices.assuming(*facts), self._cut, self._spend, {**self._equations, **equations})
+        other._numbers = self._numbers
+        for rule in self.reduction.rules:
+            other.reduction.add(rule)
+        return other
+
+    def simplifier(self, term: Term) -> Simplifier:
+        """With what is known of the numbers in the term."""
+
+        def facts() -> list[Theorem]:
+            known = [*self._numbers, *self.indices.facts_on(term)]
+            return [eq_mp(self.reduced_claim(fact.conclusion), fact) for fact in known]
+
+        return Simplifier(facts)
+
+    def reduced_claim(self, p: Term) -> Theorem | None:
+        """A comparison of numbers, or its negation, with its sides reduced."""
+        if is_negation(p):
+            return (step := self.reduced_claim(p.args[0])) and congruence(op.implies, [step, op.FALSE])
+        if not is_comparison(p) or p.args[0].sort is NAT:
+            return None
+        steps = [self._reduced_as(side, p.op is not op.equal) for side in p.args]
+        return congruence(p.op, [s or side for s, side in zip(steps, p.args, strict=True)]) if any(steps) else None
+
+    def _reduced_as(self, term: Term, is_real: bool) -> Theorem | None:
+        step = self.reduction.reduced(term)
+        if not (step and is_real and step.args[1].sort is not kernel.REAL):
+            return step
+        return chain(kernel.arithmetic(term, op.real_part(term)), congruence(op.real_part, [step]))
+
+    # Equations
+
+    def equal(self, a: Term, b: Term) -> Theorem | None:
+        if a.sort.op is not matrix:
+            vanishing = self._vanishes(op.sub(a, b))
+            return vanishing and from_difference(a, b, vanishing)
+        lemmas, indices = self._lemmas, self.indices
+        i, j = (indices.new(size) for size in a.sort.args)
+        found = self.equal(lemmas.entry_of(a, i, j), lemmas.entry_of(b, i, j))
+        if found is None:
+            return None
+        ranged = kernel.discharge(indices.in_range(i), kernel.discharge(indices.in_range(j), found))
+        return lemmas("equal_on_entries", kernel.generalise(i, kernel.generalise(j, ranged)), A=a, B=b)
+
+    def _bodies_equal(self, a: Term, b: Term) -> Theorem | None:
+        if evaluate(a) == evaluate(b):
+            return kernel.arithmetic(a, b)
+        return self.equal(a, b) if any(part.op in (lam, choice) for part in subterms(a)) else None
+
+    def _vanishes(self, term: Term, is_first: bool = True) -> Theorem | None:
+        """`term = 0`"""
+        for x in self.indices.among(term):
+            if self.indices.bounds[x] in (NAT_0, NAT_1):
+                return self._by_values(x, term, is_first)
+        step = self.reduction.entries.expanded(term)
+        step = then(step, collected(result(step, term)))
+        rest = result(step, term)
+        found = self._by_digits(rest) if self._splits(rest) else self._reduced_vanishes(rest, is_first)
+        return found and chain(step, found)
+
+    def _reduced_vanishes(self, term: Term, is_first: bool) -> Theorem | None:
+        step = self.reduction.reduced(term)
+        step = then(step, collected(result(step, term)))
+        rest = result(step, term)
+        if rest is REAL_0:
+            return step
+        if self._splits(rest):
+            found = self._by_digits(rest)
+        else:
+            cases = self._cases(rest)
+            found = self.simplifier(rest).equal(rest, REAL_0) if is_first or not cases else None
+            found = found or (cases() if cases else self._at_last(rest))
+        return found and chain(step, found)
+
+    def _at_last(self, term: Term) -> Theorem | None:
+        if absurdity := linear.refute(self.indices.facts_on(term)):
+            return by_contradiction(op.equal(term, REAL_0), absurdity)
+        if equations := self._twins(term):
+            return self._given([], equations)._vanishes(term)
+        return self._pointwise(term)
+
+    # By the digits or the values of an index
+
+    def _splits(self, term: Term) -> tuple[Term, Term, Term] | None:
+        found = ((x, *digits) for x in self.indices.among(term) if (digits := self.indices.split_of(x, term)))
+        return next(found, None)
+
+    def _by_digits(self, term: Term) -> Theorem | None:
+        indices, split = self.indices, self._splits(term)
+        if split is None:
+            return None
+        x, m, p = split
+        high, low = indices.new(m), indices.new(p)
+        found = self._vanishes(substitute(term, {x: nat_add(nat_mul(high, p), low)}))
+        if found is None:
+            return None
+        ranged = kernel.discharge(indices.in_range(high), kernel.discharge(indices.in_range(low), found))
+        both = kernel.generalise(high, kernel.generalise(low, ranged))
+        return self._at(x, self._lemmas("below_digits", both, P=lam(x, op.equal(term, REAL_0)), m=m, p=p))
+
+    def _by_values(self, x: Term, term: Term, is_first: bool = False) -> Theorem | None:
+        claim, y = lam(x, op.equal(term, REAL_0)), kernel.variable("i", NAT)
+        found = kernel.generalise(y, self._lemmas("below_0", P=claim, i=y))
+        for value in map(numeral, range(self.indices.bounds[x].data)):
+            if (case := self._vanishes(substitute(term, {x: value}), is_first)) is None:
+                return None
+            found = self._lemmas("below_succ", found, case, P=claim, n=value)
+        return self._at(x, found)
+
+    def _at(self, x: Term, for_all: Theorem) -> Theorem:
+        return kernel.modus_ponens(kernel.specialise(for_all, x), assume(self.indices.in_range(x)))
+
+    # By cases
+
+    def _cases(self, term: Term) -> Callable[[], Theorem | None] | None:
+        """The proof by cases that the term calls for, if any."""
+        conditions = [part.args[0] for part in subterms(term) if part.op is choice and part.args[0].free <= term.free]
+        for x in self.indices.among(term):
+            n = self.indices.bounds[x]
+            if n.op is NUMERAL and n.data <= MAX_UNROLLED and (self._cut is not Cut.NONE or _tests(conditions, x)):
+                return lambda: self._by_values(x, term)
+        known = {fact.conclusion for fact in self.indices.facts}
+        p = next((p for p in conditions if p not in known and op.negation(p) not in known), None)
+        return p and (lambda: self._by_condition(p, term))
+
+    def _by_condition(self, p: Term, term: Term) -> Theorem | None:
+        holds, equations = assume(p), {}
+        if p.op is op.equal and p.args[0].sort is NAT:
+            either_way = sorted((holds, symmetry(holds)), key=lambda e: -e.args[0].serial)
+            equations = {e.args[0]: e for e in islice(filter(_can_replace, either_way), 1)}
+        if_so = self._given([holds], equations)._vanishes(term, is_first=False)
+        if_not = if_so and self._given([assume(op.negation(p))], {})._vanishes(term, is_first=False)
+        return if_so and if_not and by_cases(excluded_middle(p), if_so, if_not)
+
+    # By congruence
+
+    def _twins(self, term: Term) -> dict[Term, Theorem]:
+        """Equal matrices under a power or the like, and big products of equal families."""
+        groups: dict[object, dict[Term, None]] = {}
+        for part in subterms(term):
+            if part.op.name in prelude.BIG_OPERATORS:
+                if part.op is not self._lemmas.sum and part.free <= term.free:
+                    groups.setdefault((part.op, part.args[:-1]), {})[part] = None
+            elif isinstance(part.op, Constant) and part.op is not self._lemmas.entry:
+                for arg in (arg for arg in part.args if arg.sort.op is matrix and arg.free <= term.free):
+                    groups.setdefault((part.op, arg.sort), {})[arg] = None
+        found: dict[Term, Theorem] = {}
+        for group in groups.values():
+            for old, new in combinations(sorted(group, key=lambda part: part.serial), 2):
+                if new not in found and new not in self._equations and (same := self._twin(new, old)):
+                    found[new] = same
+        return found
+
+    def _twin(self, a: Term, b: Term) -> Theorem | None:
+        if a.op is not b.op or a.op.name not in prelude.BIG_OPERATORS or a.args[:-1] != b.args[:-1]:
+            return self.equal(a, b)
+        (n, f), g = a.args[-2:], b.args[-1]
+        x = self.indices.new(n)
+        same = self.equal(app(f, x), app(g, x))
+        families = {"A": f, "B": g} if a.sort.op is matrix else {"f": f, "g": g}
+        return same and self._lemmas(prelude.BIG_OPERATORS[a.op.name], self.indices.for_all(x, same), n=n, **families)
+
+    def _pointwise(self, term: Term) -> Theorem | None:
+        """Gathers all the monomials under one sum, and shows that each of its terms is 0."""
+        parts = monomials(term)
+        sums = [factor for part in parts for factor in part.factors if factor.op is self._lemmas.sum]
+        for n in dict.fromkeys(factor.args[0] for factor in sums):
+            x = self.indices.new(n)
+            for terms in islice(product(*(list(self._summands(part, x)) for part in parts)), MAX_ALIGNMENTS):
+                if each := self._vanishes(added(terms)):
+                    whole = self.indices.under([x], each)
+                    gathered = self.reduction.reduced(gap := op.sub(term, whole.args[0]))
+                    if not evaluate(result(gathered, gap)):
+                        vanishing = chain(gathered, kernel.arithmetic(result(gathered, gap), REAL_0))
+                        empty = self._lemmas("sum_const", n=n, c=REAL_0)
+                        nought = kernel.arithmetic(empty.args[1], REAL_0)
+                        return chain(from_difference(term, whole.args[0], vanishing), whole, empty, nought)
+        return None
+
+    def _summands(self, monomial: Monomial, x: Term) -> Iterator[Term]:
+        """Each t such that the monomial is the sum of t over x."""
+        n = self.indices.bounds[x]
+        for factor in dict.fromkeys(monomial.factors):
+            if factor.op is self._lemmas.sum:
+                read = self.reduction.contractions.read(factor)
+                for y in (y for y in read.indices if self.indices.bounds[y] is n):
+                    rest = self.indices.total([z for z in read.indices if z is not y], read.body)
+                    yield op.mul(monomial.without(factor).term, substitute(rest, {y: x}))
+        count, *others = monomials(op.real_of_nat(n)) or [Monomial(REAL_0, ())]
+        if not others and all(monomial.factors.count(f) >= count.factors.count(f) for f in count.factors):
+            yield op.div(monomial.without(*count.factors).term, count.coefficient)
+
+
+def _tests(conditions: Sequence[Term], x: Term) -> bool:
+    return any(x in p.free for p in conditions)
+
+
+def _can_replace(equation: Theorem) -> bool:
+    a, b = equation.args
+    return a.op in (VARIABLE, app, kernel.nat_div, kernel.nat_mod) and a not in subterms(b)
+
+
+def _has_matrix(p: Term) -> bool:
+    return any(part.sort.op is matrix for part in subterms(p))
+
+
+def _is_on_numbers(p: Term) -> bool:
+    return is_comparison(p.args[0] if is_negation(p) else p)
+
+
+def _as_equation(claim: Claim) -> Claim | None:
+    """An unknown condition that always holds, or never does, is an equation on its indicator."""
+    p = claim.theorem.conclusion
+    if p.op is op.equal:
+        return claim if p.args[0].sort.op is matrix or is_comparison(p) else None
+    if not (claim.unknowns and is_condition(p)):
+        return None
+    value = truth_value(p.args[0] if is_negation(p) else p, claim.theorem)
+    return claim._replace(theorem=congruence(choice, [value, REAL_1, REAL_0]))
+
+
+def _precedence(claim: Claim) -> tuple[bool, int]:
+    """Definitions first, and then the short equations, so that each is read in the light of the simpler ones."""
+    equation = claim.theorem
+    return not (defines(equation) or defines(symmetry(equation))), sum(1 for _ in subterms(equation.conclusion))
+
+
+def decided(
+    lemmas: Lemmas, hypotheses: Sequence[Theorem], spend: Callable[[], None], prove: Callable[[Decision], Theorem | None]
+) -> Theorem | None:
+    """What `prove` finds with the first way of cutting sums that serves."""
+    for cut in Cut:
+        decision = Decision.assuming(lemmas, hypotheses, cut, spend)
+        if found := prove(decision):
+            return found
+        if not decision.reduction.entries.summation.could_cut and not _has_small_index(decision.indices):
+            break
+    return None
+
+
+def _has_small_index(indices: Indices) -> bool:
+    return any(n.op is NUMERAL and 1 < n.data <= MAX_UNROLLED for n in indices.bounds.values())

@@ -1,0 +1,167 @@
+"""Hypotheses as rules. In one entry of an equation, the largest monomial is a contraction that may be replaced."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from qprove import kernel
+from qprove.arith.groebner import difference
+from qprove.arith.readback import quote
+from qprove.engine.derived import chain, cut, eq_mp, halves, head_unfolded
+from qprove.engine.facts import OpenedFact
+from qprove.engine.laws import applied
+from qprove.engine.matching import Match
+from qprove.kernel import NAT, VARIABLE, Term, Theorem, app, congruence, evaluate, op, subterms, symmetry
+from qprove.sums.contractions import Contraction, Contractions
+from qprove.sums.indices import Indices, as_less
+from qprove.sums.monomials import REAL_0, REAL_1, Monomial, added, monomials, product
+from qprove.syntax.scope import Lazy
+
+
+class Claim(NamedTuple):
+    """A hypothesis with its binders opened as `unknowns`, and its `premises` assumed."""
+
+    theorem: Theorem
+    unknowns: tuple[Term, ...] = ()
+    premises: tuple[Term, ...] = ()
+
+    def scheme(self) -> OpenedFact:
+        return OpenedFact("", self.unknowns, self.premises, self.theorem.conclusion, Lazy.of(self.theorem))
+
+    def over(self, *indices: Term, within: Indices) -> "Claim":
+        return Claim(self.theorem, (*self.unknowns, *indices), (*self.premises, *map(within.in_range, indices)))
+
+    def at(self, x: Term, value: Term, within: Indices) -> "Claim":
+        """With a value for one of its indices, made of new ones."""
+        in_range = within.in_range(x)
+        theorem = kernel.instantiate(kernel.discharge(in_range, self.theorem), {x: value})
+        theorem = applied(theorem, within.below(value, within.bounds[x]) or kernel.assume(theorem.args[0]))
+        premises = tuple(kernel.renamed(p, {x: value}) for p in self.premises if p is not in_range)
+        rest = Claim(theorem, tuple(y for y in self.unknowns if y is not x), premises)
+        return rest.over(*within.among(value), within=within)
+
+
+def claims(claim: Claim, bounds: dict[Term, Term]) -> Iterator[Claim]:
+    """What a hypothesis says, with definitions opened. A bound variable with a premise `x < n` becomes an index."""
+    theorem, unknowns, premises = claim
+    theorem = head_unfolded(theorem) if theorem.op is not op.equal else theorem
+    if theorem.op is op.both:
+        for half in halves(theorem):
+            yield from claims(Claim(half, unknowns, premises), bounds)
+    elif theorem.op is op.forall:
+        x = kernel.variable(theorem.args[0].data, theorem.args[0].sort)
+        yield from claims(Claim(kernel.specialise(theorem, x), (*unknowns, x), premises), bounds)
+    elif theorem.op is op.implies and theorem.args[1] is not op.FALSE and unknowns:
+        p = theorem.args[0]
+        if (sides := as_less(p)) and sides[0] in unknowns and sides[0] not in sides[1].free:
+            bounds.setdefault(*sides)
+        yield from claims(Claim(applied(theorem, kernel.assume(p)), unknowns, (*premises, p)), bounds)
+    else:
+        yield Claim(theorem, unknowns, premises)
+
+
+def is_unknown(term: Term) -> bool:
+    """A variable, or a member of a family that is one."""
+    return term.op is VARIABLE or (term.op is app and is_unknown(term.args[0]))
+
+
+def defines(equation: Theorem) -> bool:
+    """Whether its left side is an unknown that its right side does not mention."""
+    head = equation.args[0]
+    while head.op is app:
+        head = head.args[0]
+    return head.op is VARIABLE and head not in equation.args[1].free
+
+
+class Rule(NamedTuple):
+    """`scheme` concludes that the sum of the `factors` over the `indices` equals something smaller."""
+
+    scheme: OpenedFact
+    indices: tuple[Term, ...]
+    factors: tuple[Term, ...]
+    #: Whether it turns its own result back, as `A⊤ = A` does.
+    is_symmetry: bool = False
+
+    @property
+    def needs(self) -> frozenset[Term]:
+        return self.scheme.conclusion.args[0].free - self.scheme.unknowns
+
+
+class Rules:
+    def __init__(self, indices: Indices, contractions: Contractions) -> None:
+        self._indices, self._contractions = indices, contractions
+
+    def _weight(self, monomial: Monomial, unknowns: frozenset[Term]) -> tuple[int, ...]:
+        read = self._contractions.read(product(monomial.factors))
+        indexed = [f for f in read.monomial.factors if f.op is not kernel.choice and _has_entry_or_index(f, read, unknowns)]
+        conjugates = sum(factor.op is op.conj for factor in indexed)
+        return len(indexed), len(read.indices), conjugates, len(read.monomial.factors)
+
+    def oriented(self, claim: Claim, is_definition: bool) -> Rule | None:
+        """The rule in an equation of numbers whose sides are in normal form. A tie goes to its left side."""
+        equation, unknowns = claim.theorem, frozenset(claim.unknowns)
+        vanishing = difference(equation)
+        parts, left = monomials(vanishing.args[0]), {m.factors for m in monomials(equation.args[0])}
+        choices = [m for m in parts if m.factors and (m.factors in left or not is_definition)]
+        choices = [m for m in choices if unknowns & vanishing.conclusion.free <= m.term.free]
+        if not choices:
+            return None
+        largest = max(choices, key=lambda m: (self._weight(m, unknowns), m.factors in left))
+        pattern, scale = product(largest.factors), quote(evaluate(largest.coefficient).inverse())
+        others = [m for m in parts if m is not largest]
+        rest = op.neg(op.mul(scale, added([m.term for m in others])))
+        moved = congruence(op.add, [congruence(op.mul, [scale, vanishing]), rest])
+        solved = chain(kernel.arithmetic(pattern, moved.args[0]), moved, kernel.arithmetic(moved.args[1], rest))
+        read = self._contractions.read(pattern)
+        theorem = chain(read.proof and symmetry(read.proof), solved)
+        rule = Rule(claim._replace(theorem=theorem).scheme(), read.indices, read.monomial.factors)
+        returns = (next(self._matches(rule, self._contractions.read(product(m.factors))), None) for m in others)
+        return rule._replace(is_symmetry=any(returns))
+
+    def _matches(self, rule: Rule, target: Contraction) -> Iterator[tuple[Match, list[Term], Monomial]]:
+        """Each match, with the target's indices that the rule sums over, and the factors that are left."""
+        bounds = self._indices.bounds
+
+        def extended(match: Match, patterns: Sequence[Term], rest: Monomial) -> Iterator[tuple[Match, Monomial]]:
+            if not patterns:
+                yield match, rest
+                return
+            for factor in dict.fromkeys(rest.factors):
+                if factor.op is patterns[0].op and (trial := match.copy()).add(patterns[0], factor):
+                    yield from extended(trial, patterns[1:], rest.without(factor))
+
+        for match, rest in extended(Match(rule.scheme.unknowns | set(rule.indices)), rule.factors, target.monomial):
+            values = match.solution()
+            inner = [values.get(x, x) for x in rule.indices]
+            if len(set(inner) & set(target.indices)) != len(inner):
+                continue
+            sizes = all(match.add(bounds[x], bounds[y]) for x, y in zip(rule.indices, inner, strict=True))
+            elsewhere = (rest.term, *(value for x, value in values.items() if x not in rule.indices))
+            if sizes and all(term.free.isdisjoint(inner) for term in elsewhere):
+                yield match, inner, rest
+
+    def uses(self, rule: Rule, term: Term) -> Iterator[Theorem]:
+        """Each way to rewrite a sum, or a product of factors, once."""
+        if not rule.needs <= term.free:
+            return
+        target = self._contractions.read(term)
+        for match, inner, rest in self._matches(rule, target):
+            step = self._indices.matched(rule.scheme, match)
+            if step and step.args[0] is not step.args[1] and _is_instance(step, inner, rest, target):
+                yield self._contractions.factored(target, inner, rest.term, step)
+
+    def on_atom(self, rule: Rule, term: Term) -> Theorem | None:
+        (pattern,) = rule.factors
+        step = self._indices.instance(rule.scheme, pattern, term) if pattern.op is term.op else None
+        return step if step and step.args[0] is term and step.args[1] is not term else None
+
+
+def _has_entry_or_index(factor: Term, read: Contraction, unknowns: frozenset[Term]) -> bool:
+    has_matrix = any(part.sort.op is kernel.matrix for part in subterms(factor))
+    return has_matrix or not factor.free.isdisjoint((*read.indices, *unknowns))
+
+
+def _is_instance(step: Theorem, inner: Sequence[Term], rest: Monomial, target: Contraction) -> bool:
+    body = step.args[0]
+    for x in inner:
+        body = app(body.args[1], x)
+    return evaluate(op.mul(rest.term, body)) == evaluate(target.body)
