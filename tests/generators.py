@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from support import term
 
 from qprove.circuits import circuit
-from qprove.kernel import COMPLEX, NAT, PROP, REAL, literal, matrix, mix, numeral, op, pure, variable
+from qprove.kernel import COMPLEX, NAT, PROP, REAL, family, literal, matrix, mix, numeral, op, pure, variable
 from qprove.refute.sympy_model import meaning
 
 named = cache(term)
@@ -52,6 +52,8 @@ def random_values(chance, variables, naturals=(0, 1, 2, 3)):
             return real()
         if sort is COMPLEX:
             return real() + real() * sympy.I if chance.random() < 0.85 else sympy.S.Zero
+        if sort.op is family:
+            return cache(lambda _: value(sort.args[0]))
         if sort.op is pure:
             return value(COMPLEX), value(matrix(*sort.args * 2))
         if sort.op is mix:

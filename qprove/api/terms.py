@@ -83,6 +83,8 @@ class Term:
 
         @polling_in_sympy()
         def value() -> Any:
+            if self._term.sort.op is kernel.family:
+                raise ValueError("A family cannot be written out. Apply it to a number.")
             try:
                 return sympy_model.meaning(self._term, sympy_model.symbols(self._term, max_entries), max_entries)
             except (sympy_model.TooBig, sympy_model.NoMeaning) as error:

@@ -5,16 +5,15 @@ substitution with it. Nothing is proved by it. Importing it imports SymPy.
 
     nat  an int        Matrix m n  an ImmutableMatrix      Mix n  a tuple of Pure values
     R, C an expression Pure n      (weight, matrix)        Prop   True, False, or None for "cannot tell"
+    nat -> s  a function of an int
 """
 
 from __future__ import annotations
 
 import operator
-import random
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial, reduce
 from math import prod
-from typing import Any
 
 import sympy
 from sympy import ImmutableMatrix
@@ -31,6 +30,10 @@ from qprove.kernel import (
     Constant,
     Op,
     Term,
+    app,
+    choice,
+    family,
+    lam,
     matrix,
     mix,
     nat_add,
@@ -43,14 +46,17 @@ from qprove.kernel import (
     pure,
 )
 from qprove.refute import enclosures
+from qprove.refute.bounds import guards
+from qprove.refute.zero_test import Value as Value
+from qprove.refute.zero_test import approximation
+from qprove.refute.zero_test import is_zero as is_zero
+from qprove.refute.zero_test import same as same
 from qprove.syntax import prelude
 
-Value = Any
 ZeroTest = Callable[[Value], bool | None]
 MAX_ENTRIES = 1 << 12
 MAX_POWER_BITS = 1 << 16
 MAX_UNFOLDINGS = 50_000
-SAMPLES = 8
 
 
 class TooBig(Exception):
@@ -59,58 +65,6 @@ class TooBig(Exception):
 
 class NoMeaning(Exception):
     """A variable has no value or one of the wrong sort, a constant has no definition, or a sign cannot be told."""
-
-
-# The zero test
-
-
-def is_zero(value: Value) -> bool:
-    """Whether a number or a matrix is 0, for all values of its symbols.
-
-    SymPy's `simplify` is slow and incomplete, so this is numerical, at fixed sample points. False is backed by digits
-    that agree at two precisions. True is overwhelming evidence and no proof.
-    """
-    if isinstance(value, sympy.MatrixBase):
-        return all(map(is_zero, value.values()))
-    value = sympy.sympify(value, strict=True)
-    return not any(_approximation(value.xreplace(point)) != 0 for point in _points(value))
-
-
-def same(a: Value, b: Value) -> bool:
-    """Whether two values of one sort are equal, for all values of their symbols."""
-    if isinstance(a, tuple):
-        return len(a) == len(b) and all(map(same, a, b))
-    return getattr(a, "shape", None) == getattr(b, "shape", None) and (a == b or is_zero(a - b))
-
-
-def _approximation(constant: Value) -> Value:
-    """Rounding noise changes with the precision and a value does not. Long numerals can cancel further."""
-    if constant.is_Rational:
-        return constant
-    digits = 30 + max((max(abs(q.p), q.q).bit_length() for q in constant.atoms(sympy.Rational)), default=0)
-    coarse, fine = (constant.evalf(d, maxn=2 * d) for d in (digits, 2 * digits))
-    return fine if fine != 0 and _size(coarse - fine) * 10**10 < _size(fine) else sympy.S.Zero
-
-
-def _size(z: Value) -> Value:
-    return sum(map(abs, z.as_real_imag()))
-
-
-def _points(value: Value) -> Iterator[dict[Value, Value]]:
-    """The first is as near the origin as the symbols' assumptions allow, since `/ 0` is special."""
-    symbols, chance = sorted(value.free_symbols, key=sympy.default_sort_key), random.Random(0)
-
-    def sample(symbol: Value, index: int) -> Value:
-        if index == 0 and not (symbol.is_nonzero or symbol.is_zero is False):
-            return sympy.S.Zero
-        re, im = (sympy.Rational(chance.randrange(1, 4000), 1009) for _ in range(2))
-        sign = 1 if symbol.is_nonnegative else -1 if symbol.is_nonpositive or index == 1 else chance.choice((1, -1))
-        if symbol.is_integer:
-            return sign * sympy.ceiling(3 * re)
-        return sign * re + (0 if symbol.is_real else chance.choice((1, -1)) * im * sympy.I)
-
-    for index in range(SAMPLES if symbols else 1):
-        yield {symbol: sample(symbol, index) for symbol in symbols}
 
 
 # Numbers
@@ -134,7 +88,7 @@ class Root(sympy.Function):  # type: ignore[misc]
     @classmethod
     def eval(cls, x: Value) -> Value:
         if not x.free_symbols:
-            return sympy.sqrt(x) if sympy.re(_approximation(x)) > 0 else sympy.S.Zero
+            return sympy.sqrt(x) if sympy.re(approximation(x)) > 0 else sympy.S.Zero
         return sympy.sqrt(x) if x.is_nonnegative else None
 
 
@@ -154,7 +108,7 @@ def _seems_zero(z: Value) -> bool | None:
 
 
 def _equal(a: Value, b: Value, zero: ZeroTest = _seems_zero) -> bool | None:
-    if a is None or b is None:
+    if a is None or b is None or callable(a):
         return None
     if isinstance(a, int):
         return bool(a == b)
@@ -175,7 +129,7 @@ def _equal_up_to_phase(a: Value, b: Value, zero: ZeroTest) -> bool | None:
 
 
 def _less(a: Value, b: Value) -> bool | None:
-    return None if (b - a).free_symbols else bool(sympy.re(_approximation(b - a)) > 0)
+    return None if (b - a).free_symbols else bool(sympy.re(approximation(b - a)) > 0)
 
 
 def _not(p: bool | None) -> bool | None:
@@ -247,6 +201,8 @@ _MEANINGS: dict[Op, Callable[..., Value]] = {
     op.trace: lambda a: sympy.Add(*(a[i, i] for i in range(a.rows))),
     op.KET0.op: lambda: ImmutableMatrix([1, 0]),
     op.KET1.op: lambda: ImmutableMatrix([0, 1]),
+    op.ket: lambda d, i: ImmutableMatrix(d, 1, [int(row == i) for row in range(d)]),
+    app: lambda f, k: f(k),
     op.pair: lambda p, rho: (p, rho),
     op.nil: lambda _: (),
     op.cons: lambda head, tail: (head, *tail),
@@ -260,6 +216,16 @@ _MEANINGS: dict[Op, Callable[..., Value]] = {
     op.either: lambda p, q: _not(_both(_not(p), _not(q))),
     op.TRUE.op: lambda: True,
     op.FALSE.op: lambda: False,
+}
+
+
+#: Each takes the members, after the dimensions of one.
+_BIG_OPERATORS: dict[str, Callable[..., Value]] = {
+    prelude.SUM: lambda terms: sympy.Add(*terms),
+    prelude.PRODUCT: lambda factors: sympy.Mul(*factors),
+    prelude.MATRIX_SUM: lambda m, n, terms: reduce(operator.add, terms, _MEANINGS[op.zero](m, n)),
+    prelude.MATRIX_PRODUCT: lambda n, factors: reduce(_MEANINGS[op.mult], factors, _MEANINGS[op.identity](n)),
+    prelude.TENSOR: lambda m, n, factors: reduce(_kron, factors, _MEANINGS[op.identity](1)),
 }
 
 
@@ -285,6 +251,14 @@ _CERTAIN_MEANINGS: dict[Op, Callable[..., Value]] = _MEANINGS | {
 }
 
 
+class _Under(dict[Term, Value]):
+    """What is known under a binder. A term without its variable is worked out outside, and so only once."""
+
+    def __init__(self, outer: dict[Term, Value], bound: Term, value: int) -> None:
+        super().__init__({bound: value})
+        self.outer, self.bound = outer, bound
+
+
 class _Interpreter:
     """`known` holds the values of the variables in scope, and of the terms met so far under those."""
 
@@ -294,6 +268,8 @@ class _Interpreter:
         self._calls: dict[tuple[Constant, tuple[Value, ...]], Value] = {}
 
     def value(self, term: Term, known: dict[Term, Value]) -> Value:
+        while isinstance(known, _Under) and known.bound not in term.free:
+            known = known.outer
         if term not in known:
             if term.sort.op is matrix:
                 self.shape(term.sort, known)
@@ -314,13 +290,19 @@ class _Interpreter:
             return term.data
         if head is LITERAL:
             return sympy.Rational(term.data.numerator, term.data.denominator)
+        if head is lam:
+            return cache(lambda k: self.value(term.args[1], _Under(known, term.args[0], k)))
         if head.binds:
-            return None
+            return self._quantified(term, known)
+        if head is choice:
+            return self._chosen(term, known)
         args = tuple(self.value(arg, known) for arg in term.args)
         if isinstance(head, Circuit):
             return _circuit(head.width, head.wiring, args)
         if head.name == prelude.OBS_EQUIV:
             return _equal_up_to_phase(args[2], args[3], self._zero)
+        if head.name in _BIG_OPERATORS:
+            return _BIG_OPERATORS[head.name](*args[:-2], list(map(args[-1], self._range(args[-2]))))
         if isinstance(head, Constant):
             if (head, args) not in self._calls:
                 self._calls[head, args] = self._called(head, args)
@@ -329,12 +311,35 @@ class _Interpreter:
             raise NoMeaning(f"{head.name} is not a value")
         return self._meanings[head](*args)
 
+    def _spend(self, unfoldings: int) -> None:
+        self._unfoldings += unfoldings
+        if self._unfoldings > MAX_UNFOLDINGS:
+            raise TooBig("a sum or a recursion is too long")
+
+    def _range(self, bound: int) -> range:
+        self._spend(bound)
+        return range(bound)
+
+    def _quantified(self, p: Term, known: dict[Term, Value]) -> bool | None:
+        """Only a natural number below a bound can be tried at all its values."""
+        (k, body), guard = p.args, next(guards(p), None)
+        if k not in body.free:
+            return self.value(body, known)  # type: ignore[no-any-return]
+        if guard is None or not (bound := self.value(guard.args[1], known)).is_Rational:
+            return None
+        count = max(int(sympy.ceiling(bound) if guard.op is op.less else sympy.floor(bound) + 1), 0)
+        truths = [self.value(body, _Under(known, k, i)) for i in self._range(count)]
+        return _both(*truths) if p.op is op.forall else _not(_both(*map(_not, truths)))
+
+    def _chosen(self, term: Term, known: dict[Term, Value]) -> Value:
+        if (truth := self.value(term.args[0], known)) is None:
+            raise NoMeaning("the condition of an `if` cannot be told")
+        return self.value(term.args[1 if truth else 2], known)
+
     def _called(self, constant: Constant, args: tuple[Value, ...]) -> Value:
         if not constant.clauses:
             raise NoMeaning(f"{constant.name} has no definition")
-        self._unfoldings += 1
-        if self._unfoldings > MAX_UNFOLDINGS:
-            raise TooBig("a recursion is too long")
+        self._spend(1)
         position, last = constant.position, len(constant.clauses) - 1
         split: Value = 0 if position is None else args[position]
         index = min(split if isinstance(split, int) else len(split), last)
@@ -356,6 +361,10 @@ class _Interpreter:
             if isinstance(value, int | sympy.Integer) and value >= 0:
                 return int(value)
             raise NoMeaning(f"{name} needs a natural number")
+        if sort.op is family:
+            if not callable(value):
+                raise NoMeaning(f"{name} needs a function")
+            return cache(lambda k: self.given(name, sort.args[0], value(k), known))
         if sort.op is mix:
             return tuple(self.given(name, pure(*sort.args), item, known) for item in value)
         if sort.op is pure:
@@ -384,13 +393,20 @@ def _value(interpreter: _Interpreter, term: Term, values: Mapping[Term, Value]) 
 
 
 def symbols(term: Term, max_entries: int = MAX_ENTRIES) -> dict[Term, Value]:
-    """A symbol for each variable that is a number, and for each entry of one that is a matrix of fixed shape."""
-    found = {x: sympy.Symbol(x.data, real=x.sort is REAL or None) for x in term.free if x.sort in (REAL, COMPLEX)}
-    for x in (x for x in term.free if x.sort.op is matrix and not x.sort.free):
-        rows, columns = _Interpreter(max_entries).shape(x.sort, {})
-        names = [f"{x.data}_{i}_{j}" for i in range(rows) for j in range(columns)]
-        found[x] = ImmutableMatrix(rows, columns, list(map(sympy.Symbol, names)))
-    return found
+    """A symbol for each variable that is a number, each entry of a matrix of fixed shape, and so for families of those."""
+
+    def is_spelt(sort: Term) -> bool:
+        return is_spelt(sort.args[0]) if sort.op is family else sort in (REAL, COMPLEX) or sort.op is matrix
+
+    def spelt(name: str, sort: Term) -> Value:
+        if sort.op is family:
+            return lambda k: spelt(f"{name}_{k}", sort.args[0])
+        if sort.op is not matrix:
+            return sympy.Symbol(name, real=sort is REAL or None)
+        rows, columns = _Interpreter(max_entries).shape(sort, {})
+        return ImmutableMatrix(rows, columns, lambda i, j: sympy.Symbol(f"{name}_{i}_{j}"))
+
+    return {x: spelt(x.data, x.sort) for x in term.free if is_spelt(x.sort) and not x.sort.free}
 
 
 def holds_for_certain(proposition: Term, values: Mapping[Term, Value]) -> bool | None:
@@ -400,7 +416,7 @@ def holds_for_certain(proposition: Term, values: Mapping[Term, Value]) -> bool |
 
 
 def holds(proposition: Term, values: Mapping[Term, Value] | None = None, max_entries: int = MAX_ENTRIES) -> bool | None:
-    """The truth of a proposition. None where it hangs on a quantifier, or may hang on the value of a symbol."""
+    """The truth of a proposition. None where it hangs on an unbounded quantifier, or may hang on a symbol."""
     if proposition.sort is not PROP:
         raise NoMeaning("a proposition is needed")
     truth: bool | None = meaning(proposition, values, max_entries)

@@ -48,6 +48,32 @@ def test_block_lemma(name):
     assert_true(name, blocks.prove(name))
 
 
+@pytest.mark.parametrize("name", ["ket_transpose", "Mmult_bra_ket", "kron_ket"])
+def test_a_law_of_kets_holds_at_every_small_dimension_and_index(name):
+    claim = LAWS[name].conclusion
+    for values in itertools.product(range(4), repeat=len(claim.free)):
+        assert holds(claim, dict(zip(claim.free, values, strict=True))) is True, values
+
+
+@pytest.mark.parametrize("name", ["Mmult_bra_ket", "kron_ket"])
+def test_a_law_of_kets_needs_its_bound(name):
+    claim = LAWS[name].conclusion.args[1]
+    tables = itertools.product(range(3), repeat=len(claim.free))
+    assert not all(holds(claim, dict(zip(claim.free, values, strict=True))) for values in tables)
+
+
+@pytest.mark.parametrize(("rows", "columns"), list(itertools.product(range(4), repeat=2)))
+def test_matrices_are_equal_just_when_their_rows_are(rows, columns):
+    premise, conclusion = LAWS["equal_on_rows"].conclusion.args
+    first, second = conclusion.args
+    a = sympy.Matrix(rows, columns, lambda i, j: i + sympy.I * j)
+    values = dict(zip(first.sort.args, (rows, columns), strict=True)) | {first: a}
+    assert holds(premise, values | {second: a}) is True
+    for place in range(rows * columns):
+        other = a + sympy.Matrix(rows, columns, [int(k == place) for k in range(rows * columns)])
+        assert holds(premise, values | {second: other}) is False
+
+
 def test_the_laws_cannot_be_added_to():
     with pytest.raises(TypeError):
         LAWS["mine"] = LAWS["True_intro"]
