@@ -318,9 +318,7 @@ class Simplifier:
         if signs[0] is None or signs[1] is None:
             return None
         denial = assume(op.negation(goal))
-        inverse = law(
-            "Cinv_r", discharge(apart, applied(denial, from_difference(a, b, assume(apart)))), x=op.sub(a, b)
-        )
+        inverse = law("Cinv_r", discharge(apart, applied(denial, from_difference(a, b, assume(apart)))), x=op.sub(a, b))
         total, through = op.add(a, b), congruence(op.mul, [op.add(a, b), kernel.symmetry(inverse)])
         cancelled = congruence(op.mul, [difference(squares), op.inv(op.sub(a, b))])
         vanishing = chain(

@@ -5,6 +5,7 @@ its height (after Sato and Pollack, 2010). So families that differ only in their
 ends, since an argument is a number and never a family.
 """
 
+from collections.abc import Callable
 from functools import cache
 from operator import eq, le, lt
 
@@ -29,7 +30,7 @@ from qprove.kernel.terms import (
 )
 
 _COMPARISONS = {op.equal: eq, op.at_most: le, op.less: lt}
-_CONNECTIVES = {op.implies: le, op.both: min, op.either: max}
+_CONNECTIVES: dict[Op, Callable[[bool, bool], bool]] = {op.implies: le, op.both: min, op.either: max}
 
 
 @cache
@@ -61,7 +62,7 @@ def _truth(p: Term) -> bool | None:
     if p.op in _COMPARISONS and all(side.op in (NUMERAL, LITERAL) for side in p.args):
         return bool(_COMPARISONS[p.op](p.args[0].data, p.args[1].data))
     if p.op in _CONNECTIVES and (a := _truth(p.args[0])) is not None and (b := _truth(p.args[1])) is not None:
-        return bool(_CONNECTIVES[p.op](a, b))
+        return _CONNECTIVES[p.op](a, b)
     return True if p is op.TRUE else False if p is op.FALSE else None
 
 

@@ -166,7 +166,9 @@ def _statements() -> dict[str, Term]:
         # Kets in any dimension are orthonormal, span the space, and number a tensor product by rows.
         "Mmult_bra_ket": _given(below(i, m), equal(mult(row, ket(m, j)), choice(equal(i, j), I(one), zero(one, one)))),
         "equal_on_rows": _given(forall(i, implies(below(i, m), equal(mult(row, A), mult(row, B)))), equal(A, B)),
-        "kron_ket": _given(below(j, n), equal(kron(ket(m, i), ket(n, j)), ket(nat_mul(m, n), nat_add(nat_mul(i, n), j)))),
+        "kron_ket": _given(
+            below(j, n), equal(kron(ket(m, i), ket(n, j)), ket(nat_mul(m, n), nat_add(nat_mul(i, n), j)))
+        ),
         # Numbers
         "Cinv_r": _given(negation(equal(x, nought)), equal(mul(x, inv(x)), unit)),
         "sqrt_sqrt": _given(at_most(nought, s), equal(mul(sqrt(s), sqrt(s)), s)),

@@ -129,8 +129,8 @@ class _Hand(Quoter):
         is_outer = term.op is op.kron and args[0].sort.args[1] is args[1].sort.args[0] is numeral(1)
         return (op.mult if is_outer and numeral(1) not in term.sort.args else term.op)(*args)
 
-    def _atom(self, atom: Atom) -> Term:
-        term = super()._atom(atom)
+    def atom(self, atom: Atom) -> Term:
+        term = super().atom(atom)
         if term.op is op.real_part and term.args[0].op is op.mul and term is _imaginary_part(term.args[0].args[1]):
             return _imaginary_part(self.written(term.args[0].args[1]))
         return self._inside(term)

@@ -1,4 +1,4 @@
-"""A contraction is one product under nested sums whose bounds do not depend on each other. Here are its rearrangements."""
+"""Contractions and their rearrangements. Each is one product under nested sums whose bounds are independent."""
 
 from collections.abc import Sequence
 from itertools import permutations
@@ -42,7 +42,9 @@ class Contractions:
         """`outer` are the indices above, on which no bound may depend."""
         whole = Contraction((), term, None)
         monomial = whole.monomial
-        inner = next((f for f in monomial.factors if f.op is self._lemmas.sum and outer.isdisjoint(f.args[0].free)), None)
+        inner = next(
+            (f for f in monomial.factors if f.op is self._lemmas.sum and outer.isdisjoint(f.args[0].free)), None
+        )
         if inner is None:
             return whole
         (n, f), step = inner.args, None

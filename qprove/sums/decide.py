@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cached_property
 from itertools import combinations, islice, product
 
 from qprove import kernel
@@ -24,10 +23,8 @@ from qprove.kernel import (
     NUMERAL,
     VARIABLE,
     Constant,
-    KernelError,
     Term,
     Theorem,
-    TooLarge,
     app,
     assume,
     choice,
@@ -44,11 +41,11 @@ from qprove.kernel import (
     symmetry,
 )
 from qprove.sums.hypotheses import Claim, claims, defines
-from qprove.sums.indicators import indicator, is_condition, truth_value
+from qprove.sums.indicators import is_condition, truth_value
 from qprove.sums.indices import NAT_0, NAT_1, Indices
 from qprove.sums.lemmas import Lemmas
 from qprove.sums.monomials import REAL_0, REAL_1, Monomial, added, collected, monomials
-from qprove.sums.reduction import Reduction, numbers_in
+from qprove.sums.reduction import Reduction
 from qprove.sums.summation import MAX_UNROLLED, Cut
 from qprove.syntax import prelude
 from qprove.syntax.shapes import is_negation
@@ -206,7 +203,7 @@ class Decision:
                 return lambda: self._by_values(x, term)
         known = {fact.conclusion for fact in self.indices.facts}
         p = next((p for p in conditions if p not in known and op.negation(p) not in known), None)
-        return p and (lambda: self._by_condition(p, term))
+        return None if p is None else lambda: self._by_condition(p, term)
 
     def _by_condition(self, p: Term, term: Term) -> Theorem | None:
         holds, equations = assume(p), {}
@@ -311,7 +308,10 @@ def _precedence(claim: Claim) -> tuple[bool, int]:
 
 
 def decided(
-    lemmas: Lemmas, hypotheses: Sequence[Theorem], spend: Callable[[], None], prove: Callable[[Decision], Theorem | None]
+    lemmas: Lemmas,
+    hypotheses: Sequence[Theorem],
+    spend: Callable[[], None],
+    prove: Callable[[Decision], Theorem | None],
 ) -> Theorem | None:
     """What `prove` finds with the first way of cutting sums that serves."""
     for cut in Cut:

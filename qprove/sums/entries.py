@@ -125,9 +125,13 @@ class Entries:
         if not any(steps):
             return None
         fixed = _dimensions(term)
-        steps = [None if arg in fixed and term.op is not op.ket else step for arg, step in zip(term.args, steps, strict=True)]
+        steps = [
+            None if arg in fixed and term.op is not op.ket else step for arg, step in zip(term.args, steps, strict=True)
+        ]
         try:
-            return congruence(term.op, [s or arg for s, arg in zip(steps, term.args, strict=True)]) if any(steps) else None
+            return (
+                congruence(term.op, [s or arg for s, arg in zip(steps, term.args, strict=True)]) if any(steps) else None
+            )
         except TooLarge:
             raise
         except KernelError:

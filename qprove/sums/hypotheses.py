@@ -6,14 +6,14 @@ from typing import NamedTuple
 from qprove import kernel
 from qprove.arith.groebner import difference
 from qprove.arith.readback import quote
-from qprove.engine.derived import chain, cut, eq_mp, halves, head_unfolded
+from qprove.engine.derived import chain, halves, head_unfolded
 from qprove.engine.facts import OpenedFact
 from qprove.engine.laws import applied
 from qprove.engine.matching import Match
-from qprove.kernel import NAT, VARIABLE, Term, Theorem, app, congruence, evaluate, op, subterms, symmetry
+from qprove.kernel import VARIABLE, Term, Theorem, app, congruence, evaluate, op, subterms, symmetry
 from qprove.sums.contractions import Contraction, Contractions
 from qprove.sums.indices import Indices, as_less
-from qprove.sums.monomials import REAL_0, REAL_1, Monomial, added, monomials, product
+from qprove.sums.monomials import Monomial, added, monomials, product
 from qprove.syntax.scope import Lazy
 
 
@@ -92,7 +92,9 @@ class Rules:
 
     def _weight(self, monomial: Monomial, unknowns: frozenset[Term]) -> tuple[int, ...]:
         read = self._contractions.read(product(monomial.factors))
-        indexed = [f for f in read.monomial.factors if f.op is not kernel.choice and _has_entry_or_index(f, read, unknowns)]
+        indexed = [
+            f for f in read.monomial.factors if f.op is not kernel.choice and _has_entry_or_index(f, read, unknowns)
+        ]
         conjugates = sum(factor.op is op.conj for factor in indexed)
         return len(indexed), len(read.indices), conjugates, len(read.monomial.factors)
 

@@ -38,7 +38,9 @@ def truth_value(p: Term, known: Theorem) -> Theorem:
     """`p <-> True` or `p <-> False`, from p or from its negation."""
     if known.conclusion is p:
         return equivalence(discharge(p, kernel.LAWS["True_intro"]), discharge(op.TRUE, known))
-    return equivalence(discharge(p, applied(known, assume(p))), discharge(op.FALSE, by_contradiction(p, assume(op.FALSE))))
+    return equivalence(
+        discharge(p, applied(known, assume(p))), discharge(op.FALSE, by_contradiction(p, assume(op.FALSE)))
+    )
 
 
 class Indicators:
@@ -127,7 +129,9 @@ class Indicators:
                     m, n, a, i, j = entry.args
                     if sides in ((i, m), (j, n)):
                         step = self._lemmas(f"entry_in_{'rows' if sides == (i, m) else 'columns'}", A=a, i=i, j=j)
-                        return monomial.replacing(step if other is entry else congruence(op.conj, [step]), factor, other)
+                        return monomial.replacing(
+                            step if other is entry else congruence(op.conj, [step]), factor, other
+                        )
         return None
 
 

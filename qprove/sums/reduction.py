@@ -1,15 +1,13 @@
-"""Reduces a number as far as the hypotheses go, and gives equal contractions one form, so that arithmetic can end it."""
+"""Reduces a number as far as the hypotheses go, and gives equal contractions one form, for arithmetic to compare."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from itertools import islice
 
 from qprove import kernel
-from qprove.engine.derived import chain, eq_mp, result, then
-from qprove.engine.facts import OpenedFact
-from qprove.kernel import NAT, NUMERAL, PROP, Term, Theorem, congruence, evaluate, matrix, op, subterms, symmetry
+from qprove.engine.derived import chain, result, then
+from qprove.kernel import NAT, NUMERAL, Term, Theorem, congruence, evaluate, matrix, op, subterms, symmetry
 from qprove.kernel.to_scalar import MEANING
 from qprove.sums.contractions import Contraction, Contractions
 from qprove.sums.entries import Entries
@@ -72,7 +70,9 @@ class Reduction:
             claim = claim._replace(theorem=self.indices.lemmas.on_entries(equation, i, j))
             claim = claim.over(*(x for x in (i, j) if x is not NAT_0), within=self.indices)
         for theorem in (claim.theorem, congruence(op.conj, [claim.theorem])):
-            yield from self._learn_numbers(claim._replace(theorem=theorem), theorem is claim.theorem and defines(theorem))
+            yield from self._learn_numbers(
+                claim._replace(theorem=theorem), theorem is claim.theorem and defines(theorem)
+            )
 
     def _learn_numbers(self, claim: Claim, is_definition: bool) -> Iterator[Theorem]:
         left, right = map(self.reduced, claim.theorem.args)
@@ -98,7 +98,9 @@ class Reduction:
                 high, low = map(indices.new, digits)
                 return [claim.at(x, kernel.nat_add(kernel.nat_mul(high, digits[1]), low), indices)]
             n = indices.bounds[x]
-            is_tested = any(x in (sides := delta_sides(part)) and any(not s.free for s in sides) for part in subterms(p))
+            is_tested = any(
+                x in (sides := delta_sides(part)) and any(not s.free for s in sides) for part in subterms(p)
+            )
             if n.op is NUMERAL and n.data <= MAX_CASES and is_tested:
                 return [claim.at(x, kernel.numeral(value), indices) for value in range(n.data)]
         return []
@@ -191,7 +193,9 @@ class Reduction:
             body = kernel.substitute(mine.body, dict(zip(order, theirs.indices, strict=True)))
             if step := self._equal(body, theirs.body):
                 arranged = self.contractions.reordered(mine, order).proof
-                return chain(arranged, self.indices.under(theirs.indices, step), theirs.proof and symmetry(theirs.proof))
+                return chain(
+                    arranged, self.indices.under(theirs.indices, step), theirs.proof and symmetry(theirs.proof)
+                )
         return None
 
 
