@@ -84,7 +84,9 @@ class Indices:
         self.lemmas, self.facts, self.schemes = lemmas, facts, schemes
         self.bounds = {} if bounds is None else bounds
         self._stated = {sides[0]: (sides[1], fact) for fact in facts if (sides := as_less(fact.conclusion))}
-        self._subjects = frozenset[Term]().union(*(p.conclusion.free for p in facts), *(p.conclusion.free for p in schemes))
+        self._subjects = frozenset[Term]().union(
+            *(p.conclusion.free for p in facts), *(p.conclusion.free for p in schemes)
+        )
         self._below: dict[tuple[Term, Term], Theorem | None] = {}
         self._proved: dict[Term, Theorem | None] = {}
         self._divisions: dict[Term, frozenset[Term]] = {}

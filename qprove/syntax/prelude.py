@@ -16,8 +16,8 @@ MIX_DEN, MEA_DEN, MEA_MIX = "MMix.MixDen", "MMix.MeaDen", "MMix.MeaMix"
 MEASUREMENTS = ("MMix.Mea0", "MMix.Mea1", "MMix.Mea", MEA_DEN, MEA_MIX)
 NEGCTRL = "Qasm.negctrl"
 
-#: The theories that every file starts with beside the paper's. `Dirac` exports none of them, so their names hide none of a
-#: user's, and a user's theory may be called as one of them is: their modules are `Qprove.Families` and so on.
+#: The theories that every file starts with beside the paper's. `Dirac` exports none of them, so their names hide
+#: none of a user's, and a user's theory may be called as one of them is: their modules are `Qprove.Families` and so on.
 EXTENSIONS = ("Families",)
 
 
