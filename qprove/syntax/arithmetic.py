@@ -1,6 +1,6 @@
 """Tells from the syntax whether `+`, `-`, `*` and `^` act on natural numbers, where subtraction stops at 0.
 
-A name given by `let` has the traits of its text, and a `match` those of all its cases.
+A name given by `let` has the traits of its text, and a `match` or an `if` those of all its cases.
 """
 
 from __future__ import annotations
@@ -23,12 +23,12 @@ class Trait(Enum):
     OTHER = auto()  # a leaf that is no nat
     OPERATOR = auto()
     SUBTRACTION = auto()
-    INDIRECT = auto()  # a match, or an exponent that is more than a sum, product or power of numerals
+    INDIRECT = auto()  # a match, an if, or an exponent that is more than a sum, product or power of numerals
 
 
 #: A term among the traits is a bare binder whose sort is still open. A whole numeral has no trait.
 Traits = frozenset[Trait | Term]
-Locals = Mapping[str, "Term | Alias"]
+Locals = Mapping[str, "Local"]
 Leaf = Callable[[Node, Locals], Trait | Term]
 _SOME_NAT, _SOME_OTHER = variable("_", NAT), variable("_", COMPLEX)
 
@@ -42,9 +42,20 @@ class Alias:
     """The text that `let` names. Each reading of it is made once, so nested names cost no more than their text."""
 
     node: Node
-    locals: dict[str, Term | Alias]
+    locals: dict[str, Local]
     readings: dict[Callable[..., Term], Term] = field(default_factory=dict)
     traits: Traits | None = None
+
+
+@dataclass(frozen=True)
+class Index:
+    """The index of a big operator: a variable, or a numeral where the operator is written out."""
+
+    term: Term
+    bound: Term
+
+
+Local = Term | Alias | Index
 
 
 def as_let(node: Node) -> tuple[str, Node, Node] | None:
@@ -63,7 +74,7 @@ def is_plain(found: Traits) -> bool:
     return found <= {Trait.OPERATOR}
 
 
-def traits(root: Node, names: dict[str, Term | Alias], leaf: Leaf) -> Traits:
+def traits(root: Node, names: dict[str, Local], leaf: Leaf) -> Traits:
     found: set[Trait | Term] = set()
     pending = [(root, names)]
     while pending and Trait.OTHER not in found:
@@ -78,6 +89,9 @@ def traits(root: Node, names: dict[str, Term | Alias], leaf: Leaf) -> Traits:
             for pattern, body in node.children[1:]:
                 bound = {n.text: part for n in pattern.walk() if is_name(n) and n.text != "S"}
                 pending.append((body, names | bound))
+        elif node.kind == "conditional":
+            found.add(Trait.INDIRECT)
+            pending += [(branch, names) for branch in node.children[1:]]
         elif node.kind == "pow":
             base, exponent = (traits(child, names, leaf) for child in node)
             found |= base | {Trait.OPERATOR} | (set() if is_plain(exponent) else {Trait.INDIRECT})

@@ -6,6 +6,7 @@ from qprove.syntax.elaboration import (
     binders,
     circuits,
     dirac,
+    families,
     logic,
     matrix_literals,
     mixed_states,
@@ -24,6 +25,7 @@ NOTATION: dict[str, Notation] = {
     **numbers.NOTATION,
     **algebra.NOTATION,
     **dirac.NOTATION,
+    **families.NOTATION,
     **sums.NOTATION,
     **matrix_literals.NOTATION,
     **circuits.NOTATION,
@@ -33,6 +35,7 @@ NOTATION: dict[str, Notation] = {
 BUILTINS: dict[str, Builtin] = {
     **numbers.BUILTINS,
     **algebra.BUILTINS,
+    **dirac.BUILTINS,
     **circuits.BUILTINS,
     **mixed_states.BUILTINS,
     **logic.BUILTINS,

@@ -5,14 +5,15 @@ unknown, a term that depends on it is a placeholder of the right sort. Each unkn
 source, and the next run finds the solution there.
 
 A bare binder starts as a complex number. Its firmest use decides its sort, wherever that use stands: a place that only
-a nat can fill; then an angle; then a comparison with a nat; then a place that needs a real.
+a nat can fill; then an angle; then a comparison with a nat; then a place that needs a real. The label of a ket is
+a vector, unless some other use makes it a number: then it is a nat.
 """
 
 from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
-from qprove.kernel import COMPLEX, NAT, PROP, REAL, KernelError, Op, Term, TooLarge, matrix, mix, pure, variable
+from qprove.kernel import COMPLEX, NAT, PROP, REAL, KernelError, Op, Term, TooLarge, family, matrix, mix, pure, variable
 from qprove.syntax.errors import ProverError
 from qprove.syntax.solve_dimensions import Dimensions
 from qprove.syntax.tree import Node
@@ -22,6 +23,7 @@ Place = tuple[Node, int]  # a node, and how often it has been asked about in thi
 
 
 _PLAIN_SORTS = {sort.op: sort for sort in (NAT, REAL, COMPLEX, PROP)}
+_STATE_IT = "State it, as in I 2, (Zero : Square 2) or (A : Matrix m n)."
 
 
 class _Learnt(Exception):
@@ -33,6 +35,8 @@ class Inference:
         self._solutions: dict[Place, Term] = {}
         self._variables: dict[Place, Term] = {}
         self._uses: dict[Node, Op] = {}
+        self._families: dict[Node, Term] = {}
+        self._labels: set[Node] = set()
         self._angles: set[Node] = set()
         self._by_comparison: set[Node] = set()
         self._presumed: set[Node] = set()
@@ -40,8 +44,9 @@ class Inference:
 
     def _begin(self) -> None:
         self._visits: Counter[Node] = Counter()
-        self._holes: dict[Term, tuple[Place, str]] = {}
+        self._holes: dict[Term, tuple[Place, str, str]] = {}
         self._usual: dict[Term, Term] = {}
+        self._defaults: dict[Term, Term] = {}
         self._bare: dict[Term, Node] = {}
         self._compared: dict[Node, bool] = {}
         self._doubts: dict[Term, Node] = {}
@@ -67,10 +72,13 @@ class Inference:
             if not self._holes:
                 return result
             self._try_usual_values()
-            for hole, (place, what) in self._holes.items():
+            for hole, value in self._defaults.items():
+                if self.dimensions.is_open(self.dimensions.resolved(hole)):
+                    trial = self.dimensions.copy()
+                    self.dimensions = trial if trial.equate(hole, value) else self.dimensions
+            for hole, (place, what, hint) in self._holes.items():
                 self._solutions[place] = value = self.dimensions.resolved(hole)
                 if self.dimensions.is_open(value):
-                    hint = "State it, as in I 2, (Zero : Square 2) or (A : Matrix m n)."
                     raise ProverError("dimension", f"Nothing determines {what}.", place[0], hint)
 
     def _settle_comparisons(self) -> bool:
@@ -94,15 +102,20 @@ class Inference:
         self._visits[node] += 1
         return node, self._visits[node]
 
-    def hole(self, node: Node, what: str, usual: Term | None = None) -> Term:
+    def hole(self, node: Node, what: str, usual: Term | None = None, hint: str = _STATE_IT) -> Term:
         """A dimension that the context must determine. Where it only constrains it, the `usual` value is tried."""
         place = self._place(node)
         if place in self._solutions:
             return self._solutions[place]
         hole = variable("_", NAT)
-        self._holes[hole] = (place, what)
+        self._holes[hole] = (place, what, hint)
         self._usual |= {hole: usual} if usual else {}
         return hole
+
+    def by_default(self, hole: Term, value: Term) -> None:
+        """The value of a hole that nothing else determines."""
+        if hole in self._holes:
+            self._defaults[hole] = value
 
     def settled(self, hole: Term, others: list[Term]) -> Term:
         """The value of a hole that has met only `others`. If that needs no second run, the hole is dropped."""
@@ -127,7 +140,14 @@ class Inference:
         return self._variables[place]
 
     def _guess(self, name: Node) -> Term:
-        use = self._uses.get(name, COMPLEX.op)
+        if name in self._families:
+            return self._like(self._families[name], name)
+        return self._of_kind(self._uses.get(name, COMPLEX.op), name)
+
+    def _like(self, sort: Term, name: Node) -> Term:
+        return family(self._like(sort.args[0], name)) if sort.op is family else self._of_kind(sort.op, name)
+
+    def _of_kind(self, use: Op, name: Node) -> Term:
         if use in (matrix, mix, pure):
             return use(*(self.hole(name, f"the shape of {name.text}") for _ in range(2 if use is matrix else 1)))
         return _PLAIN_SORTS[use]
@@ -139,6 +159,21 @@ class Inference:
         """Starts again if `term` is a bare binder that this use tells more about."""
         if self.is_undecided(term) and term.sort.op is not use and (term.sort is COMPLEX or use is NAT.op):
             self._uses[self._bare[term]] = use
+            raise _Learnt
+        if use in (NAT.op, COMPLEX.op) and self._bare.get(term) in self._labels:
+            self._labels.remove(self._bare[term])
+            self._uses[self._bare[term]] = NAT.op
+            raise _Learnt
+
+    def used_as_label(self, term: Term) -> None:
+        if self.is_undecided(term) and term.sort is COMPLEX and self._bare[term] not in self._compared:
+            self._labels.add(self._bare[term])
+            self.used_as(term, matrix)
+
+    def used_as_family(self, term: Term, sort: Term) -> None:
+        """A bare binder that is passed for a family of this sort is one, though its dimensions may be unknown."""
+        if self.is_undecided(term) and term.sort is COMPLEX:
+            self._families[self._bare[term]] = sort
             raise _Learnt
 
     def has_bare(self, term: Term) -> bool:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from itertools import takewhile
+from itertools import product, takewhile
 from pathlib import Path
 
 from qprove.syntax.errors import ProverError
@@ -16,6 +16,8 @@ GRAMMAR = Grammar(Path(__file__).with_name("grammar.lark"), ("sentence", "term")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _MOD = frozenset({"mod"})
 _MOD_WORD = re.compile(r"(?<![A-Za-z_])mod\b")
+_IF = frozenset({"if"})
+_IF_WORD = re.compile(r"(?<![A-Za-z_])if\b")
 _DESCRIPTIONS = {"NAME": "a name", "NUMBER": "a number", "STRING": "a string", "$END": "the end"}
 
 
@@ -54,11 +56,15 @@ def _with_remainders(tree: Node) -> Node:
 
 
 def _read(goal: str, source: str, start: int, end: int, names: frozenset[str]) -> Node:
-    """In ASCII, the signs of `|u>` and `<u|` are punctuation if the sentence can be read that way."""
+    """In ASCII, the signs of `|u>` and `<u|` are punctuation if the sentence can be read that way.
+
+    `if` is a name where the sentence cannot be read otherwise.
+    """
     errors = []
-    for bold in (False, True):
+    readings = (names, names | _IF) if _IF_WORD.search(source, start, end) else (names,)
+    for words, bold in product(readings, (False, True)):
         try:
-            return GRAMMAR.parse(goal, tokens(source, start, end, bold), end, names)
+            return GRAMMAR.parse(goal, tokens(source, start, end, bold), end, words)
         except Unexpected as error:
             errors.append((error.token.start, _unexpected(error.token, error.expected, source, start, end, bold)))
         except ProverError as error:

@@ -1,6 +1,6 @@
 """Notations that stand for more than one operator of the kernel, recognised in a term."""
 
-from qprove.kernel import PROP, Term, op
+from qprove.kernel import PROP, Term, family, op
 
 
 def is_iff(p: Term) -> bool:
@@ -9,6 +9,13 @@ def is_iff(p: Term) -> bool:
 
 def is_negation(p: Term) -> bool:
     return p.op is op.implies and p.args[1] is op.FALSE
+
+
+def member_sort(sort: Term, count: int = -1) -> Term:
+    """The sort of a family's members, after `count` indices or after all that it takes."""
+    while count and sort.op is family:
+        sort, count = sort.args[0], count - 1
+    return sort
 
 
 def imaginary_operand(term: Term) -> Term | None:

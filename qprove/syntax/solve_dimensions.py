@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Set
 
-from qprove.kernel import NUMERAL, KernelError, Term, nat_add, nat_mul, nat_pow, numeral, substitute
+from qprove.kernel import NUMERAL, KernelError, Term, family, nat_add, nat_mul, nat_pow, numeral, substitute
 from qprove.kernel.naturals import Polynomial, Product, from_polynomial, polynomial
 
 SMALL = 64  # An equation that nothing else solves is tried at the numbers up to this.
@@ -80,7 +80,8 @@ class Dimensions:
             return term
 
     def equate_sorts(self, a: Term, b: Term) -> bool:
-        return a is b or (a.op is b.op and all(map(self.equate, a.args, b.args)))
+        equate = self.equate_sorts if a.op is family else self.equate
+        return a is b or (a.op is b.op and all(map(equate, a.args, b.args)))
 
     def equate(self, a: Term, b: Term) -> bool:
         """False if the two are known to differ."""

@@ -28,6 +28,8 @@ SPELLINGS = {
     "\\sqrt": "√",
     "sqrt": "√",
     "\\sum": "∑",
+    "\\prod": "∏",
+    "\\bigotimes": "⊗",  # The grammar tells the big one by its place.
     "\\approx": "≈",
     "\\equiv": "=",
     "≡": "=",
@@ -64,7 +66,8 @@ LOOKALIKES = str.maketrans({odd: plain for plain, odds in _PASTED.items() for od
 ANY_LOOKALIKE = re.compile(f"[{''.join(_PASTED.values())}]")
 
 _ASCII = {"∣": "|", "⟩": ">", "⟨": "<", "×": "*", "⊗": "\\otimes", "†": "^\\dagger", "⊤": "^\\top", "≈": "\\approx"}
-_TO_ASCII = str.maketrans(_ASCII | {"√": "\\sqrt ", "∑": "\\sum"} | {c: name for name, c in LETTERS.items()})
+_PREFIXES = {"√": "\\sqrt ", "∑": "\\sum", "∏": "\\prod", "⨂": "\\bigotimes"}
+_TO_ASCII = str.maketrans(_ASCII | _PREFIXES | {c: name for name, c in LETTERS.items()})
 
 
 def with_letters(text: str) -> str:

@@ -7,6 +7,8 @@ from qprove.kernel import (
     COMPLEX,
     NAT,
     Term,
+    family,
+    fits,
     literal,
     matrix,
     numeral,
@@ -52,11 +54,17 @@ def same_sort(e: Elaboration, a: Term, b: Term, at: Node, what: str) -> tuple[Te
         return a, b
     for side, other in ((a, b), (b, a)):
         if is_number(side) and other.sort is not ONE_BY_ONE:
+            if other.sort.op is family:
+                e.inference.used_as_family(side, other.sort)
             e.inference.used_as(side, other.sort.op)
+            if side is not literal(0):
+                e.inference.used_as(other, COMPLEX.op)
     if is_number(a) or is_number(b):
         if ONE_BY_ONE in (a.sort, b.sort):
             return e.as_number(a, at), e.as_number(b, at)
-        a, b = (op.zero(*y.sort.args) if x is literal(0) and y.sort.op is matrix else x for x, y in ((a, b), (b, a)))
+        a, b = _shaped(e, a, b, at), _shaped(e, b, a, at)
+    if fits(a.sort, b.sort) or fits(b.sort, a.sort):
+        return a, b
     if not e.inference.dimensions.equate_sorts(a.sort, b.sort):
         message = f"{what} differ: {e.show(a)} is {e.describe(a.sort)}, and {e.show(b)} is {e.describe(b.sort)}."
         hint = (
@@ -66,6 +74,16 @@ def same_sort(e: Elaboration, a: Term, b: Term, at: Node, what: str) -> tuple[Te
         )
         raise ProverError("dimension" if a.sort.op is b.sort.op else "sort", message, at, hint)
     return a, b
+
+
+def _shaped(e: Elaboration, term: Term, other: Term, at: Node) -> Term:
+    """A zero beside a matrix takes its shape, under a sum too."""
+    if other.sort.op is not matrix:
+        return term
+    if term is literal(0):
+        return op.zero(*other.sort.args)
+    found = e.as_matrix(term, at)
+    return found if found and found.sort is not ONE_BY_ONE else term
 
 
 def square(e: Elaboration, node: Node) -> Term:
@@ -154,7 +172,9 @@ def _power(e: Elaboration, node: Node) -> Term:
     return apply(e, e.library(prelude.POWER, node), [base, node[1]], node[0])
 
 
-def _zero(e: Elaboration, at: Node, _: Sequence[Node]) -> Term:
+def _zero(e: Elaboration, at: Node, args: Sequence[Node]) -> Term:
+    if args:
+        return op.zero(*map(e.natural, args))
     return op.zero(*(e.inference.hole(at, "the shape of Zero") for _ in range(2)))
 
 
@@ -193,7 +213,7 @@ BUILTINS = {
     "Cplus": named("add", 2, op.add),
     "Cmult": named("mul", 2, op.mul),
     "I": Builtin(-1, 0, _identity, heads=(op.identity,)),
-    "Zero": Builtin(0, 2, _zero, heads=(op.zero,)),
+    "Zero": Builtin(-2, 2, _zero, heads=(op.zero,)),
     "trace": Builtin(1, 1, _trace, heads=(op.trace,)),
     "Mmult": named("mult", 2, op.mult, hidden=3),
     "kron": named("kron", 2, op.kron, hidden=4),

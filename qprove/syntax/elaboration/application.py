@@ -6,6 +6,8 @@ from qprove.kernel import (
     NAT,
     REAL,
     Term,
+    app,
+    family,
     matrix,
     mix,
     op,
@@ -17,6 +19,7 @@ from qprove.syntax.elaboration.core import (
     Builtin,
     Elaboration,
     Notation,
+    arity_of,
     check_count,
     sort_of,
 )
@@ -42,26 +45,63 @@ def _head(e: Elaboration, head: Node, count: int) -> Term | Symbol | Builtin:
 def application(e: Elaboration, node: Node) -> Term:
     head, args = node.spine()
     if head.kind not in ("NAME", "explicit"):
+        if head.kind.upper() != "DIRAC" and (term := e.infer(head)).sort.op is family:
+            return _member(e, term, args, node)
         return e.notation["juxtaposition"].read(e, node)
     explicit, meaning = head.kind == "explicit", _head(e, head, len(args))
     if isinstance(meaning, Term):
-        check_count(node, head, args, 0)
-        return meaning
-    arity = meaning.implicit.count(False) if isinstance(meaning, Symbol) else meaning.arity
+        if args and e.inference.is_undecided(meaning):
+            hint = f"A product is written with × or *. A family needs its sort, as in ({head.text} : nat -> C)."
+            raise ProverError("sort", f"{head.text} takes no argument, but has {len(args)} here.", node, hint)
+        if len(args) > _depth(meaning.sort):
+            check_count(node, head, args, _depth(meaning.sort))
+        return _member(e, meaning, args, node)
+    arity = arity_of(meaning)
     if arity == 1 and not explicit and len(args) > 1 and args[0].kind == args[-1].kind == "DIRAC":
         args = (Node("application", args, args[0].start, args[-1].end),)  # Cmod ⟨0∣U∣0⟩
     if isinstance(meaning, Symbol):
         if meaning.constant.name == prelude.DENSITY and len(args) == 1 and _is_mixed(e, args[0]):
             meaning = e.library(prelude.MIX_DEN, node)
-        check_count(node, head, args, len(meaning.implicit) if explicit else arity)
-        return apply(e, meaning, args, node, explicit)
+        count = len(meaning.implicit) if explicit else arity
+        check_count(node, head, args, min(max(len(args), count), count + _depth(meaning.constant.sort)))
+        return _member(e, apply(e, meaning, args[:count], node, explicit), args[count:], node)
     hidden = meaning.hidden if explicit else 0
-    if args or meaning.arity >= 0:
+    if explicit and meaning.hidden and meaning.arity < 0:
+        check_count(node, head, args, hidden)
+    elif args or meaning.arity >= 0:
         check_count(node, head, args, hidden + abs(meaning.arity))
     term = meaning.build(e, node, args[hidden:])
     if hidden:
         _check_hidden(e, term, args[:hidden])
     return term
+
+
+def _depth(sort: Term) -> int:
+    """How many indices a term of this sort takes."""
+    return 1 + _depth(sort.args[0]) if sort.op is family else 0
+
+
+def _member(e: Elaboration, term: Term, indices: Sequence[Node], at: Node) -> Term:
+    for index in indices:
+        if term.sort.op is not family:
+            raise ProverError("sort", f"{e.show(term)} takes no argument.", at, "A product is written with × or *.")
+        if index.kind in ("adjoint", "transpose"):
+            sign = "†" if index.kind == "adjoint" else "⊤"
+            hint = f"{sign} binds tighter than an application. Write ({e.show(term)} i){sign}."
+            raise ProverError("sort", f"{sign} needs a matrix, and this is an index.", index, hint)
+        term = app(term, e.natural(index))
+    return term
+
+
+def lacks_arguments(e: Elaboration, node: Node) -> bool:
+    """Whether this is a function with too few arguments, which may stand for a family."""
+    head, args = node.spine()
+    if head.kind not in ("NAME", "explicit") or isinstance(e.locals.get(head.text), Alias):
+        return False
+    meaning = _head(e, head, len(args))
+    if head.kind == "explicit" and isinstance(meaning, Symbol):
+        return len(args) < len(meaning.implicit)
+    return len(args) < arity_of(meaning)
 
 
 def _is_mixed(e: Elaboration, node: Node) -> bool:
@@ -110,6 +150,8 @@ def _argument(e: Elaboration, name: str, arg: Node | Term, parameter: Term, valu
         sign = "†" if arg.kind == "adjoint" else "⊤"
         hint = hints.for_daggered_argument(name.rpartition(".")[2], sign)
         raise ProverError("sort", f"{sign} needs a matrix, and this is an angle.", arg, hint)
+    if sort.op is family:
+        return e.check(arg, sort)
     term = e.natural(arg) if sort is NAT else e.value(arg)
     try:
         return e.fit(term, sort, arg)

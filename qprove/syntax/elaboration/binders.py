@@ -10,6 +10,7 @@ from qprove.kernel import (
     REAL,
     Op,
     Term,
+    family,
     matrix,
     mix,
     nat_sub,
@@ -54,19 +55,33 @@ class Binder(NamedTuple):
 
 def is_sort(e: Elaboration, node: Node) -> bool:
     head, _ = node.spine()
+    if head.kind == "implies":
+        return is_sort(e, head[0]) and is_sort(e, head[1])
     return head.kind == "NAME" and head.text in SORTS
 
 
 def sort(e: Elaboration, node: Node) -> Term:
     head, args = node.spine()
+    if head.kind == "implies":
+        return _family_sort(e, head)
     if not is_sort(e, node):
         hint = suggestion(head.text, SORTS) or f"The sorts are {', '.join(SORTS)}."
         if head.kind == "NAME":
             raise ProverError("name", f"There is no sort {head.text}.", head, hint)
-        raise ProverError("sort", "A sort is needed here. There are no sorts of functions.", node, hint)
+        raise ProverError("sort", "A sort is needed here.", node, hint)
     arity, build = SORTS[head.text]
     check_count(node, head, args, arity)
     return build(*map(e.natural, args))
+
+
+def _family_sort(e: Elaboration, node: Node) -> Term:
+    if sort(e, node[0]) is not NAT:
+        hint = "The sort of a family is nat -> s. Any other function is a Definition with a parameter."
+        raise ProverError("sort", "There are no sorts of functions, except those of a nat.", node, hint)
+    member = sort(e, node[1])
+    if member.op in (mix, pure):
+        raise ProverError("sort", "The members of a family are numbers, matrices or propositions.", node[1])
+    return family(member)
 
 
 def _is_premise(e: Elaboration, node: Node) -> bool:
@@ -124,6 +139,8 @@ def _pins(quantifier: Op, x: Term, body: Term) -> bool:
 def split_sort(node: Node, term: Term) -> Pairs:
     """For a pattern such as `Square ?n`."""
     head, nodes = node.spine()
+    if head.kind == "implies":
+        return [(head[0], NAT), (head[1], term.args[0])] if term.op is family else None
     arity, build = SORTS[head.text]
     dimensions = [arg for arg in term.args[:arity] if arg.sort is NAT]
     return paired(nodes, dimensions, len(dimensions) == arity and build(*dimensions) is term)

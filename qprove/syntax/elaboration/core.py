@@ -17,21 +17,39 @@ from qprove.kernel import (
     Op,
     Term,
     TooLarge,
+    app,
     evaluate,
+    family,
+    lam,
     literal,
     matrix,
     mix,
     numeral,
     op,
     pure,
+    variable,
 )
 from qprove.kernel.terms import due, poll
-from qprove.syntax.arithmetic import ON_NATURALS, Alias, Locals, NamedNumeral, Trait, Traits, as_let, is_plain, traits
+from qprove.syntax import prelude
+from qprove.syntax.arithmetic import (
+    ON_NATURALS,
+    Alias,
+    Index,
+    Local,
+    Locals,
+    NamedNumeral,
+    Trait,
+    Traits,
+    as_let,
+    is_plain,
+    traits,
+)
 from qprove.syntax.cases import select_case, splits_nat
 from qprove.syntax.errors import ProverError, plural
 from qprove.syntax.inference import Inference
 from qprove.syntax.printing.writer import Writer
 from qprove.syntax.scope import Scope, Symbol
+from qprove.syntax.shapes import member_sort
 from qprove.syntax.tree import Node
 
 Lookup = Callable[[str], Term | None]
@@ -45,24 +63,28 @@ ONE_BY_ONE = matrix(numeral(1), numeral(1))
 
 _ARITHMETIC = (op.add, op.sub, op.mul, op.div, op.neg, op.inv, op.power, op.sqrt)
 _KINDS = {matrix: "a matrix", mix: "a mixed state", pure: "a pair (p, ρ)", PROP.op: "a proposition"}
+_OF_MATRICES = {prelude.SUM: prelude.MATRIX_SUM, prelude.PRODUCT: prelude.MATRIX_PRODUCT}
 
 
 class Notation(NamedTuple):
     """What a rule of the grammar means.
 
     `heads` are the operators that it may stand for in a pattern, with a library's constant given by its name. Its
-    operands are their arguments, unless `split` pairs them otherwise.
+    operands are their arguments, unless `split` pairs them otherwise. `check` reads it where its sort is known, for
+    a notation that hands that sort down to its parts.
     """
 
     read: Reading
     heads: tuple[Op | str, ...] = ()
     split: Callable[[Node, Term], Pairs] | None = None
+    check: Callable[[Elaboration, Node, Term], Term] | None = None
 
 
 class Builtin(NamedTuple):
     """A name that needs no definition, and that a file may reuse.
 
-    `hidden` dimensions come before the arguments, and are written only after `@`. For the last two, see `Notation`.
+    `hidden` dimensions come before the arguments, and are written only after `@`. With an `arity` below 0, the
+    arguments may be left out. For the last two, see `Notation`.
     """
 
     arity: int
@@ -80,9 +102,10 @@ class Elaboration:
         self, notation: Mapping[str, Notation], builtins: Mapping[str, Builtin], scope: Scope, outer: Lookup
     ) -> None:
         self.notation, self.builtins, self.scope, self._outer = notation, builtins, scope, outer
-        self.locals: dict[str, Term | Alias] = {}
+        self.locals: dict[str, Local] = {}
         self.implicit: set[Term] = set()
         self.inference = Inference()
+        self.unrolls = True  # whether a big operator with a numeral for its bound is written out
 
     def term(self, node: Node, sort: Term | None = None) -> Term:
         """The way in for a whole term."""
@@ -92,6 +115,8 @@ class Elaboration:
 
     def lookup(self, name: str) -> Term | Symbol | None:
         local = self.locals.get(name)
+        if isinstance(local, Index):
+            return local.term
         if not isinstance(local, Alias):
             return local or self._global(name)
         text = Node("NAME", (), local.node.start, local.node.end, name)
@@ -158,9 +183,18 @@ class Elaboration:
     def check(self, node: Node, sort: Term) -> Term:
         if sort is NAT:
             return self.natural(node)
+        if sort.op is family:
+            return self._handing_down("fun", node, sort)
         return self.fit(self.value(node), sort, node)
 
+    def _handing_down(self, kind: str, node: Node, sort: Term) -> Term:
+        check = self.notation[kind].check
+        assert check
+        return check(self, node, sort)
+
     def fit(self, term: Term, sort: Term, at: Node) -> Term:
+        if sort.op is family:
+            return self._as_family(term, sort, at)
         if sort is REAL:
             return self.as_real(term, at)
         if sort is COMPLEX:
@@ -171,10 +205,50 @@ class Elaboration:
             raise ProverError("dimension", message, at)
         return term
 
+    def _as_family(self, term: Term, sort: Term, at: Node) -> Term:
+        """Its members are coerced as they would be one by one."""
+        if term.sort.op is not family:
+            self.inference.used_as_family(term, sort)
+            self.mismatch(term, self.describe(sort), at, "A family is written fun i => t.")
+        if self.inference.dimensions.equate_sorts(term.sort, sort):
+            return term
+        index = variable(term.data if term.op is lam and term.data else "i", NAT)
+        member = app(term, index)
+        member = op.real_of_nat(member) if member.sort is NAT else member
+        return self.abstraction(index, self.fit(member, sort.args[0], at), at)
+
+    def abstraction(self, index: Term, body: Term, at: Node) -> Term:
+        """`fun index => body`."""
+        if body.sort.op in (mix, pure):
+            self.mismatch(body, "a number, a matrix or a proposition", at)
+        if index in self.inference.dimensions.resolved(body.sort).free:
+            message = f"{self.show(body)} is {self.describe(body.sort)}, but its shape may not depend on {index.data}."
+            raise ProverError("dimension", message, at, "All the members of a family have one shape.")
+        return self.inference.make(lam, index, body, sort=family(body.sort))
+
+    def as_matrix(self, term: Term, at: Node) -> Term | None:
+        """The matrix that a number stands for: `0`, or a sum or product of zeros or of brackets."""
+        if term is literal(0):
+            return op.zero(*(self.inference.hole(at, "the shape of this 0") for _ in range(2)))
+        if term.op.name not in _OF_MATRICES:
+            return None
+        bound, members = term.args
+        index = variable(members.data or "i", NAT)
+        member = app(members, index)
+        is_bracket = member.op is op.trace and member.args[0].sort is ONE_BY_ONE
+        if not (body := member.args[0] if is_bracket else self.as_matrix(member, at)):
+            return None
+        shape = body.sort.args
+        if term.op.name == prelude.PRODUCT:
+            self.inference.dimensions.equate(*shape)
+            shape = shape[:1]
+        constant = self.library(_OF_MATRICES[term.op.name], at).constant
+        return self.inference.make(constant, *shape, bound, self.abstraction(index, body, at), sort=body.sort)
+
     def as_kind(self, term: Term, kind: Op, at: Node) -> Term:
         if term.sort.op is not kind:
-            if term is literal(0) and kind is matrix:
-                return op.zero(*(self.inference.hole(at, "the shape of this 0") for _ in range(2)))
+            if kind is matrix and (found := self.as_matrix(term, at)):
+                return found
             self.inference.used_as(term, kind)
             self.mismatch(term, _KINDS.get(kind, "a natural number"), at)
         return term
@@ -183,6 +257,7 @@ class Elaboration:
         if term.sort.op is matrix and self.inference.dimensions.resolved(term.sort) is ONE_BY_ONE:
             return self.inference.make(op.trace, term, sort=COMPLEX)
         if term.sort not in (REAL, COMPLEX):
+            self.inference.used_as(term, COMPLEX.op)
             self.mismatch(term, "a number", at)
         return term
 
@@ -229,6 +304,8 @@ class Elaboration:
             return self.body(inner, Elaboration.natural)
         if inner.kind == "NAME" and isinstance(alias := self.locals.get(inner.text), Alias):
             return self.read(alias, Elaboration.natural)
+        if inner.kind == "conditional":
+            return self._handing_down(inner.kind, inner, NAT)
         if inner.kind in ON_NATURALS:
             try:
                 return ON_NATURALS[inner.kind](self.natural(inner[0]), self.natural(inner[1]))
@@ -267,7 +344,7 @@ class Elaboration:
         if head.kind not in ("NAME", "explicit", "META"):
             return Trait.OTHER
         if not isinstance(found := names.get(name), Alias):
-            local = found or self._global(name)
+            local = found.term if isinstance(found, Index) else found or self._global(name)
         match self.or_builtin(name, local, len(args)):
             case Builtin(natural=True):
                 return Trait.NATURAL
@@ -275,7 +352,7 @@ class Elaboration:
                 return term
             case NamedNumeral():
                 return Trait.PRESUMED
-            case Term() | Symbol() as meaning if sort_of(meaning) is NAT:
+            case Term() | Symbol() as meaning if member_sort(sort_of(meaning), len(args) - arity_of(meaning)) is NAT:
                 return Trait.NATURAL
         return Trait.OTHER
 
@@ -306,7 +383,10 @@ class Elaboration:
     # Words for errors
 
     def _writer(self) -> Writer:
-        return Writer(self.scope, {name: term for name, term in self.locals.items() if isinstance(term, Term)})
+        terms = {name: local.term if isinstance(local, Index) else local for name, local in self.locals.items()}
+        writer = Writer(self.scope, {name: term for name, term in terms.items() if isinstance(term, Term)})
+        writer.bounds = {local.term: local.bound for local in self.locals.values() if isinstance(local, Index)}
+        return writer
 
     def show(self, term: Term) -> str:
         return self._writer().brief(term)
@@ -348,11 +428,17 @@ def sort_of(meaning: Term | Symbol) -> Term:
     return meaning.sort if isinstance(meaning, Term) else meaning.constant.sort
 
 
+def arity_of(meaning: Term | Symbol | Builtin) -> int:
+    """How many arguments it is written with, before any index of the family that it gives."""
+    if isinstance(meaning, Symbol):
+        return meaning.implicit.count(False)
+    return meaning.arity if isinstance(meaning, Builtin) else 0
+
+
 def _not_a_term(_: Elaboration, node: Node) -> Term:
     reasons = {
         "hole": "Only a dimension can be left as _.",
         "placement": "A gate goes on wires only in the list of a circuit.",
-        "fun": "There are no functions as values: give the definition a parameter instead.",
     }
     raise ProverError("sort", reasons.get(node.kind, "This is not a term."), node)
 

@@ -8,14 +8,17 @@ from itertools import groupby, starmap
 from qprove.kernel import (
     NAT,
     Term,
+    family,
     matrix,
     numeral,
     op,
 )
 from qprove.syntax import prelude
+from qprove.syntax.arithmetic import Index
 from qprove.syntax.elaboration.algebra import product
 from qprove.syntax.elaboration.core import (
     ONE_BY_ONE,
+    Builtin,
     Elaboration,
     Notation,
     Pairs,
@@ -41,15 +44,33 @@ def _labelled(e: Elaboration, label: Node) -> list[Term]:
     """The kets that one label stands for."""
     if label.kind == "QUBITS":
         return _qubits(e, label.text, label)
+    if isinstance(index := e.locals.get(label.bare().text), Index):
+        return [op.ket(index.bound, index.term)]
     term = e.anything(label)
+    e.inference.used_as_label(term)
+    if term.sort is NAT or is_number(term):
+        return [_indexed(e, label, term)]
     if term.sort.op is not matrix:
-        e.inference.used_as(term, matrix)
-        hint = "The ket of n qubits that spells k is basis n k." if is_number(term) or term.sort is NAT else ""
-        e.mismatch(term, "a vector", label, hint)
+        e.mismatch(term, "a vector or a natural number", label)
     if not e.inference.dimensions.equate(term.sort.args[1], numeral(1)):
         message = f"{e.show(term)} is {e.describe(term.sort)}, but a ket or a bra holds a vector."
         raise ProverError("dimension", message, label, "An operator stands between two bars, as in ⟨u∣A∣v⟩.")
     return [term]
+
+
+def _indexed(e: Elaboration, label: Node, value: Term) -> Term:
+    """The ket of a number, whose dimension the context gives."""
+    if not any(part.kind in ("NAME", "META") for part in label.walk()):
+        k = e.show(value)
+        hint = f"Basis vector {k} of dimension d is ket d {k}. The ket of n qubits that spells k is basis n k."
+        e.mismatch(value, "a vector", label, hint)
+    index = e.natural(label)
+    what, hint = f"the dimension of ∣{e.show(index)}⟩", "Write ket d i for basis vector i of dimension d."
+    dimension = e.inference.hole(label, what, hint=hint)
+    head, args = label.spine()
+    if head.text == "Nat.modulo" and len(args) == 2:
+        e.inference.by_default(dimension, e.natural(args[1]))
+    return op.ket(dimension, index)
 
 
 def _multiplied(e: Elaboration, pieces: Iterable[tuple[bool, list[Term]]], at: Node) -> Term:
@@ -91,8 +112,8 @@ def _takes_arguments(e: Elaboration, head: Node) -> bool:
         return head.kind == "explicit"
     meaning = e.lookup(head.text)
     if isinstance(meaning, Symbol):
-        return False in meaning.implicit
-    return meaning is None and head.text != "Zero"
+        return False in meaning.implicit or meaning.constant.sort.op is family
+    return head.text != "Zero" if meaning is None else meaning.sort.op is family
 
 
 def _beside(e: Elaboration, a: Term, b: Term, at: Node) -> Term:
@@ -145,3 +166,5 @@ NOTATION = {
     "dirac": Notation(_dirac, split=_split),
     "juxtaposition": Notation(_juxtaposition),
 }
+_KET = Builtin(2, 0, lambda e, _, args: op.ket(*map(e.natural, args)), heads=(op.ket,))
+BUILTINS = {"ket": _KET, "Qprove.ket": _KET}

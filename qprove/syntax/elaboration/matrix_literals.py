@@ -25,10 +25,6 @@ def matrix_literal(e: Elaboration, node: Node) -> Term:
         )
     if max(height, width) > MAX_SIDE:
         raise ProverError("limit", f"A matrix literal may have at most {MAX_SIDE} rows and columns.", node)
-    if height.bit_count() != 1 or width.bit_count() != 1:
-        raise ProverError(
-            "dimension", f"This is {height}×{width}, but each side of a literal must be a power of two.", node
-        )
     return literal_of_shape(height, width)(*[e.number(entry) for row in rows for entry in row])
 
 

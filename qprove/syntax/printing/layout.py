@@ -22,7 +22,7 @@ Head = Op | str | type[Constant]
 Rows = list[tuple[Head, Form]]
 
 ATOM, APPLIED, ROOT, POWER, PREFIX, PRODUCT, SUM = 0, 10, 20, 30, 35, 40, 50
-LIST, RELATION, NOT, BINDER = 60, 70, 75, 200
+BIG, LIST, RELATION, NOT, CHOICE, BINDER = 55, 60, 70, 75, 100, 200
 MAX_NODES = 200_000
 
 
@@ -44,6 +44,8 @@ class Layout:
         self.names = {term: name for name, term in variables.items() if term.op is VARIABLE}
         self.explicit = style.dimensions
         self.zeros: set[Term] = set()
+        self.bounds: dict[Term, Term] = {}  # of the indices of the big operators round the term
+        self.short_kets = False  # whether any other ket leaves its dimension to the context
         self.coercions = False
         self.ascribed = False  # whether an inner product says that it is a number
         self.has_inner_product = False

@@ -9,6 +9,8 @@ from qprove.kernel import (
     VARIABLE,
     Constant,
     Term,
+    app,
+    choice,
     nat_add,
     nat_div,
     nat_mod,
@@ -70,7 +72,7 @@ def _nat_product(p: Layout, term: Term) -> Text:
 
 def _embedded(p: Layout, term: Term) -> Text | None:
     (n,) = term.args
-    return p.text(n) if not p.coercions and (n.op is VARIABLE or isinstance(n.op, Constant)) else None
+    return p.text(n) if not p.coercions and (n.op in (VARIABLE, app) or isinstance(n.op, Constant)) else None
 
 
 def written_sides(p: Layout, sides: tuple[Term, ...], level: int) -> list[str]:
@@ -82,6 +84,8 @@ def written_sides(p: Layout, sides: tuple[Term, ...], level: int) -> list[str]:
 
 
 def looks_natural(term: Term) -> bool:
+    if term.op is choice:
+        return all(map(looks_natural, term.args[1:]))
     if term.op in (op.add, op.sub, op.mul, op.power):
         return all(arg.sort is NAT or looks_natural(arg) for arg in term.args)
     return term.op is op.real_of_nat or (term.op is LITERAL and term.data.denominator == 1)

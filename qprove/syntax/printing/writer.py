@@ -8,10 +8,11 @@ from qprove.kernel import (
     PROP,
     REAL,
     Term,
+    family,
     matrix,
 )
 from qprove.syntax.cutting import both_ends
-from qprove.syntax.printing import dirac, logic, matrices, mixed_states, numbers
+from qprove.syntax.printing import dirac, families, logic, matrices, mixed_states, numbers
 from qprove.syntax.printing.layout import (
     ATOM,
     BINDER,
@@ -26,8 +27,9 @@ from qprove.syntax.scope import Scope
 BRIEF = 60
 
 _FORMS: dict[Head, list[Form]] = {}
-for _head, _form in (*dirac.FORMS, *numbers.FORMS, *matrices.FORMS, *mixed_states.FORMS, *logic.FORMS):
-    _FORMS.setdefault(_head, []).append(_form)
+for _topic in (dirac, numbers, matrices, families, mixed_states, logic):
+    for _head, _form in _topic.FORMS:
+        _FORMS.setdefault(_head, []).append(_form)
 
 
 class Writer(Layout):
@@ -43,7 +45,7 @@ class Writer(Layout):
             rows, columns = (self.at(d, ATOM) for d in sort.args)
             return f"{'an' if rows[0] == '8' else 'a'} {rows}×{columns} matrix"
         words = {NAT: "a natural number", REAL: "a real number", COMPLEX: "a complex number", PROP: "a proposition"}
-        return words.get(sort) or f"a {self._whole(sort)}"
+        return words.get(sort) or f"a {'family ' * (sort.op is family)}{self._whole(sort)}"
 
     def _whole(self, term: Term) -> str:
         self._budget = MAX_NODES
