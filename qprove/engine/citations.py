@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from qprove import kernel
-from qprove.engine.derived import convertible, cut, eq_mp, renewed
+from qprove.engine.derived import QUANTIFIERS, convertible, cut, eq_mp, renewed
 from qprove.engine.facts import Fact, OpenedFact
 from qprove.engine.matching import Match, Unfold
 from qprove.kernel import NAT, Term, Theorem, op, subterms
@@ -27,7 +27,7 @@ def cite(reader: ArgumentReader, fact: Fact, arguments: Sequence[Node], explicit
     named = {node[0].text: node for node in arguments if node.kind == "assignment"}
     pending = [node for node in arguments if node.kind != "assignment"]
     schema = fact.whole
-    match = Match(frozenset(part.args[0] for part in subterms(fact.statement) if part.op.binds), Unfold.ALL)
+    match = Match(_quantified(fact.statement), Unfold.ALL)
     proofs: dict[int, Theorem] = {}
     while pending or named:
         if schema.deeper is None:
@@ -36,9 +36,7 @@ def cite(reader: ArgumentReader, fact: Fact, arguments: Sequence[Node], explicit
                 problem = "takes no more arguments" if pending else f"has no variable {extra[0].text}"
                 raise ProverError("tactic", f"{fact.name} {problem}.", extra)
             schema = schema.unfolded
-            match.unknowns = match.dimensions.unknowns = match.unknowns | {
-                p.args[0] for p in subterms(schema.conclusion) if p.op.binds
-            }
+            match.unknowns = match.dimensions.unknowns = match.unknowns | _quantified(schema.conclusion)
             continue
         first, is_binder = schema.conclusion.args[0], schema.conclusion.op is op.forall
         if is_binder and first.data in named:
@@ -51,6 +49,10 @@ def cite(reader: ArgumentReader, fact: Fact, arguments: Sequence[Node], explicit
                 proofs[len(schema.premises)] = _proof(reader, match, first, node)
         schema = schema.deeper
     return _closed(fact, schema, match, proofs)
+
+
+def _quantified(p: Term) -> frozenset[Term]:
+    return frozenset(part.args[0] for part in subterms(p) if part.op in QUANTIFIERS)
 
 
 def _is_left_out(reader: ArgumentReader, fact: Fact, schema: OpenedFact, node: Node) -> bool:

@@ -3,15 +3,16 @@
 A conversion takes a term t to a theorem `t = t'`, or to None where it leaves t as it is.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 
 from qprove import kernel
 from qprove.circuits import Circuit
 from qprove.engine.laws import applied, law
-from qprove.kernel import COMPLEX, NAT, PROP, REAL, Constant, Term, Theorem, op, variable
+from qprove.kernel import COMPLEX, NAT, PROP, REAL, Constant, KernelError, Term, Theorem, app, lam, op, variable
 
 Conversion = Callable[[Term], Theorem | None]
+QUANTIFIERS = (op.forall, op.exists)
 _P = variable("P", PROP)
 
 
@@ -75,6 +76,28 @@ def with_new_variable(binder: Term) -> tuple[Term, Term]:
     return x, kernel.instance(binder, x)
 
 
+def new_index(family: Term) -> Term:
+    """A new variable to open a family with, named as its own is."""
+    return variable(family.data if family.op is lam and family.data else "i", NAT)
+
+
+def abstracted(p: Term, term: Term, x: Term) -> Term | None:
+    """p with x for each occurrence of the term, in dimensions too. None if that is ill-sorted."""
+    done = {term: x}
+
+    def visit(part: Term) -> Term:
+        if part not in done and part.op is lam:
+            done[part] = lam(index := new_index(part), visit(app(part, index)))
+        elif part not in done:
+            done[part] = part.op(*map(visit, part.args)) if part.args else part
+        return done[part]
+
+    try:
+        return kernel.substitute(p, done) if term in p.free else visit(p)
+    except KernelError:
+        return None
+
+
 def renewed(x: Term, values: Mapping[Term, Term], name: str = "") -> Term:
     """A new variable like x, with `values` for the dimensions of its sort."""
     return variable(name or x.data, kernel.renamed(x.sort, values))
@@ -120,23 +143,51 @@ def join(left: Theorem | None, right: Theorem | None, term: Term) -> Theorem:
     return then(left, right and kernel.symmetry(right)) or kernel.reflexivity(term)
 
 
+def is_dimension(term: Term, place: int) -> bool:
+    """Whether a sort depends on the argument at this place, which is a natural number."""
+    head = term.op
+    if isinstance(head, Constant):
+        x = head.parameters[place]
+        return x in head.sort.free or any(x in other.sort.free for other in head.parameters)
+    if head is op.ket:
+        return place == 0
+    return term.sort is not NAT and head not in (op.equal, op.real_of_nat, op.power, app)
+
+
 def sub_conv(term: Term, conversion: Conversion) -> Theorem | None:
-    """Converts each argument, or the body of a run of quantifiers. A dimension stays, since sorts depend on it."""
+    """Converts each argument, or the body of a family or of a run of quantifiers. A dimension stays."""
+    if term.op is lam:
+        equation = conversion(app(term, x := new_index(term)))
+        return equation and under_fun(term, x, equation)
     if term.op.binds:
         variables, body = with_new_variables(term)
         if (equation := conversion(body)) is None:
             return None
         for x in reversed(variables):
-            equation = _under_binder(term.op(x, equation.args[0]), x, equation)
+            equation = under_quantifier(term.op(x, equation.args[0]), x, equation)
         return kernel.transitivity(kernel.reflexivity(term), equation)
-    numbers_too = term.sort is NAT or term.op in (op.equal, op.real_of_nat, op.power)
-    equations = [conversion(arg) if numbers_too or arg.sort is not NAT else None for arg in term.args]
+    return with_arguments(
+        term,
+        [None if arg.sort is NAT and is_dimension(term, i) else conversion(arg) for i, arg in enumerate(term.args)],
+    )
+
+
+def with_arguments(term: Term, equations: Sequence[Theorem | None]) -> Theorem | None:
+    """From what became of each argument to what becomes of the term."""
     if not any(equations):
         return None
     return kernel.congruence(term.op, [equation or arg for equation, arg in zip(equations, term.args, strict=True)])
 
 
-def _under_binder(term: Term, x: Term, equation: Theorem) -> Theorem:
+def under_fun(family: Term, x: Term, equation: Theorem) -> Theorem | None:
+    """From `family x = b` to `family = fun x => b`. A family that holds a quantifier is never made again, so it stays."""
+    whole = kernel.abstract(x, equation)
+    return whole if whole.args[0] is family else None
+
+
+def under_quantifier(term: Term, x: Term, equation: Theorem) -> Theorem:
+    """From `p = q` to `(forall x, p) = (forall x, q)`, whose left side is the term. So too for `exists`."""
+
     def one_way(source: Term, target: Term, step: Theorem) -> Theorem:
         if term.op is op.forall:
             proof = kernel.generalise(x, eq_mp(step, kernel.specialise(kernel.assume(source), x)))
@@ -167,6 +218,8 @@ def everywhere(conversion: Conversion) -> Conversion:
 
     def step(term: Term, again: Conversion) -> Theorem | None:
         below = sub_conv(term, again) if term.args else None
+        if below and term.op is app and below.args[1].op is not app:  # The index has been put into a `fun`.
+            return then(below, again(below.args[1]))
         here = conversion(result(below, term))
         return then(below, here and then(here, again(here.args[1])))
 
@@ -180,6 +233,8 @@ def outermost(conversion: Conversion) -> Conversion:
 
 def unfolding(term: Term) -> Theorem | None:
     """One step of a definition. A circuit stays as it is written."""
+    if term.op is app:
+        return with_arguments(term, [unfolding(term.args[0]), None])
     return kernel.unfold(term) if isinstance(term.op, Constant) and not isinstance(term.op, Circuit) else None
 
 

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 from qprove import kernel
 from qprove.engine.derived import Conversion, chain, join, memoised, result, sub_conv, then, unfolding
+from qprove.engine.digits import read_as_written
 from qprove.engine.facts import Fact, OpenedFact
 from qprove.engine.goals import Goal
 from qprove.engine.identities import laws
 from qprove.engine.laws import ASSOCIATIVITY
-from qprove.engine.matching import ASSOCIATIVE, Match, Unfold, factors, is_alias, unaliased
+from qprove.engine.matching import ASSOCIATIVE, Match, Unfold, factors, is_alias, spine, unaliased
 from qprove.kernel import NAT, Op, Term, Theorem, alike, op, subterms
 from qprove.syntax.errors import ProverError
 from qprove.syntax.prelude import is_up_to_phase
@@ -37,7 +38,13 @@ def regrouping(a: Term, b: Term) -> Theorem | None:
 
 
 def complete(match: Match, schema: OpenedFact, hypotheses: Iterable[Term]) -> Match | None:
-    """Looks among the hypotheses for the unknowns that only the premises mention."""
+    """Looks among the hypotheses for the unknowns that only the premises mention, or else reads them off."""
+    return _from_hypotheses(match, schema, hypotheses) or next(
+        filter(None, (_from_hypotheses(guess, schema, hypotheses) for guess in read_as_written(match))), None
+    )
+
+
+def _from_hypotheses(match: Match, schema: OpenedFact, hypotheses: Iterable[Term]) -> Match | None:
     missing = set(schema.missing(match.solution()))
     if not missing:
         return match
@@ -45,7 +52,7 @@ def complete(match: Match, schema: OpenedFact, hypotheses: Iterable[Term]) -> Ma
         for hypothesis in reversed(list(hypotheses)):
             attempt = match.copy()
             helps = attempt.add(premise, hypothesis) and set(schema.missing(attempt.solution())) < missing
-            if helps and (found := complete(attempt, schema, hypotheses)):
+            if helps and (found := _from_hypotheses(attempt, schema, hypotheses)):
                 return found
     return None
 
@@ -92,7 +99,7 @@ class Equation:
     def operators(self) -> set[Op]:
         """A term that lacks one of these has no redex."""
         parts = (unaliased(part) for part in subterms(self.left) if part.sort is not NAT)
-        return {part.op for part in parts} - {kernel.VARIABLE, op.real_of_nat}
+        return {part.op for part in parts} - {kernel.VARIABLE, kernel.lam, kernel.app, op.real_of_nat}
 
     @cached_property
     def _regroups(self) -> bool:
@@ -102,7 +109,7 @@ class Equation:
     def matches(self, candidates: Sequence[Term]) -> Iterator[tuple[Match, Term, Term | None, Term | None]]:
         """As written first; then through aliases; then modulo associativity."""
         pattern, unknowns = self.left, self.schema.unknowns
-        anywhere = pattern in unknowns or pattern.sort is NAT
+        anywhere = spine(pattern)[0] in unknowns or pattern.sort is NAT
         heads = [t for t in candidates if anywhere or unaliased(t).op is unaliased(pattern).op]
         for unfold in (Unfold.NOTHING, Unfold.ALIASES):
             for term in heads:
@@ -175,6 +182,8 @@ class Equation:
 def explain_clash(match: Match, printer: Printer) -> str:
     wanted, found = match.clash or (op.TRUE, op.TRUE)
     name, actual = printer.brief(wanted), printer.brief(found)
+    if wanted in match.unknowns and not found.free.isdisjoint(match.bound):
+        return f"There {name} would be {actual}, which mentions a bound variable."
     if wanted.sort is NAT:
         expected = printer.brief(match.dimensions.resolved(wanted))
         return f"It has the dimension or number {actual} where the pattern has {expected}."
@@ -192,7 +201,7 @@ def explain_clash(match: Match, printer: Printer) -> str:
 
 
 def _likeness(pattern: Term, term: Term, unknowns: frozenset[Term]) -> float:
-    if pattern in unknowns or pattern.sort is NAT:
+    if spine(pattern)[0] in unknowns or pattern.sort is NAT:
         return 0.25
     pattern, term = unaliased(pattern), unaliased(term)
     if pattern.op is not term.op or (not pattern.args and pattern is not term):

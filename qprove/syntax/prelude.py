@@ -44,6 +44,10 @@ def in_extensions(scope: Scope, space: Space, name: str) -> Any:
     return next((entry.get() for entry in entries if entry), None)
 
 
+def is_from_extensions(head: Op) -> bool:
+    return head.name.startswith(module(""))
+
+
 def in_gates(name: str) -> str:
     return f"Gates.{name}"
 

@@ -4,6 +4,7 @@ from qprove.engine.calls import Primitive
 from qprove.tactics import (
     apply,
     auto,
+    choices,
     connectives,
     decide,
     dirac,
@@ -21,6 +22,7 @@ from qprove.tactics import (
 _MODULES = (
     intros,
     induction,
+    choices,
     apply,
     connectives,
     forward,

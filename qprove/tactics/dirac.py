@@ -162,10 +162,8 @@ def evaluate(call: Call) -> Outcome:
             outcome = attempt(partial(call.interpreter.completely, clause[0], call.frame, goal))
             if not isinstance(outcome, ProverError):
                 return outcome
-        hint = "Use induction, or rewrite with the laws."
-        raise ProverError(
-            "tactic", f"dirac needs fixed dimensions, and the laws alone do not prove\n  {shown}", hint=hint
-        )
+        hint = "It may need induction, or a lemma to rewrite with."
+        raise ProverError("tactic", f"dirac does not prove, for every dimension,\n  {shown}", hint=hint)
     if search.gave_up:
         raise ProverError("limit", f"This is too hard to decide within the limits:\n  {shown}")
     if p.op is op.exists:

@@ -4,14 +4,15 @@ from functools import partial
 
 from qprove import kernel
 from qprove.arith import linear
+from qprove.engine.big_operators import below, extension, is_big, under_big
 from qprove.engine.calls import Call, primitive
-from qprove.engine.derived import convertible, eq_mp
+from qprove.engine.derived import convertible, eq_mp, new_index
 from qprove.engine.goals import Goal, Outcome, knowing, refined, solved
-from qprove.kernel import LITERAL, NAT, Term, Theorem, assume, evaluate, fits, op, subterms
+from qprove.kernel import LITERAL, NAT, Term, Theorem, app, assume, evaluate, family, fits, op, subterms
 from qprove.syntax.errors import ProverError
 from qprove.syntax.prelude import is_up_to_phase
 from qprove.tactics.as_shown import or_as_shown
-from qprove.tactics.introduction import in_head_form, introduce_all
+from qprove.tactics.introduction import in_head_form, introduce, introduce_all
 from qprove.tactics.up_to_phase import Phases
 
 
@@ -145,10 +146,27 @@ def transitivity(call: Call) -> Outcome:
     return _as_relation(call).then(through)
 
 
+def _index_by_index(call: Call, a: Term, b: Term) -> Outcome | None:
+    """For two families, or one big operator over two families."""
+    goal = call.goal
+    if a.sort.op is family:
+        x = new_index(a if a.op is kernel.lam else b)
+        claim = op.forall(x, op.equal(app(a, x), app(b, x)))
+        return refined(goal, [goal.proving(claim)], lambda proof: kernel.abstract(x, kernel.specialise(proof, x)))
+    if is_big(a) and a.op is b.op and a.args[:-1] == b.args[:-1] and (lemma := extension(call.scope, a)):
+        f, g = a.args[-1], b.args[-1]
+        x = new_index(f if f.op is kernel.lam else g)
+        claim = op.forall(x, op.implies(below(x, a.args[-2]), op.equal(app(f, x), app(g, x))))
+        return refined(goal, [goal.proving(claim)], partial(under_big, lemma, a, b))
+    return None
+
+
 def by_congruence(call: Call) -> Outcome:
     goal, (a, b) = call.goal, call.sides()
     if same := convertible(a, b):
         return solved(goal, same)
+    if outcome := _index_by_index(call, a, b):
+        return outcome
     pairs = list(zip(a.args, b.args, strict=False))
     comparable = all(fits(x.sort, y.sort) or fits(y.sort, x.sort) for x, y in pairs)
     if a.op is not b.op or not a.args or a.op.binds or len(a.args) != len(b.args) or not comparable:
@@ -171,7 +189,8 @@ def by_congruence(call: Call) -> Outcome:
 def f_equal(call: Call) -> Outcome:
     """`f_equal`
 
-    Turns `f a b = f c d` into `a = c` and `b = d`, leaving out the pairs that are the same.
+    Turns `f a b = f c d` into `a = c` and `b = d`, leaving out the pairs that are the same. Two sums, products or
+    tensors with one bound give `forall i, i < n -> f i = g i`, and two families give `forall i, f i = g i`.
 
     Fails when the sides have different operators on top, or arguments of different shapes.
 
@@ -180,3 +199,23 @@ def f_equal(call: Call) -> Outcome:
         Proof. f_equal. operate_reduce. Qed.
     """
     return introduce_all(call.goal).then(lambda goal: by_congruence(call.on(goal)))
+
+
+@primitive("extensionality", 1)
+def extensionality(call: Call) -> Outcome:
+    """`extensionality i`
+
+    Compares two families at the index i. For two sums, products or tensors with one bound, `i < n` is a hypothesis.
+
+    Fails on another goal.
+
+    Example:
+        Lemma example : forall n (a : nat -> C), ∑ i < n, a i * 2 = ∑ i < n, (a i + a i).
+        Proof. intros. extensionality k. lca. Qed.
+    """
+    a, b = call.sides()
+    if (outcome := _index_by_index(call, a, b)) is None:
+        what = "two families, nor two big operators with one bound"
+        raise ProverError("tactic", lambda: f"The sides are not {what}:\n  {call.show(call.goal.target)}")
+    outcome = outcome.then(partial(introduce, name=call.name(call.arguments[0]), exactly=True))
+    return outcome.then(introduce) if is_big(a) else outcome

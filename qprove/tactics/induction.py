@@ -3,11 +3,14 @@
 from functools import partial
 
 from qprove import kernel
+from qprove.engine.big_operators import peeled
 from qprove.engine.calls import MANY, Call, primitive
-from qprove.engine.goals import Goal, Outcome, refined, unchanged, with_premises
+from qprove.engine.derived import abstracted
+from qprove.engine.goals import Goal, Outcome, converted, refined, unchanged, with_premises
 from qprove.engine.laws import applied
-from qprove.kernel import NAT, Term, assume, op, variable
+from qprove.kernel import NAT, PROP, Term, assume, op, variable
 from qprove.syntax.tree import Node
+from qprove.tactics.choices import on_condition
 from qprove.tactics.intro_patterns import (
     named_variable,
     take_apart,
@@ -21,7 +24,6 @@ from qprove.tactics.introduction import (
     introduce_named,
     push,
 )
-from qprove.tactics.rewrite import abstracted
 
 
 def _introduce_until(call: Call, node: Node, goal: Goal) -> Outcome:
@@ -56,11 +58,20 @@ def _split_variable(call: Call, node: Node, inductive: bool, goal: Goal) -> Outc
             lambda g: refined(g, [g.proving(claim)], lambda t: applied(kernel.specialise(t, x), kernel.reflexivity(x)))
         )
     split = partial(take_apart, call, pattern=pattern and pattern[0], name=call.name(node), inductive=inductive)
-    return outcome.then(split).then(partial(introduce_named, names=names))
+    outcome = outcome.then(split).then(partial(introduce_named, names=names))
+    return outcome.then(partial(_peel, goal)) if inductive else outcome
+
+
+def _peel(before: Goal, goal: Goal) -> Outcome:
+    """In the step of an induction, takes the new terms off each big operator."""
+    new = [k for k in goal.variables.values() if k.sort is NAT and k not in before.variables.values()]
+    return converted(goal, peeled(goal.target, new[0]) if new else None)
 
 
 def _split_term(call: Call, term: Term, goal: Goal) -> Outcome:
     """The cases of a term that is no variable. Each case knows which one it is, as a hypothesis."""
+    if term.sort is PROP:
+        return on_condition(call.on(goal), term)
     y, pattern, eqn = variable("n" if term.sort is NAT else "l", term.sort), call.clause("as"), call.clause("eqn")
     claim = op.forall(y, op.implies(op.equal(term, y), abstracted(goal.target, term, y) or goal.target))
     outcome = refined(
@@ -74,7 +85,8 @@ def _split_term(call: Call, term: Term, goal: Goal) -> Outcome:
 def induction(call: Call) -> Outcome:
     """`induction n`, `induction n as [| k IH]`, `induction l as [| [p ρ] l IH]`
 
-    Induction on a `nat` or a `Mix`. Whatever mentions the variable, in its sort too, is generalised with it.
+    Induction on a `nat` or a `Mix`. Whatever mentions the variable, in its sort too, is generalised with it. In the
+    step, a `∑`, `∏` or `⨂` whose bound has grown shows its last term.
 
     Fails on a variable of another sort.
 
@@ -91,7 +103,7 @@ def destruct(call: Call) -> Outcome:
     """`destruct H as [a [b E]]`, `destruct (lemma arguments)`, `destruct n as [| k] eqn:E`
 
     Takes a conjunction, a disjunction, an `exists`, an equivalence or `False` apart, or splits a `nat`, a `Mix` or a
-    `Pure` into its cases. Premises of the fact become goals.
+    `Pure` into its cases. On a condition, it is `cases`. Premises of the fact become goals.
 
     Fails on anything else, or where the pattern has the wrong number of cases.
 

@@ -4,14 +4,14 @@ from functools import partial
 
 from qprove import kernel
 from qprove.engine.calls import Call, primitive
-from qprove.engine.derived import outermost
+from qprove.engine.derived import abstracted, outermost
 from qprove.engine.goals import Goal, Outcome, refined, unchanged
 from qprove.engine.laws import applied
 from qprove.engine.patterns import Patterns
 from qprove.kernel import Term, Theorem, op, subterms, variable
 from qprove.syntax.errors import ProverError
 from qprove.syntax.tree import Node
-from qprove.tactics.rewrite import abstracted, at_occurrences, convert_at, occurrences, places, statement_at
+from qprove.tactics.rewrite import at_occurrences, convert_at, occurrences, places, statement_at
 
 
 def local_definition(call: Call, node: Node) -> Theorem | None:

@@ -5,19 +5,22 @@ from functools import partial
 from itertools import count, islice
 
 from qprove import kernel
+from qprove.engine.big_operators import Binder, Binders, Descent, has_families
 from qprove.engine.calls import Call, primitive
-from qprove.engine.derived import eq_mp, equivalence, outermost, result, sub_conv, then
+from qprove.engine.derived import QUANTIFIERS, abstracted, cut, eq_mp, equivalence, outermost, result, sub_conv, then, with_arguments
 from qprove.engine.facts import Fact
 from qprove.engine.goals import Goal, Outcome, converted, knowing, solved, unchanged, with_premises
 from qprove.engine.hints import Rewrite, hints
+from qprove.engine.laws import applied
 from qprove.engine.ltac import attempt, repeat
 from qprove.engine.matching import unaliased
 from qprove.engine.redexes import Equation, Redex
-from qprove.kernel import NAT, KernelError, Term, Theorem, alike, assume, op, subterms, variable
+from qprove.kernel import NAT, Constant, Term, Theorem, alike, assume, op, subterms, variable
 from qprove.syntax.errors import ProverError, plural
-from qprove.syntax.prelude import is_up_to_phase
+from qprove.syntax.prelude import is_from_extensions, is_up_to_phase
 from qprove.syntax.tree import Node
 from qprove.tactics.as_shown import or_as_shown
+from qprove.tactics.introduction import introduce_named
 from qprove.tactics.up_to_phase import Phases, phase_positions
 
 Place = str | None  # a hypothesis, or the target
@@ -53,7 +56,12 @@ def at_occurrences(
     counter = count(1)
 
     def visit(part: Term) -> Theorem | None:
-        return step(part) if is_one(part) and next(counter) in wanted else sub_conv(part, visit)
+        if is_one(part) and next(counter) in wanted:
+            return step(part)
+        if isinstance(part.op, Constant) and part.sort is not NAT and not is_from_extensions(part.op):
+            # The numbers that such a definition takes are not counted, whether they are dimensions or not.
+            return with_arguments(part, [None if arg.sort is NAT else visit(arg) for arg in part.args])
+        return sub_conv(part, visit)
 
     equation = visit(term)
     found = next(counter) - 1
@@ -70,21 +78,6 @@ def _candidates(p: Term, equation: Equation) -> list[Term]:
             else []
         )
     return [part for part in subterms(p) if not part.free or part.free <= p.free]
-
-
-def abstracted(p: Term, term: Term, x: Term) -> Term | None:
-    """p with x for each occurrence of the term, in dimensions too. None if that is ill-sorted."""
-    done = {term: x}
-
-    def visit(part: Term) -> Term:
-        if part not in done:
-            done[part] = part.op(*map(visit, part.args)) if part.args else part
-        return done[part]
-
-    try:
-        return kernel.substitute(p, done) if term in p.free else visit(p)
-    except KernelError:
-        return None
 
 
 def _through_sorts(p: Term, equation: Theorem) -> Theorem:
@@ -117,15 +110,80 @@ def _instance(call: Call, equation: Equation, redex: Redex) -> tuple[Theorem, li
     return theorem, premises
 
 
-def _under_binders(call: Call, p: Term, equation: Equation) -> Theorem | None:
-    """Rewrites instances that mention bound variables."""
+def _under_quantifiers(call: Call, p: Term, equation: Equation) -> Theorem | None:
+    """Rewrites instances that mention quantified variables."""
 
     def step(part: Term) -> Theorem | None:
         redex = next(equation.redexes([part], call.goal), None)
         return redex.rewritten(_instance(call, equation, redex)[0]) if redex else None
 
-    has_binder = any(part.op.binds for part in subterms(p))
+    has_binder = any(part.op in QUANTIFIERS for part in subterms(p))
     return outermost(step)(p) if has_binder and not equation.schema.premises and not equation.up_to_phase else None
+
+
+def _indexed_redexes(goal: Goal, places: dict[Binders, list[Term]], equation: Equation) -> Iterator[Redex]:
+    """Premises are likelier to hold where every index has a bound, so those places come first."""
+    for binders in sorted(places, key=lambda some: bool(equation.schema.premises) and not all(b.fact for b in some)):
+        inner = goal
+        for fact in filter(None, (binder.fact for binder in binders)):
+            inner = inner.assuming(inner.fresh("H"), fact)
+        yield from equation.redexes(places[binders], inner)
+
+
+def _for_every(binders: Sequence[Binder], premise: Term) -> tuple[Term, Theorem]:
+    """The premise for all values of the variables, and the premise itself from that and their bounds."""
+    claim = premise
+    for x, fact in reversed(binders):
+        claim = op.forall(x, op.implies(fact, claim) if fact else claim)
+    theorem = assume(claim)
+    for x, fact in binders:
+        theorem = applied(kernel.specialise(theorem, x), *([assume(fact)] if fact else []))
+    return claim, theorem
+
+
+def _mentioned(binders: Binders, premise: Term) -> list[Binder]:
+    needed, found = premise.free, list[Binder]()
+    for binder in reversed(binders):
+        if binder.variable in needed:
+            needed |= (binder.fact or binder.variable).free
+            found.insert(0, binder)
+    return found
+
+
+def _under_indices(
+    call: Call, equation: Equation, place: Place, at: Sequence[int], by: Callable[[Goal], Outcome]
+) -> Outcome | None:
+    """Rewrites the first instance that mentions the index of a big operator or of a `fun`."""
+    p, descent = statement_at(call.goal, place), Descent(call.scope)
+    if equation.up_to_phase or not has_families(p):
+        return None
+    redexes = [*islice(_indexed_redexes(call.goal, descent.places(p), equation), None if at else 1)]
+    by_subterm = {redex.subterm: redex for redex in reversed(redexes)}
+    sides: dict[Term, Callable[[Goal], Outcome]] = {}
+    counter = count(1)
+
+    def side(binders: Sequence[Binder], goal: Goal) -> Outcome:
+        names = [name for x, fact in binders for name in (x.data, *(["H"] if fact else []))]
+        return introduce_named(goal, names).then(by)
+
+    def step(part: Term, binders: Binders) -> Theorem | None:
+        if part not in by_subterm or (at and next(counter) not in at):
+            return None
+        instance, premises = _instance(call, equation, by_subterm[part])
+        for premise in premises:
+            known = _mentioned(binders, premise) if by is unchanged else binders
+            claim, proof = _for_every(known, premise)
+            sides[claim], instance = by if by is unchanged else partial(side, known), cut(proof, instance)
+        return by_subterm[part].rewritten(instance)
+
+    whole = descent.converted(p, step, shared=not at) if redexes else None
+    if redexes and at and (found := next(counter) - 1) < max(at):
+        raise ProverError("tactic", f"There is no such occurrence: the pattern occurs {plural(found, 'time')}.")
+    if whole is None:
+        return None
+    return with_premises(call.goal, [*sides], lambda main: convert_at(main, place, whole)).each(
+        [unchanged, *sides.values()]
+    )
 
 
 def rewrite_once(
@@ -142,14 +200,15 @@ def rewrite_once(
     redexes = equation.redexes(candidates, goal)
     redex = next(redexes, None)
     if redex is None:
-        if step := _under_binders(call, p, equation):
+        if outcome := _under_indices(call, equation, place, at, by):
+            return outcome
+        if step := _under_quantifiers(call, p, equation):
             return convert_at(goal, place, step)
         hint = (
             "≈ rewrites only in a statement _ ≈ _, and never under .+ or a definition." if equation.up_to_phase else ""
         )
-        everything = list(subterms(p))
         raise ProverError(
-            "tactic", partial(equation.failure, everything, goal, call.scope, place or "the goal"), hint=hint
+            "tactic", lambda: equation.failure(_everything(call, p), goal, call.scope, place or "the goal"), hint=hint
         )
     if len(at) == 1 and _count(p, redex.subterm) < at[0]:  # Too few alike: count the different instances too.
         redex, at = _nth(p, [redex, *islice(redexes, 10_000)], at[0])
@@ -169,6 +228,14 @@ def rewrite_once(
         return convert_at(goal, place, step)
     outcome = with_premises(goal, premises, lambda main: convert_at(main, place, step))
     return outcome.each([unchanged, *[by] * len(premises)])
+
+
+def _everything(call: Call, p: Term) -> list[Term]:
+    """The subterms, with names for the indices in them."""
+    if not has_families(p):
+        return list(subterms(p))
+    closed = [part for part in subterms(p) if part.free <= p.free]
+    return closed + [part for parts in Descent(call.scope).places(p).values() for part in parts]
 
 
 def _tree(term: Term) -> Iterator[Term]:
@@ -250,6 +317,9 @@ def rewrite(call: Call) -> Outcome:
     Matching is modulo the arithmetic of dimensions. Where nothing matches as written, it looks through aliases such as
     `I_2`, and then modulo the associativity of `×`, `⊗` and `.+`. `≈` rewrites under `×`, `⊗`, `.*`, `†` and `⊤` in a
     statement `_ ≈ _`.
+
+    If no other instance is found, it goes under `∑`, `∏`, `⨂` and `fun`. A premise that mentions the index becomes
+    `forall i, i < n -> …`, and the tactic after `by` has `i < n` as a hypothesis. In a lemma, `f i` matches any term.
 
     Fails when nothing matches, and then shows the nearest subterm and what differs.
 

@@ -4,17 +4,20 @@ from collections.abc import Callable, Collection
 from functools import partial
 
 from qprove import kernel
+from qprove.engine.big_operators import is_big
 from qprove.engine.calls import MANY, Call, primitive
-from qprove.engine.derived import convertible, everywhere, unfolding
+from qprove.engine.derived import convertible, everywhere, result, then, unfolding
 from qprove.engine.facts import Fact
 from qprove.engine.goals import Goal, Outcome, unchanged
 from qprove.engine.hints import hints
 from qprove.engine.ltac import repeat
 from qprove.engine.redexes import Equation
-from qprove.kernel import PROP, Constant, Term, Theorem
+from qprove.kernel import PROP, Constant, Term, Theorem, subterms
 from qprove.syntax.errors import ProverError, suggestion
+from qprove.syntax.prelude import is_from_extensions
 from qprove.syntax.scope import Symbol
 from qprove.syntax.tree import Node
+from qprove.tactics.choices import made
 from qprove.tactics.naming import local_definition, replace
 from qprove.tactics.rewrite import at_occurrences, convert_at, occurrences, places, rewrite_once, statement_at
 
@@ -105,7 +108,9 @@ def _computing(term: Term) -> Theorem | None:
     """A step of a recursive definition, or of one that is only a call of such."""
     if not isinstance(term.op, Constant) or (step := unfolding(term)) is None:
         return None
-    return step if term.op.position is not None or _computing(step.args[1]) else None
+    if term.op.position is not None:
+        return step
+    return step if not (is_from_extensions(term.op) and is_big(step.args[1])) and _computing(step.args[1]) else None
 
 
 @primitive("simpl cbn", 0, 1, clauses="in")
@@ -113,6 +118,8 @@ def simpl(call: Call) -> Outcome:
     """`simpl`, `simpl in H`
 
     Computes each `Fixpoint` whose argument shows a case, such as `kron_n (S n) A`. Other definitions stay folded.
+    So it takes the last term off `∑ i < n + 1, t`, but plain `simpl` keeps a sum that a hypothesis speaks of. It makes
+    each `if` and `δ` whose condition `lia` decides, from the hypotheses and the bounds of the indices.
 
     Fails never.
 
@@ -121,7 +128,16 @@ def simpl(call: Call) -> Outcome:
         Proof. intros. simpl. reflexivity. Qed.
     """
     only = [named_constant(call, node.spine()[0]) for node in call.arguments]
-    return convert(call, everywhere(lambda term: _computing(term) if not only or term.op in only else None))
+    spoken_of = () if only or call.clause("in") else call.goal.hypotheses.values()
+    kept = {part for p in spoken_of for part in subterms(p) if is_big(part) and part.args[-2].free}
+    compute = everywhere(lambda term: _computing(term) if (not only or term.op in only) and term not in kept else None)
+
+    def simplified(p: Term) -> Theorem | None:
+        step = compute(p)
+        chosen = None if only else made(call.scope, result(step, p), call.goal.assumptions())
+        return then(step, chosen and then(chosen, simplified(chosen.args[1])))
+
+    return convert(call, simplified)
 
 
 def _for_all(theorem: Theorem) -> Theorem:
