@@ -27,6 +27,7 @@ COMMANDS: dict[str, tuple[str, str]] = {
     "Variable": ("Variable x : sort.", "Declares a variable of the section."),
     "Variables": ("Variables (a b : C).", "Declares variables of the section."),
     "Hypothesis": ("Hypothesis name : statement.", "Declares a hypothesis of the section."),
+    "Registers": ("Registers (a b : d) (q : 2).", "Declares named systems of the section, for (t on a q)."),
     "Require": ("Require Import Theory.", "Loads a theory."),
     "Ltac": ("Ltac name arguments := tactic.", "Defines a tactic."),
     "Hint": ("Hint Rewrite lemmas : set.", "Adds to a hint set. There are also Hint Unfold and Hint Resolve."),

@@ -1,14 +1,16 @@
 """Sections. Leaving one turns the variables and hypotheses that a result uses into its binders and premises."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from functools import partial
 from typing import Any
 
 from qprove import kernel
 from qprove.engine.facts import Fact
+from qprove.engine.unlabelling import plain
 from qprove.state.state import Assumption, Entries, Reply, Section, State, with_hints
 from qprove.syntax.elaborator import Binder, Elaborator
 from qprove.syntax.errors import ProverError
+from qprove.syntax.registers import Register, declared
 from qprove.syntax.scope import Key, Lazy, Scope, Symbol
 from qprove.syntax.tree import Node
 
@@ -48,10 +50,11 @@ def close_section(state: State, node: Node) -> Reply:
 def left(state: State) -> State:
     """The state after the innermost section. As in Coq, its tactics and hints end with it."""
     *outer, section = state.sections
-    state = state._replace(scope=section.outside, sections=tuple(outer))
+    inside, state = state.scope, state._replace(scope=section.outside, sections=tuple(outer))
     for entries, origin, _ in section.additions():
         if origin == "declared":
-            entries = {key: entry for key, entry in _closed(entries, section).items() if key[0] in ("term", "fact")}
+            closed = _closed(entries, section, inside)
+            entries = {key: entry for key, entry in closed.items() if key[0] in ("term", "fact")}
         state = state.adding(entries, origin)
     return state
 
@@ -65,14 +68,26 @@ def exports(state: State) -> Scope:
     for entries, origin, _ in section.additions():
         if origin == "imported":
             entries = {key: entry for key, entry in entries.items() if key[0] == "module"}
-        exported |= with_hints(Scope((exported,)), _closed(entries, section) if origin == "declared" else entries)
+        elif origin == "declared":
+            entries = _closed(entries, section, state.scope)
+        exported |= with_hints(Scope((exported,)), entries)
     return Scope((exported,))
 
 
-def _closed(entries: Entries, section: Section) -> Entries:
-    if not section.assumptions:
-        return entries
-    return {key: Lazy(partial(_generalised, entry, section.assumptions)) for key, entry in entries.items()}
+def _closed(entries: Entries, section: Section, inside: Scope) -> Entries:
+    if section.assumptions:
+        entries = {key: Lazy(partial(_generalised, entry, section.assumptions)) for key, entry in entries.items()}
+    if len(staying := declared(section.outside).values()) < len(declared(inside)):
+        entries = {key: Lazy(partial(_unlabelled, entry, staying)) for key, entry in entries.items()}
+    return entries
+
+
+def _unlabelled(entry: Lazy[Any], staying: Container[Register]) -> Any:
+    value = entry.get()
+    if not isinstance(value, Fact):
+        return value
+    theorem = plain(value.theorem.get(), staying)
+    return Fact(value.name, theorem.conclusion, Lazy.of(theorem), value.implicit)
 
 
 def _generalised(entry: Lazy[Any], assumptions: Sequence[Assumption]) -> Any:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
-from qprove.commands import definitions, draw, explain, help, lemmas, queries, refute, sections, suggest
+from qprove.commands import definitions, draw, explain, help, lemmas, queries, refute, registers, sections, suggest
 from qprove.kernel import KernelError, TooLarge
 from qprove.runtime.limits import OverLimit, within
 from qprove.state.state import Reply, State
@@ -18,7 +18,9 @@ from qprove.syntax.tree import Node
 T = TypeVar("T")
 INTERNAL = "qprove has met an internal fault"
 #: These cannot come inside a proof.
-OUTSIDE_PROOFS = frozenset({"lemma", "goal", "section", "end", "variables", "axiom"})
+OUTSIDE_PROOFS = frozenset({"lemma", "goal", "section", "end", "variables", "registers", "axiom"})
+#: A tactic that has the name of one of these commands hides it.
+_YIELDING = ("Registers",)
 
 
 def _require(state: State, node: Node) -> Reply:
@@ -51,6 +53,7 @@ _COMMANDS: dict[str, Callable[[State, Node], Reply]] = {
     "section": sections.open_section,
     "end": sections.close_section,
     "variables": sections.assume,
+    "registers": registers.declare,
     "require": _require,
     "export": _require,
     "check": queries.check,
@@ -117,7 +120,8 @@ def guarded(seconds: float, work: Callable[[], T]) -> T:
 def execute(state: State, sentence: Sentence) -> Reply:
     if sentence.is_bullet:
         return lemmas.focus(state, sentence.text.translate(LOOKALIKES))
-    return _command(state, parse_sentence(sentence, state.has_term), sentence)
+    tactics = frozenset(word for word in _YIELDING if state.scope.holds("tactic", word))
+    return _command(state, parse_sentence(sentence, state.has_term, tactics), sentence)
 
 
 def _command(state: State, node: Node, sentence: Sentence) -> Reply:

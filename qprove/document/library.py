@@ -44,7 +44,7 @@ _RESERVED = FOUNDATIONS | {prelude.module(name) for name in prelude.EXTENSIONS}
 COQ_LIBRARIES = {"Arith", "NArith", "ZArith", "Reals", "Complex", "Psatz", "Lia", "Lra", "Omega", "List", "Setoid"}
 _IMPLICIT_DIMENSIONS = ("Mmult_assoc", "kron_assoc", "kron_mixed_product", "Mmult_adjoint", "MatrixEquiv_spec")
 _LAZY_SPACES: dict[str, Space] = {"Definition": "term", "Fixpoint": "term", "Ltac": "tactic"}
-_EAGER_WORDS = {"Section", "Variable", "Variables", "Hypothesis", "Goal"}
+_EAGER_WORDS = {"Section", "Variable", "Variables", "Hypothesis", "Registers", "Goal"}
 
 
 class _Loaded(NamedTuple):

@@ -21,6 +21,7 @@ from qprove.kernel import (
 from qprove.kernel.definitions import Clause
 from qprove.syntax.arithmetic import NamedNumeral, is_plain
 from qprove.syntax.cases import Undetermined
+from qprove.syntax.elaboration.labelled import check_case
 from qprove.syntax.elaborator import Binder, Elaborator
 from qprove.syntax.errors import ProverError
 from qprove.syntax.scope import Lazy, Scope, Symbol
@@ -160,6 +161,7 @@ class _Definition:
                 left = constant(*fixed, *values.values())
                 with e.binding({binder.name: values[binder.term] for binder in binders}):
                     clauses.append((left, self._body(e, left.sort)))
+                    check_case(e, constant, clauses[-1][1], self.body)
             return symbol, clauses, constant.parameters.index(subject)
 
     def _endless(self, call: Node) -> ProverError:

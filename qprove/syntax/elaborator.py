@@ -11,6 +11,7 @@ from qprove.syntax.elaboration import (
     matrix_literals,
     mixed_states,
     numbers,
+    registers,
     sums,
 )
 from qprove.syntax.elaboration.binders import Binder
@@ -29,6 +30,7 @@ NOTATION: dict[str, Notation] = {
     **sums.NOTATION,
     **matrix_literals.NOTATION,
     **circuits.NOTATION,
+    **registers.NOTATION,
     **mixed_states.NOTATION,
     **logic.NOTATION,
 }

@@ -117,6 +117,9 @@ class Inference:
         if hole in self._holes:
             self._defaults[hole] = value
 
+    def holes_at(self, node: Node) -> list[Term]:
+        return [hole for hole, (place, *_) in self._holes.items() if place[0] is node]
+
     def settled(self, hole: Term, others: list[Term]) -> Term:
         """The value of a hole that has met only `others`. If that needs no second run, the hole is dropped."""
         if hole not in self._holes or any(self.dimensions.is_open(other) for other in others):

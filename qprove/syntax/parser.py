@@ -21,8 +21,10 @@ _IF_WORD = re.compile(r"(?<![A-Za-z_])if\b")
 _DESCRIPTIONS = {"NAME": "a name", "NUMBER": "a number", "STRING": "a string", "$END": "the end"}
 
 
-def parse_sentence(sentence: Sentence, is_taken: Callable[[str], bool] = lambda _: False) -> Node:
-    """`is_taken` says whether a word names something already. Then it is no operator."""
+def parse_sentence(
+    sentence: Sentence, is_taken: Callable[[str], bool] = lambda _: False, names: frozenset[str] = frozenset()
+) -> Node:
+    """`is_taken` says whether a word names something already. Then it is no operator. The `names` are no keywords."""
     source, start, end, fault = sentence
     if fault == "comment":
         raise ProverError("syntax", "This comment is never closed.", Node("", (), end - 2, end), "End it with *).")
@@ -30,21 +32,21 @@ def parse_sentence(sentence: Sentence, is_taken: Callable[[str], bool] = lambda 
         raise ProverError(
             "syntax", "This sentence has no full stop.", Node("", (), end - 1, end), "End it with a full stop."
         )
-    return _parse("sentence", source, start, end, is_taken)[0]
+    return _parse("sentence", source, start, end, is_taken, names)[0]
 
 
 def parse_term(text: str, is_taken: Callable[[str], bool] = lambda _: False) -> Node:
-    return _parse("term", text, 0, len(text), is_taken)
+    return _parse("term", text, 0, len(text), is_taken, frozenset())
 
 
-def _parse(goal: str, source: str, start: int, end: int, is_taken: Callable[[str], bool]) -> Node:
+def _parse(goal: str, source: str, start: int, end: int, is_taken: Callable[[str], bool], names: frozenset[str]) -> Node:
     """`mod` is an operator, unless it is a name here or the sentence makes it one."""
     if _MOD_WORD.search(source, start, end) and not is_taken("mod"):
         with suppress(ProverError):
-            tree = _read(goal, source, start, end, frozenset())
+            tree = _read(goal, source, start, end, names)
             if not any(node.text in ("mod", "?mod") for node in tree.walk()):
                 return _with_remainders(tree)
-    return _read(goal, source, start, end, _MOD)
+    return _read(goal, source, start, end, names | _MOD)
 
 
 def _with_remainders(tree: Node) -> Node:

@@ -9,7 +9,7 @@ from typing import Any, Generic, Literal, TypeVar
 from qprove.kernel import Constant, Term
 
 T = TypeVar("T")
-Space = Literal["term", "fact", "tactic", "hints", "module", "format"]
+Space = Literal["term", "fact", "tactic", "hints", "module", "format", "registers"]
 Key = tuple[Space, str]
 
 

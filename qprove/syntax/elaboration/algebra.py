@@ -15,6 +15,7 @@ from qprove.kernel import (
     op,
 )
 from qprove.syntax import hints, prelude
+from qprove.syntax.elaboration import labelled
 from qprove.syntax.elaboration.application import apply
 from qprove.syntax.elaboration.core import (
     ONE_BY_ONE,
@@ -33,6 +34,8 @@ from qprove.syntax.tree import Node
 
 
 def product(e: Elaboration, a: Term, b: Term, at: Node) -> Term:
+    if on_registers := labelled.product(e, a, b, at):
+        return on_registers
     (m, n), (o, p) = a.sort.args, b.sort.args
     if n is not o and not e.inference.dimensions.equate(n, o):
         if is_amplitude(a) or is_amplitude(b):
@@ -50,6 +53,7 @@ def is_amplitude(term: Term) -> bool:
 
 def same_sort(e: Elaboration, a: Term, b: Term, at: Node, what: str) -> tuple[Term, Term]:
     """The two sides of a sum or an equation."""
+    a, b = labelled.summands(e, a, b, at, what)
     if is_number(a) and is_number(b):
         return a, b
     for side, other in ((a, b), (b, a)):
@@ -204,7 +208,7 @@ NOTATION = {
     "adjoint": unary(op.adjoint, Elaboration.matrix),
     "transpose": unary(op.transpose, Elaboration.matrix),
     "mult": Notation(lambda e, node: product(e, e.matrix(node[0]), e.matrix(node[1]), node), (op.mult,)),
-    "kron": Notation(lambda e, node: op.kron(e.matrix(node[0]), e.matrix(node[1])), (op.kron,)),
+    "kron": Notation(lambda e, node: labelled.tensor(e, e.matrix(node[0]), e.matrix(node[1]), node), (op.kron,)),
     "scale": Notation(lambda e, node: op.scale(e.number(node[0]), e.matrix(node[1])), (op.scale,)),
 }
 BUILTINS = {

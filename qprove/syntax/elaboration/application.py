@@ -15,6 +15,7 @@ from qprove.kernel import (
 )
 from qprove.syntax import hints, prelude
 from qprove.syntax.arithmetic import Alias
+from qprove.syntax.elaboration import labelled
 from qprove.syntax.elaboration.core import (
     Builtin,
     Elaboration,
@@ -24,6 +25,7 @@ from qprove.syntax.elaboration.core import (
     sort_of,
 )
 from qprove.syntax.errors import ProverError, suggestion
+from qprove.syntax.labels import holds_matrices
 from qprove.syntax.scope import Symbol
 from qprove.syntax.tree import Node
 
@@ -128,31 +130,55 @@ def apply(e: Elaboration, symbol: Symbol, args: Sequence[Node | Term], at: Node,
     if not constant.parameters:
         return constant()
     values = dict(zip(constant.parameters, symbol.fixed, strict=False))
-    holes = []
+    holes, read = [], _on_registers(e, symbol, args, at, explicit)
     for parameter, implicit in zip(constant.parameters[len(values) :], symbol.implicit, strict=True):
         if implicit and not explicit:
             short = constant.name.rpartition(".")[2]
             values[parameter] = inference.hole(at, f"the dimension {parameter.data} of {short}")
             holes.append(parameter)
         else:
-            values[parameter] = _argument(e, constant.name, next(given), parameter, values, at)
+            values[parameter] = _argument(e, constant.name, next(given), parameter, values, at, read)
             hints.check_indices(constant.name, list(values.values()), at)
     others = [value for parameter, value in values.items() if parameter not in holes]
     values |= {parameter: inference.settled(values[parameter], others) for parameter in holes}
     return inference.make(constant, *values.values(), sort=_sort_for(constant.sort, values))
 
 
-def _argument(e: Elaboration, name: str, arg: Node | Term, parameter: Term, values: dict[Term, Term], at: Node) -> Term:
+def _on_registers(
+    e: Elaboration, symbol: Symbol, args: Sequence[Node | Term], at: Node, explicit: bool
+) -> dict[Term, Term]:
+    """The matrices among the arguments, by their parameters. They are read first, since each may pad the others."""
+    if not e.labelling.registers:
+        return {}
+    open_ones = zip(symbol.constant.parameters[len(symbol.fixed) :], symbol.implicit, strict=True)
+    written = zip((parameter for parameter, implicit in open_ones if explicit or not implicit), args, strict=False)
+    read = {
+        parameter: arg if isinstance(arg, Term) else e.matrix(arg)
+        for parameter, arg in written
+        if parameter.sort.op is matrix or (isinstance(arg, Term) and holds_matrices(parameter.sort))
+    }
+    return dict(zip(read, labelled.arguments(e, symbol.constant, [*read.values()], at), strict=True))
+
+
+def _argument(
+    e: Elaboration,
+    name: str,
+    arg: Node | Term,
+    parameter: Term,
+    values: dict[Term, Term],
+    at: Node,
+    read: Mapping[Term, Term],
+) -> Term:
     sort = _sort_for(parameter.sort, values)
     if isinstance(arg, Term):
-        return e.fit(arg, sort, at)
+        return e.fit(read.get(parameter, arg), sort, at)
     if sort is REAL and arg.kind in ("adjoint", "transpose") and e.value(arg[0]).sort.op is not matrix:
         sign = "†" if arg.kind == "adjoint" else "⊤"
         hint = hints.for_daggered_argument(name.rpartition(".")[2], sign)
         raise ProverError("sort", f"{sign} needs a matrix, and this is an angle.", arg, hint)
     if sort.op is family:
         return e.check(arg, sort)
-    term = e.natural(arg) if sort is NAT else e.value(arg)
+    term = e.natural(arg) if sort is NAT else read.get(parameter) or e.value(arg)
     try:
         return e.fit(term, sort, arg)
     except ProverError as error:

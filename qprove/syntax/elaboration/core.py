@@ -47,7 +47,9 @@ from qprove.syntax.arithmetic import (
 from qprove.syntax.cases import select_case, splits_nat
 from qprove.syntax.errors import ProverError, plural
 from qprove.syntax.inference import Inference
+from qprove.syntax.labels import Labelling, Mislabelled
 from qprove.syntax.printing.writer import Writer
+from qprove.syntax.registers import declared
 from qprove.syntax.scope import Scope, Symbol
 from qprove.syntax.shapes import member_sort
 from qprove.syntax.tree import Node
@@ -105,6 +107,7 @@ class Elaboration:
         self.locals: dict[str, Local] = {}
         self.implicit: set[Term] = set()
         self.inference = Inference()
+        self.labelling = Labelling(declared(scope))
         self.unrolls = True  # whether a big operator with a numeral for its bound is written out
 
     def term(self, node: Node, sort: Term | None = None) -> Term:
@@ -163,11 +166,22 @@ class Elaboration:
         try:
             if node.kind in ("let", "match"):
                 return self.body(node, Elaboration.infer)
-            return self.notation.get(node.kind, _NOT_A_TERM).read(self, node)
+            term = self.notation.get(node.kind, _NOT_A_TERM).read(self, node)
+            return self._with_labels_checked(term, node) if self.labelling.registers else term
+        except Mislabelled as error:
+            raise self._mislabelled(error.term, node) from None
         except TooLarge as error:
             raise ProverError("limit", f"This is too large: {error}.", node) from None
         except KernelError as error:
             raise ProverError("sort", f"This is not well formed: {error}.", node) from None
+
+    def _with_labels_checked(self, term: Term, node: Node) -> Term:
+        """No notation may drop a term's labels. With no register left, a term is a number."""
+        if node.kind in ("NAME", "META"):
+            self.labelling.or_plain(term)
+        else:
+            self.labelling.of(term)
+        return op.trace(term) if node.kind != "META" and self.labelling.is_closed(term) else term
 
     def anything(self, node: Node) -> Term:
         return self.natural(node) if self.is_natural(node) else self.infer(node)
@@ -247,6 +261,8 @@ class Elaboration:
 
     def as_kind(self, term: Term, kind: Op, at: Node) -> Term:
         if term.sort.op is not kind:
+            if kind is matrix and term.op is op.trace and self.labelling.is_closed(term.args[0]):
+                return term.args[0]
             if kind is matrix and (found := self.as_matrix(term, at)):
                 return found
             self.inference.used_as(term, kind)
@@ -393,6 +409,12 @@ class Elaboration:
 
     def describe(self, sort: Term) -> str:
         return self._writer().describe(self.inference.dimensions.resolved(sort))
+
+    def _mislabelled(self, term: Term, at: Node) -> ProverError:
+        known = [(arg, labels) for arg in term.args if (labels := self.labelling.known.get(arg))]
+        parts = "".join(f" {self.show(arg)} is {labels}." for arg, labels in known)
+        hint = "Work on plain matrices here, and say where the result acts, as in (ctrl X on q r)."
+        return ProverError("dimension", f"The registers do not suit this operation.{parts}", at, hint)
 
     def mismatch(self, term: Term, wanted: str, at: Node, hint: str = "") -> NoReturn:
         message = f"{self.show(term)} is {self.describe(term.sort)}, but {wanted} is needed here."

@@ -12,6 +12,7 @@ from qprove.kernel import (
     Term,
 )
 from qprove.kernel.terms import poll
+from qprove.syntax.labels import Labelling
 from qprove.syntax.scope import Scope, Symbol
 
 Text = tuple[str, int]  # and the level of its loosest operator
@@ -46,6 +47,7 @@ class Layout:
         self.zeros: set[Term] = set()
         self.bounds: dict[Term, Term] = {}  # of the indices of the big operators round the term
         self.short_kets = False  # whether any other ket leaves its dimension to the context
+        self.labelling: Labelling | None = None  # None where labels would not read back as the term
         self.coercions = False
         self.ascribed = False  # whether an inner product says that it is a number
         self.has_inner_product = False
