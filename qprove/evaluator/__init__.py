@@ -1,6 +1,7 @@
 """Exact evaluation without proof steps. Trusted only by the proofs whose theorems carry its mark.
 
 powers      a matrix power, by squaring
+folds       the big operators and the swap of two systems
 circuits    what `circuit n […]` means
 matrices    any term of fixed shape, as a sparse matrix
 angles      exact angles

@@ -11,8 +11,9 @@ from typing import Literal, NamedTuple
 
 from qprove.circuits import Circuit, Wires
 from qprove.evaluator.angles import EIGHTH, HALF, NONE, QUARTER, Angle, added, angle, argument, in_radians, multiple
+from qprove.evaluator.folds import is_swap
 from qprove.evaluator.matrices import Matrices, OutOfReach, Sparse, expanded, shape, times
-from qprove.kernel import REAL, Constant, Scalar, Term, op, variable
+from qprove.kernel import NUMERAL, REAL, Constant, Scalar, Term, op, variable
 from qprove.kernel.numbers import IMAGINARY, ROOT_TWO
 from qprove.kernel.scalars import ONE, ZERO, constant, opaque
 from qprove.kernel.terms import poll
@@ -86,6 +87,16 @@ def width(dimension: int) -> int:
     return dimension.bit_length() - 1
 
 
+def _exchange(a: int, b: int) -> list[Gate]:
+    return [("x", pair, NONE) for pair in ((a, b), (b, a), (a, b))]
+
+
+def _rotation(first: Wires, second: Wires) -> list[Gate]:
+    """Moves what is on the second run of wires ahead of what is on the first, by three reversals."""
+    runs = (first, second, first + second)
+    return [gate for run in runs for i in range(len(run) // 2) for gate in _exchange(run[i], run[-1 - i])]
+
+
 def _operands(term: Term) -> list[Term]:
     """Of a chain of products or of tensors."""
     found, pending = [], [term]
@@ -156,6 +167,11 @@ class GateCompiler:
             return Program([], wires)
         if isinstance(term.op, Circuit):
             return Program(self.sequence(zip(term.args, term.op.wiring, strict=True)), wires)
+        if term.op is op.ket and term.args[1].op is NUMERAL and (index := term.args[1].data) < rows:
+            return Program([("x", (wire,), NONE) for wire in wires if index >> (len(wires) - 1 - wire) & 1], ())
+        if is_swap(term):
+            cut = width(term.args[0].data)
+            return Program(_rotation(wires[:cut], wires[cut:]), wires)
         if isinstance(term.op, Constant) and term.args and all(x.sort is REAL for x in term.op.parameters):
             with suppress(OutOfReach):
                 return self._of_family(term.op, term.args)
@@ -222,7 +238,7 @@ class GateCompiler:
                         flip = placed([_X], [wire]) if if_0.gates else []
                         return [*flip, *controlled(wire, if_0.gates), *flip, *controlled(wire, if_1.gates)]
         if len(wires) == 2 and self._matrices.value(term) == _SWAP:
-            return [("x", pair, NONE) for pair in ((0, 1), (1, 0), (0, 1))]
+            return _exchange(0, 1)
         raise OutOfReach
 
     def _projections(self, factors: list[Term], wires: Wires) -> dict[tuple[int, int], list[Term]]:

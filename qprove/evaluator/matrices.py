@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
+from operator import eq, le
 
 from qprove.circuits import Circuit
+from qprove.evaluator.folds import is_swap, unrolled
 from qprove.evaluator.powers import is_power, squared
-from qprove.kernel import COMPLEX, NUMERAL, Constant, Scalar, Term, evaluate, op, variable
+from qprove.kernel import COMPLEX, NAT, NUMERAL, PROP, Constant, Scalar, Term, choice, evaluate, fits, op, variable
 from qprove.kernel.scalars import ONE, opaque
 from qprove.kernel.terms import due, poll
 from qprove.kernel.to_scalar import MEANING, raised
@@ -14,6 +16,7 @@ from qprove.kernel.to_scalar import MEANING, raised
 Sparse = dict[tuple[int, int], Scalar]
 MAX_ENTRIES = 1 << 16
 SMALL = 16  # A matrix with no side longer than this is worked out once, and kept.
+_CONNECTIVES = {op.implies: le, op.both: min, op.either: max, op.equal: eq}
 
 times = lru_cache(maxsize=1 << 16)(Scalar.__mul__)
 plus = lru_cache(maxsize=1 << 16)(Scalar.__add__)
@@ -48,7 +51,7 @@ def shape(term: Term) -> tuple[int, int]:
 def expanded(term: Term) -> Term | None:
     if is_power(term):
         return squared(term)
-    return term.op.expansion(term.args) if isinstance(term.op, Constant) else None
+    return (unrolled(term) or term.op.expansion(term.args)) if isinstance(term.op, Constant) else None
 
 
 def total(entries: Iterable[tuple[tuple[int, int], Scalar]]) -> Sparse:
@@ -68,6 +71,17 @@ def _identity(size: int) -> Sparse:
     return total(((i, i), ONE) for i in range(size if size <= MAX_ENTRIES else MAX_ENTRIES + 1))
 
 
+def _swapped(m: Sparse, first: int, second: int, stride: int) -> Sparse:
+    """`(I _ ⊗ swap first second ⊗ I stride) × m`"""
+    result: Sparse = {}
+    for (row, column), value in m.items():
+        above, below = divmod(row, stride)
+        above, j = divmod(above, second)
+        above, i = divmod(above, first)
+        result[((above * second + j) * first + i) * stride + below, column] = value
+    return result
+
+
 def _by_column(m: Sparse) -> Mapping[int, list[tuple[int, Scalar]]]:
     columns = defaultdict(list)
     for (i, j), value in m.items():
@@ -76,10 +90,10 @@ def _by_column(m: Sparse) -> Mapping[int, list[tuple[int, Scalar]]]:
 
 
 class Matrices:
-    """`known` gives the values of some matrix variables. Each entry of any other unknown is a new variable."""
+    """Each entry of an unknown is a new variable. A sum, a ket or a choice that hangs on a variable is an unknown too."""
 
-    def __init__(self, known: Mapping[Term, Sparse] | None = None) -> None:
-        self._values: dict[Term, Sparse] = dict(known or {})
+    def __init__(self) -> None:
+        self._values: dict[Term, Sparse] = {}
         self._scalars: dict[Term, Scalar] = {}
         self.entries: list[Term] = []
 
@@ -97,7 +111,27 @@ class Matrices:
             return Scalar(
                 item for (i, j), value in self.value(term.args[0]).items() if i == j for item in value.terms.items()
             )
-        return self.scalar(body) if (body := expanded(term)) else evaluate(term)
+        return self.scalar(body) if (body := self._opened(term)) else evaluate(term)
+
+    def _opened(self, term: Term) -> Term | None:
+        if term.op is not choice:
+            return expanded(term)
+        truth = self._truth(term.args[0])
+        return None if truth is None else term.args[1 if truth else 2]
+
+    def _truth(self, p: Term) -> bool | None:
+        """Of the condition of a choice, if that is the same for all values of the variables."""
+        if p.op in _CONNECTIVES and p.args[0].sort is PROP:
+            a, b = map(self._truth, p.args)
+            return None if a is None or b is None else bool(_CONNECTIVES[p.op](a, b))
+        if p.op in (op.equal, op.less, op.at_most) and (p.args[0].sort is NAT or fits(p.args[0].sort, COMPLEX)):
+            x, y = (self.scalar(op.real_of_nat(side) if side.sort is NAT else side) for side in p.args)
+            if not (gap := y - x):
+                return p.op is not op.less
+            if p.op is op.equal:
+                return False if gap.number() or gap.apart() else None
+            return None if (sign := gap.sign()) is None else sign > 0
+        return self._truth(body) if (body := expanded(p)) else {op.TRUE: True, op.FALSE: False}.get(p)
 
     def value(self, term: Term) -> Sparse:
         if term not in self._values:
@@ -108,6 +142,10 @@ class Matrices:
         (rows, columns), args = shape(term), term.args
         if term.op in (op.KET0.op, op.KET1.op):
             return {(int(term is op.KET1), 0): ONE}
+        if term.op is op.ket and args[1].op is NUMERAL:
+            return {(args[1].data, 0): ONE} if args[1].data < rows else {}
+        if is_swap(term):
+            return _swapped(_identity(rows), args[0].data, args[1].data, 1)
         if term.op in (op.adjoint, op.transpose):
             return flipped(self.value(args[0]), term.op is op.adjoint)
         if term.op is op.plus:
@@ -126,7 +164,7 @@ class Matrices:
             return _identity(rows) if term.op is op.identity else {}
         if isinstance(term.op, Circuit):
             return self._through(term.op, term.args, _identity(rows), 1, False)
-        if body := expanded(term):
+        if body := self._opened(term):
             return self.value(body)
         return total(((i, j), self._entry()) for i in range(rows) for j in range(columns))
 
@@ -179,7 +217,9 @@ class Matrices:
             return self._applied(args[0], m, stride, not adjoint)
         if isinstance(term.op, Circuit):
             return self._through(term.op, args, m, stride, adjoint)
-        return self._applied(body, m, stride, adjoint) if (body := expanded(term)) else None
+        if is_swap(term):
+            return _swapped(m, args[adjoint].data, args[not adjoint].data, stride)
+        return self._applied(body, m, stride, adjoint) if (body := self._opened(term)) else None
 
     def _through(self, circuit: Circuit, gates: tuple[Term, ...], m: Sparse, stride: int, adjoint: bool) -> Sparse:
         for gate, wires in list(zip(gates, circuit.wiring, strict=True))[:: -1 if adjoint else 1]:

@@ -28,13 +28,22 @@ class TooLong(Exception):
 
 
 def basis_ket(index: int, size: int) -> Term:
+    if size.bit_count() != 1:
+        return op.ket(numeral(size), numeral(index))
     bits = [KETS[index >> place & 1] for place in reversed(range(size.bit_length() - 1))]
     return reduce(op.kron, bits) if bits else UNIT
 
 
 def basis_bra(index: int, size: int) -> Term:
+    if size.bit_count() != 1:
+        return op.adjoint(basis_ket(index, size))
     bits = [op.adjoint(KETS[index >> place & 1]) for place in reversed(range(size.bit_length() - 1))]
     return reduce(op.kron, bits) if bits else UNIT
+
+
+def matrix_unit(row: int, column: int, sort: Term) -> Term:
+    ket, bra = basis_ket(row, sort.args[0].data), basis_bra(column, sort.args[1].data)
+    return ket if bra is UNIT else bra if ket is UNIT else op.mult(ket, bra)
 
 
 def difference(a: Term, b: Term) -> Term:

@@ -1,14 +1,17 @@
 """The values that the search for a counterexample tries, the simplest first."""
 
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache, reduce
-from typing import NamedTuple
 
+from qprove.arith.readback import quote
+from qprove.evaluator.folds import balanced
 from qprove.evaluator.matrices import Sparse
-from qprove.kernel import COMPLEX, NAT, PROP, REAL, Term, evaluate, literal, matrix, numeral, op, pure
+from qprove.kernel import COMPLEX, NAT, PROP, REAL, Term, matrix, numeral, op, pure
+from qprove.kernel.scalars import ONE
 from qprove.normalise.diagrams import is_qubits
-from qprove.normalise.readback import basis_bra, basis_ket
+from qprove.normalise.readback import basis_bra, basis_ket, matrix_unit
+from qprove.refute import patterns
 from qprove.syntax.elaborator import Elaborator
 from qprove.syntax.parser import parse_term
 from qprove.syntax.scope import Scope
@@ -24,19 +27,7 @@ _GATES = (
     "-1 .* I_2; Ci .* X; 2 .* I_2; Z .+ B1"
 )
 _PAIRS = "CX; SWAP; CZ; CS; XC; density bl00; bl00; bl11"
-MAX_NAT, MAX_SIDE, RANDOM_MATRICES = 8, 64, 4
-
-
-class Explicit(NamedTuple):
-    """A matrix with a side that is no power of two, which kets cannot spell."""
-
-    rows: list[list[Term]]
-
-    def sparse(self) -> Sparse:
-        return {(i, j): evaluate(c) for i, row in enumerate(self.rows) for j, c in enumerate(row) if evaluate(c)}
-
-
-Candidate = Term | Explicit
+MAX_NAT, MAX_SIDE = 8, 64
 
 
 class Candidates:
@@ -45,11 +36,25 @@ class Candidates:
     def __init__(self, scope: Scope) -> None:
         self._terms = cache(lambda texts: [Elaborator(scope).term(parse_term(text)) for text in texts.split("; ")])
         self.of = cache(self._of)
+        #: The matrices that read best as arrays.
+        self.arrays: dict[Term, Sparse] = {}
+
+    def spelt(self, m: Sparse, sort: Term) -> Term:
+        height, width = sort.args
+        if height is width and m == {(i, i): ONE for i in range(height.data)}:
+            return op.identity(height)
+        if not m:
+            return op.zero(height, width)
+        units = [(m[place], matrix_unit(*place, sort)) for place in sorted(m)]
+        term = balanced(op.plus, [unit if c == ONE else op.scale(quote(c), unit) for c, unit in units])
+        if min(height.data, width.data) > 1 or len(m) > 2:
+            self.arrays[term] = m
+        return term
 
     def up_to_phase(self, term: Term) -> list[Term]:
         return [term, *(op.scale(c, term) for c in self._terms(_PHASES))]
 
-    def _of(self, sort: Term) -> Sequence[Candidate]:
+    def _of(self, sort: Term) -> Sequence[Term]:
         if sort is NAT:
             return [numeral(n) for n in range(MAX_NAT + 1)]
         if sort in (REAL, COMPLEX):
@@ -60,20 +65,21 @@ class Candidates:
             return []
         if sort.op is matrix:
             return self._matrices(sort)
-        states = [rho for rho in self._matrices(matrix(*sort.args * 2)) if isinstance(rho, Term)][:6]
+        states = self._matrices(matrix(*sort.args * 2))[:6]
         pairs = [op.pair(p, rho) for p in self._terms("1; 1/2; 0") for rho in states]
         if sort.op is pure:
             return pairs
         singles = [op.cons(pair, op.nil(*sort.args)) for pair in pairs]
         return [op.nil(*sort.args), *singles, *(op.cons(a, rest) for a, rest in zip(pairs[1:], singles, strict=False))]
 
-    def _matrices(self, sort: Term) -> list[Candidate]:
+    def _matrices(self, sort: Term) -> list[Term]:
         rows, columns = (int(d.data) for d in sort.args)
-        plain: list[Candidate] = [*([op.identity(sort.args[0])] if rows == columns else []), op.zero(*sort.args)]
+        plain: list[Term] = [*([op.identity(sort.args[0])] if rows == columns else []), op.zero(*sort.args)]
         if not rows or not columns:
             return plain[:1]
         if not all(map(is_qubits, sort.args)):
-            return [*plain, *self._explicit(rows, columns)] if max(rows, columns) <= MAX_SIDE else plain
+            others = patterns.matrices(rows, columns) if max(rows, columns) <= MAX_SIDE else ()
+            return list(dict.fromkeys([*plain, *(self.spelt(m, sort) for m in others)]))
         if rows == columns == 1:
             return [*plain, *(op.scale(c, op.identity(sort.args[0])) for c in self._terms(_COMPLEX)[2:6])]
         kets = self._terms(_KETS)
@@ -83,11 +89,7 @@ class Candidates:
             return [*exact[:4], plain[-1], *exact[4:]]
         chance, first = random.Random(0), matrix(numeral(min(rows, 2)), numeral(min(columns, 2)))
         heads = [term for term in small if term.sort is first]
-        tails = [
-            term
-            for term in self.of(matrix(numeral(max(rows // 2, 1)), numeral(max(columns // 2, 1))))
-            if isinstance(term, Term)
-        ]
+        tails = self.of(matrix(numeral(max(rows // 2, 1)), numeral(max(columns // 2, 1))))
         tensors = [op.kron(head, tails[0]) for head in heads[:7]] + [
             op.kron(chance.choice(heads), chance.choice(tails)) for _ in range(8)
         ]
@@ -96,15 +98,3 @@ class Candidates:
             for _ in range(3)
         ]
         return [*plain[:-1], *exact, *tensors, plain[-1], reduce(op.plus, [op.scale(op.CI, tensors[-1]), *units])]
-
-    def _explicit(self, rows: int, columns: int) -> list[Explicit]:
-        chance, (nought, one, *_) = random.Random(0), self._terms(_COMPLEX)
-        numbers = self._terms(_COMPLEX)[:5]
-        patterns: list[Callable[[int, int], Term]] = [
-            lambda i, j: one if (i, j) == (0, 0) else nought,
-            lambda i, j: one if (i, j) in [(0, 1), (1, 0)][columns == 1 :][:1] else nought,
-            lambda i, j: one if i == (j + 1) % rows else nought,
-            lambda i, j: (op.CI if i == 0 else literal(1)) if i == j else nought,
-            *[lambda i, j: chance.choice(numbers)] * RANDOM_MATRICES,
-        ]
-        return [Explicit([[entry(i, j) for j in range(columns)] for i in range(rows)]) for entry in patterns]

@@ -9,13 +9,11 @@ from contextlib import suppress
 from itertools import chain, islice
 from typing import NamedTuple
 
-import sympy
-
 from qprove.engine.facts import Fact
 from qprove.kernel import KernelError, Term
 from qprove.refute import sympy_model
-from qprove.refute.assignments import Assignments, Claim, claims
-from qprove.refute.candidates import Candidate, Explicit
+from qprove.refute.assignments import Assignments
+from qprove.refute.claims import Claim, claims
 from qprove.runtime.limits import OverLimit, within
 from qprove.runtime.tracing import polling_in_sympy
 from qprove.state.state import State
@@ -31,15 +29,9 @@ class Outcome(NamedTuple):
     values: dict[str, str] | None = None
 
 
-def _explicit(value: Candidate) -> sympy_model.Value:
-    if isinstance(value, Explicit):
-        return sympy.ImmutableMatrix([[sympy_model.meaning(entry) for entry in row] for row in value.rows])
-    return sympy_model.meaning(value)
-
-
-def _choices(search: Assignments) -> Iterator[dict[Term, Candidate]]:
+def _choices(search: Assignments) -> Iterator[dict[Term, Term]]:
     chance, seen = random.Random(0), []
-    at_random = chain.from_iterable(search.at_random(chance) for _ in range(ATTEMPTS // 2))
+    at_random = chain.from_iterable(search.at_random(chance, min(turn + 1, 4)) for turn in range(ATTEMPTS // 2))
     for _ in islice(chain(at_random, search.in_order()), ATTEMPTS):
         if search.values not in seen:
             seen.append(dict(search.values))
@@ -69,7 +61,7 @@ def crosscheck(state: State, fact: Fact) -> Outcome:
         for index in list(range(len(parts))) * SAMPLES:  # Each part once, before any has its second turn.
             for choice in choices[index]:
                 with suppress(sympy_model.TooBig, sympy_model.NoMeaning):
-                    values, claim = {x: _explicit(value) for x, value in choice.items()}, parts[index]
+                    values, claim = {x: sympy_model.meaning(value) for x, value in choice.items()}, parts[index]
                     if all(sympy_model.holds(p, values) for p in claim.premises):
                         truth = _conclusion(claim, values)
                         if truth is False:

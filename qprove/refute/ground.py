@@ -1,30 +1,34 @@
 """Whether a statement without variables holds and, if it does not, the entry that shows it. Nothing is rounded."""
 
-from collections.abc import Mapping
 from contextlib import suppress
+from math import ceil, floor
 
 from qprove.arith.readback import quote
 from qprove.circuits import is_long
 from qprove.engine.derived import unfolding
 from qprove.evaluator.decisions import Mismatch, mismatch, miter
-from qprove.evaluator.matrices import Matrices, OutOfReach, Sparse, shape
-from qprove.kernel import NAT, NUMERAL, Term, evaluate, matrix, mix, op, pure
+from qprove.evaluator.matrices import Matrices, OutOfReach, shape
+from qprove.kernel import (
+    NAT, NUMERAL, Term, app, evaluate, family, instance, matrix, mix, nat_add, numeral, op, pure, subterms, variable
+)
 from qprove.normalise.base import OutOfSteps
 from qprove.normalise.diagrams import Diagrams, NotQubits
 from qprove.normalise.readback import difference, entries, entry, quotients
+from qprove.refute.bounds import guards, past_tables
 from qprove.refute.wording import Witness, from_difference, from_mismatch, number
 from qprove.syntax.prelude import is_up_to_phase
 from qprove.syntax.printer import Printer
 from qprove.syntax.shapes import is_iff
 
 NARROW, DIAGRAM_STEPS = 1 << 6, 30_000
+MAX_INSTANCES = 64
 
 
 class Judge:
-    """`known` holds the values of the matrices that no term can spell. An answer of None is no answer."""
+    """An answer of None is no answer."""
 
-    def __init__(self, show: Printer, known: Mapping[Term, Sparse]) -> None:
-        self._show, self._matrices, self._has_known = show, Matrices(known), bool(known)
+    def __init__(self, show: Printer) -> None:
+        self._show, self._matrices = show, Matrices()
 
     def holds(self, p: Term) -> bool | None:
         found = self.verdict(p)
@@ -66,12 +70,46 @@ class Judge:
             if p.args[1] is op.FALSE and a and p.args[0].op is op.equal:
                 return Witness("every entry", "the same", "the same", "the two sides are equal")
             return None if a is None or b is None else self._whole(p, False) if p.args[1] is op.FALSE else b
+        if p.op.binds and p.args[0].sort is NAT:
+            return self._over_indices(p)
         if p.op is op.forall:  # With its variable left open, the body can be shown to hold, but gives no witness.
             return self.holds(p.args[1]) or None
         step = unfolding(p) or (None if p.op.binds else Diagrams().reduce(p))
         return self.verdict(step.args[1]) if step else self._whole(p, {op.TRUE: True, op.FALSE: False}.get(p))
 
+    def _count(self, p: Term) -> int | None:
+        """How many values of the quantifier's variable pass its guard, if few do."""
+        for guard in guards(p):
+            if (z := self._matrices.scalar(guard.args[1]).number()) is not None and z.is_rational():
+                count = ceil(z.rational_part()) if guard.op is op.less else floor(z.rational_part()) + 1
+                return count if count <= MAX_INSTANCES else None
+        return None
+
+    def _over_indices(self, p: Term) -> Witness | bool | None:
+        """Index by index: up to the bound, or else through the rows of the tables and then for all the rest at once."""
+        k, count, is_all = p.args[0], self._count(p), p.op is op.forall
+        rows = [q.args[1].data for q in subterms(p) if q.op is op.equal and q.args[0] is k and q.args[1].op is NUMERAL]
+        listed = min(max(rows, default=-1) + 1, MAX_INSTANCES)
+        is_settled = True
+        for i in range(listed + 2 if count is None else count):
+            found = self.verdict(instance(p, numeral(i)))
+            if is_all and isinstance(found, Witness):
+                return found._replace(reason=f"at {k.data} = {i}, {found.reason}", factor=None)
+            if not is_all and found is True:
+                return True
+            is_settled = is_settled and found is not None
+        if is_settled and count is None:
+            rest = variable(k.data, NAT)
+            is_settled = self.holds(past_tables(instance(p, nat_add(rest, numeral(listed))), rest)) is is_all
+        return self._whole(p, is_all) if is_settled else None
+
     def _compared(self, a: Term, b: Term, up_to_phase: bool) -> Witness | None:
+        if a.sort.op is family:
+            k = variable("k", NAT)
+            found = self._over_indices(op.forall(k, op.equal(app(a, k), app(b, k))))
+            if found is None:
+                raise OutOfReach
+            return found if isinstance(found, Witness) else None
         if a.sort.op is matrix:
             return self._matrices_compared(a, b, up_to_phase)
         if a.sort.op in (mix, pure):
@@ -112,7 +150,7 @@ class Judge:
 
     def _matrices_compared(self, a: Term, b: Term, up_to_phase: bool) -> Witness | None:
         rows, columns = shape(a)
-        if max(rows, columns) > NARROW and not self._has_known:
+        if max(rows, columns) > NARROW and rows.bit_count() == columns.bit_count() == 1:
             with suppress(OutOfSteps, NotQubits):
                 if not is_long(op.equal(a, b)) and (found := self._by_diagrams(a, b, up_to_phase)):
                     return from_mismatch(found, rows, columns, up_to_phase, self._show)

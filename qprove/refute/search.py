@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 
 from qprove import kernel
 from qprove.engine.goals import Goal
-from qprove.kernel import Constant, KernelError, matrix, op, subterms
+from qprove.kernel import Constant, KernelError, matrix, op, substitute, subterms
 from qprove.kernel.scalars import ONE
 from qprove.normalise.decide import Normaliser
-from qprove.refute.assignments import Assignments, Claim, claims
+from qprove.refute.assignments import Assignments
+from qprove.refute.claims import Claim, claims
 from qprove.refute.wording import Witness, number
 from qprove.runtime.limits import OverLimit, within
 from qprove.state.state import State
@@ -22,7 +23,9 @@ from qprove.syntax.printer import Printer
 from qprove.syntax.scope import Symbol
 
 SECONDS, SECONDS_WHEN_ASKED, SECONDS_WITHOUT_VARIABLES = 1.5, 10.0, 5.0
-ORDERED_TRIALS, RANDOM_TRIALS = 300, 100
+ROUNDS, ORDERED_TRIALS, RANDOM_TRIALS = 10, 30, 10
+#: How many values each size may take, round by round. So 0 and 1 come only when 2 and 3 have failed.
+_BREADTHS = (1, 2, 4)
 NOT_FOUND = "Not proved, and no counterexample found."
 #: Library names that look like variables.
 _LOOKALIKES = frozenset(
@@ -40,13 +43,12 @@ class Finding(NamedTuple):
 class _Search(Assignments):
     def _trials(self) -> Iterator[None]:
         chance, ordered = random.Random(0), self.in_order()
-        for _ in range(
-            10 if self._claim.variables else 1
-        ):  # Small values first, but no long wait for the unusual ones.
-            yield from islice(ordered, ORDERED_TRIALS // 10)
-            for _ in range(RANDOM_TRIALS // 10 if len(self._claim.variables) > 1 else 0):
+        # Small values first, but no long wait for the unusual ones. With sizes to choose, small ones are many and slow.
+        for turn in range(ROUNDS if self._claim.variables else 1):
+            yield from islice(ordered, 1 + 3 * turn if self._sizes else ORDERED_TRIALS)
+            for _ in range(RANDOM_TRIALS if len(self._claim.variables) > 1 else 0):
                 saved = self.values
-                yield from self.at_random(chance)
+                yield from self.at_random(chance, _BREADTHS[min(turn, len(_BREADTHS) - 1)])
                 self.values = saved
 
     def run(self) -> Witness | bool:
@@ -63,15 +65,14 @@ class _Search(Assignments):
 
     def _verdict(self) -> Witness | bool | None:
         with suppress(KernelError):
-            judge, p = self._at(self._claim.conclusion)
-            return judge.verdict(p)
+            return self._judge.verdict(substitute(self._claim.conclusion, self.values))
         return None
 
     def _simplest(self, witness: Witness) -> Witness:
         """Gives each variable in turn the first of its simplest values that still refutes the claim."""
         for x in (x for x in self._claim.variables if x.sort is not kernel.NAT):
             best = self.values
-            for value in takewhile(partial(is_not, best[x]), self._options(x)[:5]):
+            for value in takewhile(partial(is_not, best[x]), self._options(x)[: 12 if x.sort.op is kernel.family else 5]):
                 self.values = best | {x: value}
                 if self._is_allowed(x) and isinstance(simpler := self._verdict(), Witness):
                     best, witness = self.values, simpler
@@ -122,7 +123,7 @@ def search(state: State, goal: Goal, subject: str, seconds: float = SECONDS) -> 
             holds = holds and witness
         return Finding(f"{NOT_FOUND} {subject} evaluates to true, so another proof may do." if holds else NOT_FOUND)
 
-    is_closed = not goal.target.free and not any(part.op.binds for part in subterms(goal.target))
+    is_closed = not goal.target.free and not any(part.op in (op.forall, op.exists) for part in subterms(goal.target))
     try:
         return within(max(seconds, SECONDS_WITHOUT_VARIABLES) if is_closed else seconds, work)
     except (OverLimit, KernelError, ProverError, RecursionError, MemoryError):

@@ -1,0 +1,90 @@
+"""Exact matrices of any shape, and lists of them, that have the properties which premises ask for."""
+
+import random
+from collections.abc import Iterator
+from fractions import Fraction
+
+from qprove.evaluator.matrices import Sparse, flipped, total
+from qprove.kernel import Scalar, evaluate, op
+from qprove.kernel.numbers import rational
+from qprove.kernel.scalars import ONE, ZERO, constant
+
+RANDOM_MATRICES, ENTRIES_IN_A_ROW = 4, 4
+
+
+def _number(numerator: int, denominator: int = 1) -> Scalar:
+    return constant(rational(Fraction(numerator, denominator)))
+
+
+_I, _COS, _SIN = evaluate(op.CI), _number(3, 5), _number(4, 5)
+
+
+def _diagonal(size: int, *first: Scalar, rest: Scalar = ONE) -> Sparse:
+    return total(((i, i), first[i] if i < len(first) else rest) for i in range(size))
+
+
+def _cut(m: Sparse, rows: int, columns: int, top: int = 0, left: int = 0) -> Sparse:
+    return {(i - top, j - left): c for (i, j), c in m.items() if 0 <= i - top < rows and 0 <= j - left < columns}
+
+
+def _product(a: Sparse, b: Sparse) -> Sparse:
+    return total(((i, k), x * y) for (i, j), x in a.items() for (l, k), y in b.items() if j == l)
+
+
+def unitaries(size: int) -> list[Sparse]:
+    """The identity, a shift, a phase, a rotation, and one that is neither real, symmetric nor Hermitian."""
+    one, phase, last = _diagonal(size), _diagonal(size, _I), size - 1
+    if size < 2:
+        return [one, phase]
+    shift = {((j + 1) % size, j): ONE for j in range(size)}
+    rotation = one | {(0, 0): _COS, (0, last): -_SIN, (last, 0): _SIN, (last, last): _COS}
+    return [one, shift, phase, rotation, _product(_product(shift, phase), rotation)]
+
+
+def matrices(rows: int, columns: int) -> Iterator[Sparse]:
+    """Matrix units, isometries, Hermitian matrices, states, and some with no property at all."""
+    chance, numbers = random.Random(0), [ZERO, ONE, -ONE, _I, _number(2)]
+    yield {(0, 0): ONE}
+    yield {(1, 0) if columns == 1 else (0, 1): ONE}
+    yield from (_cut(u, rows, columns) for u in unitaries(max(rows, columns)))
+    if rows == columns:
+        half = _number(1, 2)
+        yield _diagonal(rows, ONE, -ONE)
+        yield {(0, 0): half, (0, 1): -half * _I, (1, 0): half * _I, (1, 1): half}
+        yield _diagonal(rows, rest=_number(1, rows))
+        yield {(i, i): _number(i) for i in range(1, rows)}
+    for _ in range(RANDOM_MATRICES):
+        places = [(i, j) for i in range(rows) for j in chance.sample(range(columns), min(columns, ENTRIES_IN_A_ROW))]
+        yield total((place, chance.choice(numbers)) for place in places)
+
+
+def weights(count: int) -> Iterator[list[Scalar]]:
+    """Numbers that add up to 1, or whose squared moduli do."""
+    yield [ONE, *[ZERO] * (count - 1)]
+    if count > 1:
+        for pair in ((_number(1, 4), _number(3, 4)), (_COS, _SIN), (_COS, _SIN * _I)):
+            yield [*pair, *[ZERO] * (count - 2)]
+        yield [_number(1, count)] * count
+        yield [_number(1, count).root()] * count
+
+
+def _kraus(count: int, rows: int, columns: int) -> Iterator[list[Sparse]]:
+    """The blocks of an isometry."""
+    for u in unitaries(count * rows) if count * rows >= columns else ():
+        yield [_cut(u, rows, columns, top=k * rows) for k in range(count)]
+
+
+def resolutions(count: int, rows: int, columns: int) -> Iterator[list[Sparse]]:
+    """Lists of `count` matrices: orthonormal vectors, projectors or mixtures that add up to I, and Kraus operators."""
+    bases = unitaries(max(rows, columns))
+    if columns == 1:
+        yield from ([_cut(u, rows, 1, left=k) for k in range(count)] for u in bases)
+    if rows == columns:
+        parts = [{(i, i): ONE for i in range(rows) if min(i, count - 1) == k} for k in range(count)]
+        yield from ([_product(_product(u, part), flipped(u)) for part in parts] for u in (bases[0], bases[-1]))
+    yield from _kraus(count, rows, columns)
+    yield from ([flipped(block) for block in blocks] for blocks in _kraus(count, columns, rows))
+    for numbers in weights(count) if rows == columns else ():
+        for step in (0, 1):
+            members = (bases[k * step % len(bases)] for k in range(count))
+            yield [total((p, c * x) for p, x in u.items()) for c, u in zip(numbers, members, strict=True)]
