@@ -35,7 +35,7 @@ def ladder(width):
         ("forall A : Square 2, A ≈ X -> A = X", {"A": "-1 .* X"}, "⟨0∣ × _ × ∣1⟩", "-1", "1"),
         (
             "forall n (A B : Square n), A ≈ B -> A = B",
-            {"n": "1", "A": "I 1", "B": "-1 .* I 1"},
+            {"n": "2", "A": "X", "B": "-1 .* X"},
             "row 0, column 0",
             "1",
             "-1",
