@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import combinations, islice, product
 
 from qprove import kernel
-from qprove.arith import linear
 from qprove.arith.groebner import Simplifier, from_difference
 from qprove.engine.derived import (
     by_cases,
@@ -90,7 +89,7 @@ class Decision:
         """With what is known of the numbers in the term."""
 
         def facts() -> list[Theorem]:
-            known = [*self._numbers, *self.indices.facts_on(term)]
+            known = [*self._numbers, *dict.fromkeys([*self.indices.facts, *self.indices.facts_on(term)])]
             return [eq_mp(self.reduced_claim(fact.conclusion), fact) for fact in known]
 
         return Simplifier(facts)
@@ -155,7 +154,7 @@ class Decision:
         return found and chain(step, found)
 
     def _at_last(self, term: Term) -> Theorem | None:
-        if absurdity := linear.refute(self.indices.facts_on(term)):
+        if absurdity := self.indices.absurdity([*self.indices.facts, *self.indices.facts_on(term)]):
             return by_contradiction(op.equal(term, REAL_0), absurdity)
         if equations := self._twins(term):
             return self._given([], equations)._vanishes(term)
@@ -268,6 +267,9 @@ class Decision:
                 for y in (y for y in read.indices if self.indices.bounds[y] is n):
                     rest = self.indices.total([z for z in read.indices if z is not y], read.body)
                     yield op.mul(monomial.without(factor).term, substitute(rest, {y: x}))
+        for y in self.indices.among(monomial.term):
+            if self.indices.bounds[y] is n:
+                yield op.mul(indicator(op.equal(x, y)), monomial.term)
         count, *others = monomials(op.real_of_nat(n)) or [Monomial(REAL_0, ())]
         if not others and all(monomial.factors.count(f) >= count.factors.count(f) for f in count.factors):
             yield op.div(monomial.without(*count.factors).term, count.coefficient)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 
 from qprove import kernel
 from qprove.engine.derived import Conversion, chain, result, then
+from qprove.engine.laws import law
 from qprove.kernel import (
     COMPLEX,
     LAWS,
@@ -26,7 +27,7 @@ from qprove.kernel import (
 )
 from qprove.sums.indicators import Indicators
 from qprove.sums.indices import Indices
-from qprove.sums.monomials import Monomial, in_each
+from qprove.sums.monomials import REAL_0, Monomial, in_each
 from qprove.sums.summation import Cut, Summation
 from qprove.syntax import prelude
 
@@ -95,7 +96,21 @@ class Entries:
             if factor.op is op.conj and factor.args[0].op is self._lemmas.sum:
                 n, f = factor.args[0].args
                 return monomial.replacing(self._lemmas("sum_conj", n=n, f=f), factor)
-        return self.indicators.absorbed(monomial)
+        return self.indicators.absorbed(monomial) or self._cancelled(monomial)
+
+    def _cancelled(self, monomial: Monomial) -> Theorem | None:
+        """`√s * √s` and `z * / z` under a sum, where arithmetic cannot come back to them."""
+        for factor in monomial.factors:
+            if factor.op not in (op.sqrt, op.inv) or factor.free.isdisjoint(self._indices.bounds):
+                continue
+            (x,) = factor.args
+            if factor.op is op.sqrt and monomial.factors.count(factor) > 1:
+                if known := self._indices.prove(op.at_most(REAL_0, x)):
+                    return monomial.replacing(law("sqrt_sqrt", known, s=x), factor, factor)
+            elif factor.op is op.inv and x in monomial.factors:
+                if known := self._indices.prove(op.negation(op.equal(x, REAL_0))):
+                    return monomial.replacing(law("Cinv_r", known, x=x), x, factor)
+        return None
 
     def _again(self, step: Theorem | None) -> Theorem | None:
         return step and then(step, self.normal(step.args[1]))
@@ -178,5 +193,5 @@ class Entries:
                 in_range = step.args[1].args[0]
                 if not kernel.evaluate(result(known := self.normal(in_range), in_range)):
                     zero = congruence(op.mul, [known or in_range, entry])
-                    return chain(step, zero, kernel.arithmetic(zero.args[1], kernel.literal(0)))
+                    return chain(step, zero, kernel.arithmetic(zero.args[1], REAL_0))
         return None

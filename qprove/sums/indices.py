@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import reduce
+from itertools import islice, product
 
 from qprove import kernel
-from qprove.arith import linear
+from qprove.arith import linear, sampling
 from qprove.engine.facts import OpenedFact
 from qprove.engine.laws import applied, law
 from qprove.engine.matching import Match
@@ -34,6 +35,7 @@ from qprove.sums.lemmas import Lemmas
 from qprove.syntax.solve_dimensions import quotient
 
 NAT_0, NAT_1 = numeral(0), numeral(1)
+MAX_INSTANCES = 12  # of one scheme, for one question
 
 
 def less(a: Term, b: Term) -> Term:
@@ -187,24 +189,53 @@ class Indices:
         """By linear arithmetic."""
         if p not in self._proved:
             self._proved[p] = None
-            absurdity = linear.refute([*self.facts_on(p), kernel.assume(op.negation(p))])
+            absurdity = self.absurdity([*self.facts_on(p), kernel.assume(op.negation(p))])
             self._proved[p] = absurdity and law("NNPP", kernel.discharge(op.negation(p), absurdity), P=p)
         return self._proved[p]
+
+    @staticmethod
+    def absurdity(facts: Sequence[Theorem]) -> Theorem | None:
+        return None if sampling.are_satisfied([fact.conclusion for fact in facts]) else linear.refute(facts)
 
     def premise(self, p: Term) -> Theorem | None:
         sides = as_less(p)
         return (sides and self.below(*sides)) or self.prove(p)
 
     def facts_on(self, p: Term) -> list[Theorem]:
-        """The facts, the ranges of the indices in p and in them, and the schemes at the values in p."""
-        found = list(self.facts)
-        for scheme in self.schemes:
-            for trigger in subterms(scheme.conclusion):
-                if trigger.op is not kernel.VARIABLE and _is_value(trigger) and scheme.unknowns <= trigger.free:
-                    parts = (part for part in subterms(p) if part.op is trigger.op and part.free <= p.free)
-                    found += filter(None, (self.instance(scheme, trigger, part) for part in parts))
+        """The facts that are linked to p, the schemes at the values in those, and the ranges of their indices."""
+        found, linked = [], set(p.free).union(*(self.bounds[x].free for x in self.among(p)))
+        while more := [f for f in self.facts if f not in found and (linked & f.conclusion.free or not f.conclusion.free)]:
+            found += more
+            linked.update(*(fact.conclusion.free for fact in more))
+        if self.schemes:
+            claims = [p, *(fact.conclusion for fact in found)]
+            values = [*dict.fromkeys(value for claim in claims for value in _values(claim))]
+            found += (known for scheme in self.schemes for known in islice(self._at(scheme, values), MAX_INSTANCES))
         ranges = (known for claim in (p, *(fact.conclusion for fact in found)) for known in self.ranges(claim))
-        return [*found, *{known.conclusion: known for known in ranges}.values()]
+        return [*{known.conclusion: known for known in ranges}.values(), *found]
+
+    def _at(self, scheme: OpenedFact, values: Sequence[Term]) -> Iterator[Theorem]:
+        """The scheme, with its premises in front, wherever the values in it are among these."""
+        whole = self._implication(scheme)
+        patterns = [part for part in _values(whole.conclusion) if not part.free.isdisjoint(scheme.unknowns)]
+        seen: set[Term] = set()
+
+        def extended(match: Match) -> Iterator[Theorem]:
+            found = match.solution()
+            missing = set(scheme.missing(found))
+            if not missing and (theorem := kernel.instantiate(whole, found)).conclusion not in seen:
+                seen.add(theorem.conclusion)
+                yield theorem
+            first = min(missing, key=lambda x: x.serial, default=None)
+            for pattern, value in product([part for part in patterns if first in part.free], values):
+                if pattern.op is value.op and (trial := match.copy()).add(pattern, value) and first in trial.solution():
+                    yield from extended(trial)
+
+        return extended(Match(scheme.unknowns))
+
+    @staticmethod
+    def _implication(scheme: OpenedFact) -> Theorem:
+        return reduce(lambda rest, p: kernel.discharge(p, rest), reversed(scheme.premises), scheme.theorem.get())
 
     def instance(self, scheme: OpenedFact, pattern: Term, term: Term) -> Theorem | None:
         """The scheme where its part `pattern` is `term`, if its premises can be proved there."""
@@ -220,8 +251,7 @@ class Indices:
             if (proof := self.premise(kernel.renamed(premise, values))) is None:
                 return None
             proofs.append(proof)
-        whole = reduce(lambda rest, p: kernel.discharge(p, rest), reversed(scheme.premises), scheme.theorem.get())
-        return applied(kernel.instantiate(whole, values), *proofs)
+        return applied(kernel.instantiate(self._implication(scheme), values), *proofs)
 
     # Digits
 
@@ -260,6 +290,7 @@ class Indices:
         return self._divisions[term]
 
 
-def _is_value(term: Term) -> bool:
-    """Whether it applies a family or a definition, which arithmetic takes for an unknown."""
-    return term.op is app or isinstance(term.op, kernel.Constant)
+def _values(p: Term) -> Iterator[Term]:
+    """Its parts that apply a family or a definition, which arithmetic takes for unknowns."""
+    applied = (part for part in subterms(p) if part.op is app or isinstance(part.op, kernel.Constant))
+    return (part for part in applied if part.free <= p.free and part.sort.op is not kernel.family)

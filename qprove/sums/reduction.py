@@ -69,7 +69,10 @@ class Reduction:
             i, j = (NAT_0 if size is NAT_1 else self.indices.new(size) for size in equation.args[0].sort.args)
             claim = claim._replace(theorem=self.indices.lemmas.on_entries(equation, i, j))
             claim = claim.over(*(x for x in (i, j) if x is not NAT_0), within=self.indices)
-        for theorem in (claim.theorem, congruence(op.conj, [claim.theorem])):
+        theorems = [claim.theorem, congruence(op.conj, [claim.theorem])]
+        if any(side.op in (op.modulus, op.sqrt) for side in equation.args):
+            theorems.insert(0, congruence(op.mul, [equation, equation]))
+        for theorem in theorems:
             yield from self._learn_numbers(
                 claim._replace(theorem=theorem), theorem is claim.theorem and defines(theorem)
             )

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 from qprove import kernel
 from qprove.engine.derived import Conversion, chain, result, then
-from qprove.kernel import NUMERAL, Term, Theorem, app, congruence, lam, nat_add, nat_sub, numeral, op
+from qprove.kernel import NUMERAL, Term, Theorem, app, congruence, lam, nat_add, nat_sub, numeral, op, symmetry
 from qprove.kernel.naturals import polynomial
-from qprove.sums.indicators import Indicators, delta_sides, flipped, indicator
-from qprove.sums.indices import NAT_0, NAT_1, Indices
+from qprove.sums.indicators import Indicators, condition, delta_sides, flipped, indicator
+from qprove.sums.indices import NAT_0, NAT_1, Indices, as_less
 from qprove.sums.monomials import REAL_0, REAL_1, Monomial, added, in_each, monomials, product
 from qprove.syntax.solve_dimensions import quotient
 
@@ -62,6 +62,8 @@ class Summation:
         n, f = term.args
         if n in (NAT_0, NAT_1):
             return self._again(kernel.unfold(term))
+        if widened := self._widened(n, f):
+            return self._again(widened)
         x = self._indices.new(n, f.data if f.op is lam else None)
         step = self._expanded(body := app(f, x))
         while isolated := in_each(result(step, body), partial(self._isolated, x)):
@@ -75,10 +77,27 @@ class Summation:
         step = then(step, None if arranged is body else kernel.arithmetic(body, arranged))
         return then(step and self._indices.under([x], step), self._distributed(x, parts))
 
+    def _widened(self, n: Term, f: Term) -> Theorem | None:
+        """A bound that depends on an index becomes a condition, so that the two sums can change places."""
+        for wide in (self._indices.bounds[x] for x in self._indices.among(n)):
+            if fits := self._indices.prove(op.at_most(op.real_of_nat(n), op.real_of_nat(wide))):
+                return symmetry(self._lemmas("sum_below", fits, m=n, n=wide, f=f))
+        return None
+
+    def _narrowing(self, x: Term, factors: Sequence[Term]) -> tuple[Term, Term, Theorem] | None:
+        """A factor that says `x < m`, then m, and the proof that m is within the bound of x."""
+        for factor in factors:
+            sides = (p := condition(factor)) and as_less(p)
+            if sides and sides[0] is x and not self._indices.among(sides[1]):
+                n = self._indices.bounds[x]
+                if fits := self._indices.prove(op.at_most(op.real_of_nat(sides[1]), op.real_of_nat(n))):
+                    return factor, sides[1], fits
+        return None
+
     def _is_tight(self, x: Term, monomial: Monomial) -> bool:
         factors = monomial.factors
         is_bare = monomial.coefficient is REAL_1 and factors and all(x in factor.free for factor in factors)
-        return bool(is_bare) and not removing(x, factors)
+        return bool(is_bare) and not removing(x, factors) and not self._narrowing(x, factors)
 
     def _isolated(self, x: Term, monomial: Monomial) -> Theorem | None:
         for factor in () if removing(x, monomial.factors) else monomial.factors:
@@ -103,6 +122,10 @@ class Summation:
         if delta := removing(x, inner):
             rest = monomial.without(delta).term
             return _Part(op.mul(delta, rest), lambda: self._removed(x, delta, rest))
+        if narrowing := self._narrowing(x, inner):
+            test, m, fits = narrowing
+            f = lam(x, rest := monomial.without(test).term)
+            return _Part(op.mul(test, rest), lambda: self._again(lemmas("sum_below", fits, m=m, n=n, f=f)))
         c, body = monomial.without(*inner).term, product(inner)
         if c is REAL_1:
             return _Part(body, lambda: self._divided(x, body))
