@@ -4,13 +4,14 @@ They have no sorts, so `_ = _` fits every equation, and cannot be elaborated by 
 which part of a term each part of a pattern stands for. What is left at the leaves is a term, and goes to `Match`.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from qprove.engine.matching import Match
-from qprove.kernel import NAT, Op, Term, alike, matrix, subterms, variable
+from qprove.kernel import NAT, KernelError, Op, Term, alike, app, family, lam, matrix, op, subterms, variable
+from qprove.syntax.arithmetic import ON_NATURALS
 from qprove.syntax.elaboration.algebra import as_transpose
 from qprove.syntax.elaboration.binders import SORTS, split_sort
-from qprove.syntax.elaboration.core import BOUND, Pairs, paired
+from qprove.syntax.elaboration.core import BOUND, LABEL, Pairs, paired
 from qprove.syntax.elaborator import BUILTINS, NOTATION, Elaborator
 from qprove.syntax.errors import ProverError
 from qprove.syntax.scope import Symbol
@@ -40,6 +41,9 @@ _WORDS = {
     "mod": "Nat.modulo",
     "modulo": "Nat.modulo",
     "π": "PI",
+    "sum": "summation",
+    "prod": "big_product",
+    "bigotimes": "big_tensor",
 }
 
 
@@ -63,6 +67,7 @@ class Patterns:
     def __init__(self, elaborator: Callable[[], Elaborator]) -> None:
         self._elaborator = elaborator
         self._closed: dict[tuple[Node, Term], Term | None] = {}
+        self._indices: set[Term] = set()  # the variables that a pattern's own binders stand for
 
     def matches(self, pattern: Node, term: Term, bindings: Bindings) -> Iterator[Bindings]:
         """Each way to extend the bindings. Only `context [ ]` can match in more than one."""
@@ -79,9 +84,15 @@ class Patterns:
             return True
         if pattern.kind == BOUND:
             bindings.update({pattern.text: term} if pattern.text else {})
+            self._indices.add(term)
             return True
         if pattern.kind == "META":
             return alike(bindings.setdefault(pattern.text[1:], term), term)
+        if pattern.kind == LABEL:
+            is_index = term.op is op.ket and self.fits(pattern[0], term.args[1], bindings)
+            return is_index or self.fits(pattern[0], term, bindings)
+        if pattern.kind == "application" and pattern.spine()[0].kind in ("META", "hole"):
+            return self._fits_member(*pattern.spine(), term, bindings)
         if pattern.kind == "NAME" and pattern.text in bindings:
             return bindings[pattern.text] is term
         if not pattern.children and pattern.kind in _HEADS:  # As in `Search √`.
@@ -89,12 +100,28 @@ class Patterns:
         if pattern.kind == "pow" and (transposed := as_transpose(self._elaborator(), pattern)):
             return self.fits(transposed, term, bindings)
         if term.sort is NAT:
-            if not pattern.children or term.op not in _HEADS.get(pattern.spine()[0].text, ()):
+            heads = (app, *_HEADS.get(pattern.spine()[0].text or pattern.kind, ()))
+            if not pattern.children or pattern.kind in ON_NATURALS or term.op not in heads:
                 return self._fits_number(pattern, term, bindings)
         elif pattern.kind != "dirac" and _is_closed(pattern, bindings):
             return self._is(pattern, term)
         pairs = self._split(pattern, term)
         return pairs is not None and all(self.fits(part, arg, bindings) for part, arg in pairs)
+
+    def _fits_member(self, head: Node, args: Sequence[Node], term: Term, bindings: Bindings) -> bool:
+        """`?f i` fits any term if the pattern binds i, and otherwise a member of a family."""
+        for arg in reversed(args):
+            index = bindings.get(arg.bare().text)
+            if index and index in self._indices:
+                try:
+                    term = lam(index, term)
+                except KernelError:
+                    return False
+            elif term.op is app and self.fits(arg, term.args[1], bindings):
+                term = term.args[0]
+            else:
+                return False
+        return self.fits(head, term, bindings)
 
     def _is(self, pattern: Node, term: Term) -> bool:
         key = (pattern, term.sort)
@@ -131,6 +158,8 @@ class Patterns:
     def _split(self, pattern: Node, term: Term) -> Pairs:
         if pattern.kind == "application":
             return self._split_application(pattern, term)
+        if pattern.kind == "implies" and term.op is family:
+            return split_sort(pattern, term)
         if (row := NOTATION.get(pattern.kind)) is None:
             return None
         if row.split:
@@ -145,6 +174,9 @@ class Patterns:
         name = head[0].text if explicit else head.text
         if head.text in SORTS and term.op is matrix:
             return split_sort(pattern, term)
+        if term.op is app:
+            members = Node("application", (head, *nodes[:-1]), head.start, pattern.end) if nodes[1:] else head
+            return paired((members, nodes[-1]), term.args, True)
         symbol = self._elaborator().lookup(name)
         if isinstance(symbol, Symbol):
             args = zip(term.args[len(symbol.fixed) :], symbol.implicit, strict=False)
@@ -155,4 +187,4 @@ class Patterns:
 
 
 def _is_closed(pattern: Node, bindings: Bindings) -> bool:
-    return not any(part.kind in ("META", "hole") or part.text in bindings for part in pattern.walk())
+    return not any(part.kind in ("META", "hole", LABEL) or part.text in bindings for part in pattern.walk())

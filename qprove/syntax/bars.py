@@ -5,9 +5,10 @@ from typing import Literal, NamedTuple
 
 _QUBITS = re.compile(r"[01+-]+")
 _LANDMARK = re.compile(r""""[^"\n]*"|[()\[\]∣|⟨<⟩>,;:=≈≡≠≤≥~¬∧∨→↔⊢]|/\\|\\/|\.(?![\w*+])""")
-_STARTS_TERM = re.compile(r"[\w(\[?@√∑]|\\(?!o?times|dagger|top|approx|equiv)")
+_STARTS_TERM = re.compile(r"[\w(\[?@√∑∏]|⊗ *\w+ *<|\\(?!o?times|dagger|top|approx|equiv)")
 _ENDS_TERM = re.compile(r"""(?:[\w)\]†⊤'"\u0300-\u036f]|\^\*)\Z""")
 _OPERATOR = re.compile(r"[-+*/×⊗^]|\\o?times")
+_BIG_OPERATOR = re.compile(r"(?:[∑∏]|\\(?:sum|prod|bigotimes)|^ *⊗) *\\?[\w']+ *\Z")
 _KEYWORD = re.compile(r"\b(?:as|at|by|else|end|in|on|then|using|with)\b")
 
 Span = tuple[int, int]
@@ -109,12 +110,16 @@ class Bars:
 
     def _stop(self, start: int) -> int:
         """The offset of the first sign, outside brackets, that no label holds."""
-        depth = 0
+        depth, is_in_bound = 0, False
         for found in _LANDMARK.finditer(self._source, start, self._end):
             if found[0] in "([":
                 depth += 1
             elif depth and found[0] in ")]":
                 depth -= 1
+            elif not depth and found[0] == "<" and _BIG_OPERATOR.search(self._source[start : found.start()]):
+                is_in_bound = True
+            elif not depth and found[0] == "," and is_in_bound:
+                is_in_bound = False
             elif not depth and found[0][0] != '"':
                 return found.start()
         return self._end

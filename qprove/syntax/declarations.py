@@ -1,6 +1,7 @@
 """Elaborates `Definition` and `Fixpoint` into kernel constants."""
 
 from collections.abc import Sequence
+from functools import reduce
 
 from qprove.kernel import (
     NAT,
@@ -8,7 +9,9 @@ from qprove.kernel import (
     KernelError,
     Term,
     TooLarge,
+    app,
     define,
+    family,
     mix,
     nat_add,
     numeral,
@@ -46,6 +49,11 @@ class _Definition:
         while self.body.bare().kind == "fun":  # `: A -> B := fun x => …` is one more parameter.
             binders, self.body = self.body.bare().children
             self.groups.append(self._annotated(binders))
+        # The indices of a family are parameters too, since a nat computes only as the value of a constant.
+        self.indices: list[Node] = []
+        while self.result and (arrow := self.result.bare()).kind == "implies" and arrow[0].bare().text in ("nat", "N"):
+            self.indices.append(Node("NAME", (), arrow.start, arrow.end, "i"))
+            self.result = arrow[1]
 
     def _annotated(self, binders: Node) -> Node:
         groups = []
@@ -61,10 +69,15 @@ class _Definition:
         binders = [binder for group in self.groups for binder in e.bind(group)]
         if any(binder.premise or (binder.implicit and binder.term.sort is not NAT) for binder in binders):
             raise ProverError("definition", "A parameter needs a sort, and only a nat can be implicit.", self.node[1])
-        return binders
+        return binders + [Binder("", e.inference.bound(index, NAT)) for index in self.indices]
 
-    def _body(self, e: Elaborator, sort: Term | None) -> Term:
-        return e.check(self.body, sort) if sort else e.named_value(self.body)
+    def _body(self, e: Elaborator, sort: Term | None, binders: Sequence[Binder]) -> Term:
+        if sort is None:
+            return e.named_value(self.body)
+        indices = [binder.term for binder in binders[len(binders) - len(self.indices) :]]
+        for _ in indices:
+            sort = family(sort)
+        return reduce(app, indices, e.check(self.body, sort))
 
     def _used(self, *terms: Term) -> tuple[Term, ...]:
         return tuple(v for v in self.section if any(v in term.free for term in terms))
@@ -89,9 +102,12 @@ class _Definition:
             with e.binding({}):
                 binders = self._bind(e)
                 sort = e.sort(self.result) if self.result else None
-                return binders, sort, self._body(e, sort)
+                return binders, sort, self._body(e, sort, binders)
 
         binders, sort, body = e.inference.run(build)
+        while body.sort.op is family:
+            binders.append(Binder("", variable("i", NAT)))
+            body = app(body, binders[-1].term)
         fixed = self._used(body, *(binder.term for binder in binders))
         parameters = [*fixed, *(binder.term for binder in binders)]
         if sort is None or sort is body.sort:
@@ -148,7 +164,7 @@ class _Definition:
                 sort = e.sort(self.result)
             else:
                 with e.binding({binder.name: cases[0][binder.term] for binder in binders}):
-                    sort = self._body(e, None).sort
+                    sort = self._body(e, None, binders).sort
             if e.inference.dimensions.is_open(sort) or any(e.inference.dimensions.is_open(b.term) for b in binders):
                 raise ProverError("dimension", "Give each matrix of a recursive definition its sort.", self.node[0])
             fixed = self._used(sort, *used, *(binder.term for binder in binders))
@@ -160,7 +176,7 @@ class _Definition:
             for values in cases:
                 left = constant(*fixed, *values.values())
                 with e.binding({binder.name: values[binder.term] for binder in binders}):
-                    clauses.append((left, self._body(e, left.sort)))
+                    clauses.append((left, self._body(e, left.sort, binders)))
                     check_case(e, constant, clauses[-1][1], self.body)
             return symbol, clauses, constant.parameters.index(subject)
 

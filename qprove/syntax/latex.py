@@ -49,6 +49,9 @@ _FORMS = {
     "conj": ("{{{}}}^*", set[int]()),
     "brackets": (r"\left({}\right)", set[int]()),
 }
+_BIG_OPERATORS = {"summation": r"\sum", "big_product": r"\prod", "big_tensor": r"\bigotimes"}
+#: Functions of two numbers that a textbook sets as subscripts.
+_SUBSCRIPTED = {"δ": r"\delta_{{{0},{1}}}", "ket": r"|{1}\rangle_{{{0}}}"}
 _FUNCTIONS = {"Cexp": r"e^{{i\,{}}}", "Cmod": r"\left|{}\right|"}
 
 
@@ -62,7 +65,16 @@ def latex(text: str) -> str:
 
     def dirac(node: Node) -> str:
         forms = {"ket": r"|{}\rangle ", "bra": r"\langle {}|", "between": "{}"}
-        return "".join(forms[piece.kind].format(",".join(map(spelt, piece))) for piece in node).replace("||", "|")
+        return "".join(forms[piece.kind].format(",".join(map(label, piece))) for piece in node).replace("||", "|")
+
+    def label(node: Node) -> str:
+        head, args = node.spine()
+        return f"{{{spelt(args[1])}}}_{{{spelt(args[0].bare())}}}" if head.text == "ket" and args[1:] else spelt(node)
+
+    def cases(node: Node) -> str:
+        if node.kind != "conditional":
+            return rf"{spelt(node)} & \text{{otherwise}}"
+        return rf"{spelt(node[1])} & \text{{if }} {spelt(node[0])} \\ {cases(node[2])}"
 
     def spelt(node: Node) -> str:
         if node.kind == "NAME" and node.text in _NAMES:
@@ -72,8 +84,16 @@ def latex(text: str) -> str:
             return (r"\mathrm{{{}}}" if is_word else "{}").format(node.text.translate(_CHARACTERS))
         if node.kind == "dirac":
             return dirac(node)
-        if node.kind == "ascription" and node[0].kind.upper() == "DIRAC":
+        if node.kind == "ascription" and node[0].kind.upper() in ("DIRAC", "CONDITIONAL"):
             return spelt(node[0])
+        if node.kind in _BIG_OPERATORS:
+            return f"{_BIG_OPERATORS[node.kind]}_{{{spelt(node[0])} < {spelt(node[1])}}} {spelt(node[2])}"
+        if node.kind == "fun":
+            return "".join(rf"{spelt(name)} \mapsto " for name in node[0]) + spelt(node[1])
+        if node.kind == "conditional":
+            return rf"\begin{{cases}} {cases(node)} \end{{cases}}"
+        if node.kind == "application" and node[0].text in _SUBSCRIPTED and len(node.children) == 3:
+            return _SUBSCRIPTED[node[0].text].format(*(spelt(arg.bare()) for arg in node.children[1:]))
         if node.kind == "pow" and _is_call(node[0], ("cos", "sin")):
             return f"{_OPERATORS[node[0][0].text]}^{{{spelt(node[1].bare())}}} {spelt(node[0][1])}"
         if _is_call(node, _OPERATORS):

@@ -9,14 +9,17 @@ from qprove.kernel import (
     Constant,
     Term,
     alike,
+    family,
     op,
     subterms,
 )
+from qprove.syntax import prelude
 from qprove.syntax.elaborator import Elaborator
 from qprove.syntax.errors import ProverError
 from qprove.syntax.parser import parse_term
 from qprove.syntax.printing.layout import Style
 from qprove.syntax.printing.writer import Writer
+from qprove.syntax.shapes import unfolded_entry, without_entries
 
 __all__ = ["Printer", "Style"]
 
@@ -26,23 +29,27 @@ class Printer(Writer):
 
     def expect(self, terms: Iterable[Term]) -> Self:
         """Announces terms that will stand side by side."""
-        self.zeros |= {part for term in terms for part in subterms(term) if part.op in (op.zero, op.nil)}
+        parts = {part for term in terms for part in subterms(term)}
+        self.zeros |= {part for part in parts if part.op in (op.zero, op.nil)}
+        self.names_entries |= any(part.op.name == prelude.ENTRY and unfolded_entry(part) in parts for part in parts)
         return self
 
     def show(self, term: Term) -> str:
         self.expect([term])
-        self.has_inner_product = False
+        self.has_inner_product = self.has_free_ket = False
         text = self._whole(term)
         if self._budget <= 0:
             return text
         usual = self.explicit
         ascriptions = {False, self.has_inner_product}
         dimensions = {usual, usual or self._hides_something(term)}
-        for self.explicit, self.ascribed in (ways := sorted(product(dimensions, ascriptions))):
+        ways = sorted(product(dimensions, ascriptions, {True, not self.has_free_ket}))
+        for way in ways:
+            self.explicit, self.ascribed, self.short_kets = way[0], way[1], not way[2]
             text = self._whole(term) if len(ways) > 1 else text
-            if (self.explicit, self.ascribed) == ways[-1] or self._reads_back(text, term):
+            if way == ways[-1] or self._reads_back(text, term):
                 break
-        self.explicit, self.ascribed = usual, False
+        self.explicit, self.ascribed, self.short_kets = usual, False, False
         return text
 
     def _hides_something(self, term: Term) -> bool:
@@ -59,7 +66,10 @@ class Printer(Writer):
     def _reads_back(self, text: str, term: Term) -> bool:
         try:
             variables = {name: v for v, name in self.names.items()}
-            read = Elaborator(self.scope, variables.get).term(parse_term(text, self.is_taken))
+            e = Elaborator(self.scope, variables.get)
+            e.unrolls = False  # What is printed as a big operator is one.
+            read = e.term(parse_term(text, self.is_taken), term.sort if term.sort.op is family else None)
+            read, term = without_entries(read), without_entries(term)
             return alike(read, term) or (term.op is op.trace and read is term.args[0])
         except ProverError:
             return False

@@ -1,6 +1,9 @@
 """Notations that stand for more than one operator of the kernel, recognised in a term."""
 
-from qprove.kernel import PROP, Term, family, op
+from functools import cache
+
+from qprove.kernel import NAT, PROP, Constant, Term, app, family, lam, op, subterms, variable
+from qprove.syntax import prelude
 
 
 def is_iff(p: Term) -> bool:
@@ -16,6 +19,24 @@ def member_sort(sort: Term, count: int = -1) -> Term:
     while count and sort.op is family:
         sort, count = sort.args[0], count - 1
     return sort
+
+
+def unfolded_entry(term: Term) -> Term:
+    """`entry A i j` as the `⟨i∣A∣j⟩` that it is printed as. Any other term is returned as it is."""
+    return (isinstance(term.op, Constant) and term.op.name == prelude.ENTRY and term.op.expansion(term.args)) or term
+
+
+def without_entries(term: Term) -> Term:
+    """The term that its printed text stands for."""
+
+    @cache
+    def unfolded(part: Term) -> Term:
+        if part.op is lam:
+            index = variable(part.data or "i", NAT)
+            return lam(index, unfolded(app(part, index)))
+        return unfolded_entry(part.op(*map(unfolded, part.args))) if part.args else part
+
+    return unfolded(term) if any(part.op.name == prelude.ENTRY for part in subterms(term)) else term
 
 
 def imaginary_operand(term: Term) -> Term | None:

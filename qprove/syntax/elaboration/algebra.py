@@ -61,12 +61,13 @@ def same_sort(e: Elaboration, a: Term, b: Term, at: Node, what: str) -> tuple[Te
             if other.sort.op is family:
                 e.inference.used_as_family(side, other.sort)
             e.inference.used_as(side, other.sort.op)
-            if side is not literal(0):
-                e.inference.used_as(other, COMPLEX.op)
     if is_number(a) or is_number(b):
         if ONE_BY_ONE in (a.sort, b.sort):
             return e.as_number(a, at), e.as_number(b, at)
         a, b = _shaped(e, a, b, at), _shaped(e, b, a, at)
+        for side, other in ((a, b), (b, a)):
+            for leaf in _combined(other) if is_number(side) else ():
+                e.inference.used_as(leaf, COMPLEX.op)
     if fits(a.sort, b.sort) or fits(b.sort, a.sort):
         return a, b
     if not e.inference.dimensions.equate_sorts(a.sort, b.sort):
@@ -90,8 +91,21 @@ def _shaped(e: Elaboration, term: Term, other: Term, at: Node) -> Term:
     return found if found and found.sort is not ONE_BY_ONE else term
 
 
+def _combined(term: Term) -> list[Term]:
+    """What a linear combination is made of. In `∣i * n + 1⟩`, the 1 shows that a bare i is no vector."""
+    found, pending = [], [term]
+    while pending:
+        part = pending.pop()
+        found.append(part)
+        pending += part.args if part.op in (op.plus, op.scale) else ()
+    return found
+
+
 def square(e: Elaboration, node: Node) -> Term:
-    term = e.matrix(node)
+    return as_square(e, e.matrix(node), node)
+
+
+def as_square(e: Elaboration, term: Term, node: Node) -> Term:
     if not e.inference.dimensions.equate(*term.sort.args):
         raise ProverError("dimension", f"{e.show(term)} is {e.describe(term.sort)}, but must be square here.", node)
     return term

@@ -60,6 +60,8 @@ Reading = Callable[["Elaboration", Node], Term]
 Pairs = Iterable[tuple[Node, Term]] | None
 #: The kind of a part of a pattern that gives its name to a bound variable of the term.
 BOUND = "bound"
+#: The kind of a part of a pattern that stands in a ket or a bra: for a vector, or for the index of one.
+LABEL = "label"
 MAX_DIGITS = 4000
 ONE_BY_ONE = matrix(numeral(1), numeral(1))
 
@@ -482,6 +484,12 @@ def named(kind: str, arity: int, *heads: Op, hidden: int = 0) -> Builtin:
         return e.notation[kind].read(e, Node(kind, tuple(args), at.start, at.end))
 
     return Builtin(arity, hidden, build, heads=heads)
+
+
+def opened(name: Node, members: Term) -> tuple[tuple[Node, Term], Term]:
+    """For a pattern that binds the index of a family: that name with a new variable, and the member there."""
+    index = variable(name.text or "i", NAT)
+    return (Node(BOUND, (), name.start, name.end, name.text), index), app(members, index)
 
 
 def constant_name(term: Term) -> Builtin:

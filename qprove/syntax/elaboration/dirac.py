@@ -17,6 +17,7 @@ from qprove.syntax import prelude
 from qprove.syntax.arithmetic import Index
 from qprove.syntax.elaboration.algebra import product
 from qprove.syntax.elaboration.core import (
+    LABEL,
     ONE_BY_ONE,
     Builtin,
     Elaboration,
@@ -26,6 +27,7 @@ from qprove.syntax.elaboration.core import (
 from qprove.syntax.elaboration.numbers import is_number
 from qprove.syntax.errors import ProverError
 from qprove.syntax.scope import Symbol
+from qprove.syntax.shapes import unfolded_entry
 from qprove.syntax.tree import Node
 
 _BRACKET = re.compile(r"([∣|⟨<]?)([01+\-, ]+)([⟩>∣|])")
@@ -142,10 +144,12 @@ def _spelt_out(run: Node) -> Node:
 
     def kets(label: Node) -> list[Node]:
         if label.kind != "QUBITS":
-            return [label]
+            return [Node(LABEL, (label,), label.start, label.end)]
         return [Node("DIRAC", (), label.start, label.end, f"∣{bit}⟩") for bit in label.text]
 
     def factor(kind: str, pieces: Iterable[Node]) -> Node:
+        if kind == "between":
+            return next(iter(pieces))[0]
         wires = [ket for piece in pieces for label in piece for ket in kets(label)]
         return reduce(partial(node, "kron"), [node("adjoint", ket) for ket in wires] if kind == "bra" else wires)
 
@@ -157,6 +161,7 @@ def _spelt_out(run: Node) -> Node:
 
 
 def _split(run: Node, term: Term) -> Pairs:
+    term = unfolded_entry(term)
     is_bracket = term.op is op.trace and term.args[0].sort is ONE_BY_ONE
     return [(_spelt_out(run), term.args[0] if is_bracket else term)]
 

@@ -6,7 +6,7 @@ from qprove.kernel import NAT, Term, choice, family, matrix, op, subterms, varia
 from qprove.syntax.elaboration.algebra import operand, same_sort
 from qprove.syntax.elaboration.application import lacks_arguments
 from qprove.syntax.elaboration.binders import sort as read_sort
-from qprove.syntax.elaboration.core import Elaboration, Notation
+from qprove.syntax.elaboration.core import Elaboration, Notation, Pairs, opened
 from qprove.syntax.elaboration.numbers import is_number
 from qprove.syntax.errors import ProverError
 from qprove.syntax.tree import Node
@@ -17,6 +17,10 @@ def _indices(e: Elaboration, binders: Node) -> list[Node]:
         if read_sort(e, annotation[0]) is not NAT:
             hint = "For a function of anything else, give a Definition a parameter."
             raise ProverError("sort", "The index of a family is a nat.", annotation[0], hint)
+    return _names(binders)
+
+
+def _names(binders: Node) -> list[Node]:
     groups = [group for group in binders if group.kind != "annotation"]
     return [name for group in groups for name in (group.all("NAME", "hole") if group.children else [group])]
 
@@ -29,12 +33,22 @@ def _family(e: Elaboration, names: Sequence[Node], body: Node, sort: Term | None
     if sort and sort.op is not family:
         raise ProverError("sort", f"This is one index too many: {e.describe(sort)} is needed here.", names[0])
     index = e.inference.bound(names[0], NAT)
-    with e.binding({names[0].text: index}):
+    with e.binding({names[0].text: index} if names[0].text else {}):
         return e.abstraction(index, _family(e, names[1:], body, sort and sort.args[0]), body)
 
 
 def _fun(e: Elaboration, node: Node, sort: Term | None = None) -> Term:
     return _family(e, _indices(e, node[0]), node[1], sort)
+
+
+def _split_fun(node: Node, term: Term) -> Pairs:
+    pairs = []
+    for name in _names(node[0]):
+        if term.sort.op is not family:
+            return None
+        index, term = opened(name, term)
+        pairs.append(index)
+    return [*pairs, (node[1], term)]
 
 
 def _any_family(e: Elaboration, node: Node, sort: Term) -> Term:
@@ -74,6 +88,6 @@ def _natural_conditional(e: Elaboration, node: Node, _: Term) -> Term:
 
 
 NOTATION = {
-    "fun": Notation(_fun, check=_any_family),
+    "fun": Notation(_fun, split=_split_fun, check=_any_family),
     "conditional": Notation(_conditional, (choice,), check=_natural_conditional),
 }

@@ -1,16 +1,17 @@
 """Comparisons, connectives and quantifiers."""
 
-from functools import partial, reduce
+from functools import reduce
 
 from qprove.kernel import (
     PROP,
     Op,
     Term,
+    family,
     op,
 )
 from qprove.syntax import prelude
 from qprove.syntax.elaboration.algebra import operand, same_sort
-from qprove.syntax.elaboration.application import apply
+from qprove.syntax.elaboration.application import apply, lacks_arguments
 from qprove.syntax.elaboration.binders import bind, quantified
 from qprove.syntax.elaboration.core import (
     BOUND,
@@ -41,14 +42,21 @@ def _compared(e: Elaboration, sign: str, left: Node, right: Node, natural: bool,
     if sign == "approx":
         return _up_to_phase(e, left, right, at)
     if sign in ("eq", "ne"):
-        read = e.natural if natural else partial(operand, e)
-        a, b = read(left), read(right)
+        a, b = (e.natural(left), e.natural(right)) if natural else _sides(e, left, right)
         equation = e.inference.make(
             op.equal, *((a, b) if natural else same_sort(e, a, b, at, "The two sides")), sort=PROP
         )
         return equation if sign == "eq" else op.negation(equation)
     a, b = (op.real_of_nat(e.natural(side)) if natural else e.real(side) for side in (left, right))
     return (op.less if sign[1] == "t" else op.at_most)(*((a, b) if sign[0] == "l" else (b, a)))
+
+
+def _sides(e: Elaboration, left: Node, right: Node) -> tuple[Term, Term]:
+    """Beside a family, a function that lacks an argument is one too."""
+    if lacks_arguments(e, left) and not lacks_arguments(e, right) and (b := operand(e, right)).sort.op is family:
+        return e.check(left, b.sort), b
+    a = operand(e, left)
+    return a, e.check(right, a.sort) if a.sort.op is family and lacks_arguments(e, right) else operand(e, right)
 
 
 def _up_to_phase(e: Elaboration, left: Node, right: Node, at: Node) -> Term:

@@ -5,18 +5,17 @@ from functools import reduce
 from qprove.kernel import NAT, NUMERAL, Term, literal, matrix, numeral, op
 from qprove.syntax import prelude
 from qprove.syntax.arithmetic import Index
-from qprove.syntax.elaboration.algebra import operand, product, same_sort
+from qprove.syntax.elaboration.algebra import as_square, operand, product, same_sort
 from qprove.syntax.elaboration.application import apply
-from qprove.syntax.elaboration.core import Elaboration, Notation, Reading
+from qprove.syntax.elaboration.core import Elaboration, Notation, Pairs, Reading, opened
 from qprove.syntax.elaboration.numbers import is_number
-from qprove.syntax.errors import ProverError
 from qprove.syntax.tree import Node
 
 MAX_WRITTEN_OUT = 1 << 14
 
 
 def _member(e: Elaboration, node: Node, index: Index, reading: Reading) -> Term:
-    with e.binding({node[0].text: index}):
+    with e.binding({node[0].text: index} if node[0].text else {}):
         term = reading(e, node[2])
         if not is_number(term) and term.sort.op is not matrix:
             e.mismatch(term, "a number or a matrix", node[2])
@@ -25,9 +24,13 @@ def _member(e: Elaboration, node: Node, index: Index, reading: Reading) -> Term:
 
 def _factor(e: Elaboration, node: Node) -> Term:
     term = operand(e, node)
-    if term.sort.op is matrix and not e.inference.dimensions.equate(*term.sort.args):
-        raise ProverError("dimension", f"{e.show(term)} is {e.describe(term.sort)}, but must be square here.", node)
-    return term
+    return as_square(e, term, node) if term.sort.op is matrix else term
+
+
+def _summand(e: Elaboration, node: Node) -> Term:
+    """Where a sum is written out, a bracket stays a 1×1 matrix unless it holds an index."""
+    labels = (label for piece in node.bare().all("ket", "bra") for label in piece)
+    return operand(e, node) if any(isinstance(e.locals.get(label.text), Index) for label in labels) else e.value(node)
 
 
 def _written_out(e: Elaboration, node: Node, bound: Term, reading: Reading) -> list[Term] | None:
@@ -52,7 +55,7 @@ def _sum(e: Elaboration, node: Node) -> Term:
         return op.add(a, b) if is_number(a) else e.inference.make(op.plus, a, b, sort=a.sort)
 
     bound = e.natural(node[1])
-    if not (terms := _written_out(e, node, bound, Elaboration.value)):
+    if not (terms := _written_out(e, node, bound, _summand)):
         return _folded(e, node, bound, operand, prelude.SUM, prelude.MATRIX_SUM)
     if bound is numeral(0):
         return literal(0) if is_number(terms[0]) else op.zero(*terms[0].sort.args)
@@ -79,8 +82,18 @@ def _tensor(e: Elaboration, node: Node) -> Term:
     return op.identity(numeral(1)) if bound is numeral(0) else reduce(op.kron, factors)
 
 
+def _big_operator(read: Reading, *constants: str) -> Notation:
+    def split(node: Node, term: Term) -> Pairs:
+        if term.op.name not in constants:
+            return None
+        index, member = opened(node[0], term.args[-1])
+        return [(node[1], term.args[-2]), index, (node[2], member)]
+
+    return Notation(read, constants, split)
+
+
 NOTATION = {
-    "summation": Notation(_sum, (prelude.SUM, prelude.MATRIX_SUM)),
-    "big_product": Notation(_product, (prelude.PRODUCT, prelude.MATRIX_PRODUCT)),
-    "big_tensor": Notation(_tensor, (prelude.TENSOR,)),
+    "summation": _big_operator(_sum, prelude.SUM, prelude.MATRIX_SUM),
+    "big_product": _big_operator(_product, prelude.PRODUCT, prelude.MATRIX_PRODUCT),
+    "big_tensor": _big_operator(_tensor, prelude.TENSOR),
 }

@@ -1,9 +1,11 @@
 """Kets, bras and brackets."""
 
 from qprove.kernel import (
+    NUMERAL,
     VARIABLE,
     Constant,
     Term,
+    app,
     matrix,
     numeral,
     op,
@@ -18,22 +20,44 @@ from qprove.syntax.printing.layout import (
     Rows,
     Text,
 )
+from qprove.syntax.shapes import unfolded_entry
 
 
-def _bits(p: Layout, term: Term, bra: bool) -> str | None:
-    bits = []
+_QUBITS = {"ket0": "0", "ket1": "1", prelude.KET_PLUS: "+", prelude.KET_MINUS: "-"}
+
+
+def _index(p: Layout, ket: Term) -> str | None:
+    """What stands in `∣i⟩`. The index of a big operator is read with its bound for a dimension, and `∣2⟩` is not read."""
+    dimension, index = ket.args
+    if index.op is NUMERAL or p.style.dimensions or p.bounds.get(index, dimension) is not dimension:
+        return None
+    if index not in p.bounds:
+        p.has_free_ket = True
+        if not p.short_kets:
+            return None
+    text = p.at(index, SUM)
+    return None if "∣" in text else text
+
+
+def _bits(p: Layout, term: Term, bra: bool, indexed: bool = True) -> str | None:
+    """The labels of a tensor of qubits and, if `indexed`, of kets with an index."""
+    kets = []
     while True:
         last = term.args[1] if term.op is op.kron else term
         if bra and last.op is not op.adjoint:
             return None
         ket = last.args[0] if bra else last
-        bit = {"ket0": "0", "ket1": "1", prelude.KET_PLUS: "+", prelude.KET_MINUS: "-"}.get(ket.op.name)
-        if bit is None or (bit in "+-" and not p.is_library(ket.op)):
+        bit = _QUBITS.get(ket.op.name)
+        if not (indexed and ket.op is op.ket) and (bit is None or (bit in "+-" and not p.is_library(ket.op))):
             return None
-        bits.append(bit)
+        kets.append(ket)
         if last is term:
-            return ",".join(reversed(bits)) if len(bits) == 1 or set(bits) <= {"0", "1"} else None
+            break
         term = term.args[0]
+    labels = [_index(p, ket) if ket.op is op.ket else _QUBITS[ket.op.name] for ket in reversed(kets)]
+    if None in labels or (len(labels) > 1 and {"+", "-"} & {*labels}):
+        return None
+    return ",".join(filter(None, labels))
 
 
 def dirac(p: Layout, term: Term) -> str | None:
@@ -44,10 +68,11 @@ def dirac(p: Layout, term: Term) -> str | None:
         a, b = term.args
         if (ket := _bits(p, a, False)) and (bra := _bits(p, b, True)):
             return f"∣{ket}⟩⟨{bra}∣"
-        if (bra := _bits(p, a, True)) and (ket := _bits(p, b, False)):
+        if (bra := _bits(p, a, True, indexed=False)) and (ket := _bits(p, b, False, indexed=False)):
             return f"⟨{bra}∣{ket}⟩"
-        if a.op is VARIABLE and b.op is op.adjoint and b.args[0].op is VARIABLE and a.sort.args[1] is numeral(1):
-            return f"∣{p.variable(a)}⟩⟨{p.variable(b.args[0])}∣"
+        is_named = b.op is op.adjoint and {a.op, b.args[0].op} <= {VARIABLE, app, op.ket}
+        if is_named and a.sort.args[1] is numeral(1) and (ket := _label(p, a, False)) and (bra := _label(p, b, True)):
+            return f"∣{ket}⟩⟨{bra}∣"
         return bracket(p, term) if term.free and _is_between_qubits(p, term) else None
     elif columns is numeral(1) and (ket := _bits(p, term, False)):
         return f"∣{ket}⟩"
@@ -61,7 +86,7 @@ def _label(p: Layout, term: Term, bra: bool) -> str | None:
     if bits := _bits(p, term, bra):
         return bits
     ket = (term.args[0] if term.op is op.adjoint else None) if bra else term
-    if ket is None or not (ket.op is VARIABLE or isinstance(ket.op, Constant)):
+    if ket is None or not (ket.op in (VARIABLE, app, op.ket) or isinstance(ket.op, Constant)):
         return None
     text, level = p.text(ket)
     return text if level <= APPLIED and not {*"∣[@"} & {*text} else None
@@ -75,8 +100,10 @@ def bracket(p: Layout, term: Term) -> str | None:
     first, between = left.args if left.op is op.mult else (left, None)
     if not (bra := _label(p, first, True)) or not (ket := _label(p, right, False)):
         return None
-    if between is None:
-        return f"⟨{bra}∣{ket}⟩"
+    return f"⟨{bra}∣{ket}⟩" if between is None else _sandwich(p, bra, between, ket)
+
+
+def _sandwich(p: Layout, bra: str, between: Term, ket: str) -> str:
     text = p.at(between, SUM)
     return f"⟨{bra}∣({text})∣{ket}⟩" if "∣" in text else f"⟨{bra}∣{text}∣{ket}⟩"
 
@@ -84,7 +111,8 @@ def bracket(p: Layout, term: Term) -> str | None:
 def _is_between_qubits(p: Layout, term: Term) -> bool:
     """Such a bracket is read as a 1×1 matrix even in arithmetic, where one with a name is read as a number."""
     left, right = term.args
-    return bool(_bits(p, left.args[0] if left.op is op.mult else left, True) and _bits(p, right, False))
+    first = left.args[0] if left.op is op.mult else left
+    return bool(_bits(p, first, True, indexed=False) and _bits(p, right, False, indexed=False))
 
 
 def _inner_product(p: Layout, term: Term) -> Text | None:
@@ -94,6 +122,23 @@ def _inner_product(p: Layout, term: Term) -> Text | None:
         return text, ATOM
     p.has_inner_product = True
     return f"({text} : C)" if p.ascribed else text, ATOM
+
+
+def _entry(p: Layout, term: Term) -> Text | None:
+    """The matrix gives both kets their dimensions."""
+    if p.names_entries:
+        return None
+    outer = p.short_kets, p.has_free_ket
+    inner = unfolded_entry(term).args[0]
+    (first, between), last = inner.args[0].args, inner.args[1]
+    p.short_kets = True
+    bra, ket = _bits(p, first, True), _bits(p, last, False)
+    p.short_kets, p.has_free_ket = outer
+    return (_sandwich(p, bra, between, ket), ATOM) if bra and ket else None
+
+
+def _ket(p: Layout, term: Term) -> Text:
+    return p.applied("Qprove.ket" if p.is_taken("ket") else "ket", term.args)
 
 
 def number_at(p: Layout, term: Term, level: int) -> str:
@@ -107,4 +152,9 @@ def _atom(p: Layout, term: Term) -> Text | None:
 
 
 _HEADS: list[Head] = [op.KET0.op, op.KET1.op, prelude.KET_PLUS, prelude.KET_MINUS, op.adjoint, op.kron, op.mult]
-FORMS: Rows = [*((head, _atom) for head in _HEADS), (op.trace, _inner_product)]
+FORMS: Rows = [
+    *((head, _atom) for head in (*_HEADS, op.ket)),
+    (op.ket, _ket),
+    (op.trace, _inner_product),
+    (prelude.ENTRY, _entry),
+]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain, count
 
-from qprove.kernel import NAT, NUMERAL, Constant, Term, app, choice, family, lam, subterms, variable
+from qprove.kernel import NAT, NUMERAL, VARIABLE, Constant, Term, app, choice, family, lam, subterms, variable
 from qprove.kernel import nat_add, nat_mul, nat_pow, nat_sub
 from qprove.syntax import prelude
 from qprove.syntax.printing.layout import (
@@ -13,6 +13,7 @@ from qprove.syntax.printing.layout import (
     BIG,
     BINDER,
     CHOICE,
+    PREFIX,
     PRODUCT,
     SUM,
     Form,
@@ -33,8 +34,9 @@ _SIGNS = {
 
 def _index_name(p: Layout, members: Term) -> str:
     """The name that it was written with, unless that would capture a name or repeat an index."""
-    taken = {p.variable(v) for v in sorted(members.free | p.bounds.keys(), key=lambda v: v.serial) if v.op is not NUMERAL}
-    taken |= {part.op.name.rpartition(".")[2] for part in subterms(members) if part.op.name != "variable"}
+    around = members.free | {index for index in p.bounds if index.op is VARIABLE}
+    taken = {p.variable(v) for v in sorted(around, key=lambda v: v.serial)}
+    taken |= {part.op.name.rpartition(".")[2] for part in subterms(members)}
     written = [members.data] if members.op is lam and members.data and members.data != "_" else []
     spare = (letter + "'" * primes for primes in count() for letter in "ijkl")
     return next(name for name in chain(written, (n for n in spare if not p.is_taken(n))) if name not in taken)
@@ -58,7 +60,8 @@ def _big(sign: str) -> Form:
         bound, members = term.args[-2:]
         limit = p.at(bound, SUM)
         with _opened(p, members, bound) as (name, member):
-            return f"{sign} {name} < {limit}, {p.at(member, BIG if member.op.name in _SIGNS else PRODUCT)}", BIG
+            level = BIG if member.op.name in _SIGNS else PREFIX if sign == "⨂" else PRODUCT
+            return f"{sign} {name} < {limit}, {p.at(member, level)}", BIG
 
     return form
 

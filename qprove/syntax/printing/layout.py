@@ -6,10 +6,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from qprove.kernel import (
+    NAT,
     VARIABLE,
     Constant,
     Op,
     Term,
+    app,
+    lam,
+    variable,
 )
 from qprove.kernel.terms import poll
 from qprove.syntax.labels import Labelling
@@ -48,6 +52,8 @@ class Layout:
         self.bounds: dict[Term, Term] = {}  # of the indices of the big operators round the term
         self.short_kets = False  # whether any other ket leaves its dimension to the context
         self.labelling: Labelling | None = None  # None where labels would not read back as the term
+        self.has_free_ket = False
+        self.names_entries = False  # whether `entry A i j` must be told from the bracket that it stands for
         self.coercions = False
         self.ascribed = False  # whether an inner product says that it is a number
         self.has_inner_product = False
@@ -57,7 +63,7 @@ class Layout:
         self._budget -= 1
         if self._budget <= 0:
             return "…"
-        text, own = self.text(term)
+        text, own = (level == ATOM and term.op is lam and self._function(term)) or self.text(term)
         return f"({text})" if own > level or (self.style.parentheses and own > ROOT and level < BINDER) else text
 
     def text(self, term: Term) -> Text:
@@ -105,6 +111,20 @@ class Layout:
             if name not in self.variables and isinstance(symbol, Symbol) and symbol.constant is constant:
                 return name, symbol
         return constant.name, None
+
+    def _function(self, members: Term) -> Text | None:
+        """As an argument, `fun i => f i` is written f, though f is no family but a constant with a parameter."""
+        member = app(members, index := variable("i", NAT))
+        head, args = member.op, member.args
+        if not isinstance(head, Constant) or self._forms_of(head) or args[-1:] != (index,):
+            return None
+        symbol = self.symbol(head)[1]
+        if symbol is None or symbol.implicit[-1:] != (False,) or any(index in arg.free for arg in args[:-1]):
+            return None
+        text, _ = self._constant(member, head)
+        self.variables.pop(self.names.pop(index, ""), None)
+        name = text.rpartition(" ")[0]
+        return name, APPLIED if " " in name else ATOM
 
     def _constant(self, term: Term, constant: Constant) -> Text:
         name, symbol = self.symbol(constant)
