@@ -6,6 +6,7 @@ lemma's proof is replayed through the kernel, when something first needs it.
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -45,6 +46,7 @@ COQ_LIBRARIES = {"Arith", "NArith", "ZArith", "Reals", "Complex", "Psatz", "Lia"
 _IMPLICIT_DIMENSIONS = ("Mmult_assoc", "kron_assoc", "kron_mixed_product", "Mmult_adjoint", "MatrixEquiv_spec")
 _LAZY_SPACES: dict[str, Space] = {"Definition": "term", "Fixpoint": "term", "Ltac": "tactic"}
 _EAGER_WORDS = {"Section", "Variable", "Variables", "Hypothesis", "Registers", "Goal"}
+_END_OF_PROOF = re.compile(rf"(?:{'|'.join(ENDING_WORDS)})\.")
 
 
 class _Loaded(NamedTuple):
@@ -194,9 +196,10 @@ class Library:
         except OSError as error:
             raise unreadable(shown(path), error) from None
         state = self.start(path)
-        sentences = [(sentence, sentence.heading()) for sentence in split(text)]
-        if is_shipped(path) and not any(word in _EAGER_WORDS for _, (word, _) in sentences):
-            return _module(state.module, sections.exports(_indexed(state, iter(sentences))))
+        if is_shipped(path):
+            outline = list(_outline(text))
+            if not any(word in _EAGER_WORDS for _, word, _ in outline):
+                return _module(state.module, sections.exports(_indexed(state, outline)))
         errors: list[Note] = []
         for step in fold(Step(state), pieces(text)):
             state = step.state
@@ -222,19 +225,31 @@ def _replayed(state: State, sentences: Iterable[Sentence]) -> State:
     return state
 
 
-def _indexed(state: State, sentences: Iterator[tuple[Sentence, tuple[str, str]]]) -> State:
-    for sentence, (word, name) in sentences:
+def _outline(text: str) -> Iterator[tuple[Sentence, str, str]]:
+    """The sentences outside proofs, with their first two words. Every start pays for this, so it skips the proofs."""
+    position = 0
+    while sentence := next(split(text, position), None):
+        word, name = sentence.heading()
+        yield sentence, word, name
+        ending = word in LEMMA_WORDS and _END_OF_PROOF.search(text, sentence.end)
+        position = ending.end() if ending else sentence.end
+
+
+def _proof_after(heading: Sentence) -> Iterator[Sentence]:
+    for sentence in split(heading.source, heading.end):
+        yield sentence
+        if sentence.heading()[0] in ENDING_WORDS:
+            return
+
+
+def _indexed(state: State, outline: Iterable[tuple[Sentence, str, str]]) -> State:
+    for sentence, word, name in outline:
         if word in _LAZY_SPACES:
             state = state.adding(
                 {(_LAZY_SPACES[word], name): Lazy(partial(_declared, state, sentence, _LAZY_SPACES[word], name))}
             )
         elif word in LEMMA_WORDS:
-            proof = []
-            for step, (word, _) in sentences:
-                proof.append(step)
-                if word in ENDING_WORDS:
-                    break
-            state = state.adding({("fact", name): Lazy(partial(_lemma, state, sentence, proof, name))})
+            state = state.adding({("fact", name): Lazy(partial(_lemma, state, sentence, name))})
         elif word == "Hint":
             state = definitions.hint(state, parse_sentence(sentence), lazily=True).state
         elif word == "Require":
@@ -246,11 +261,11 @@ def _declared(state: State, sentence: Sentence, space: Space, name: str) -> Any:
     return _replayed(state, [sentence]).scope.get(space, name)
 
 
-def _lemma(state: State, heading: Sentence, proof: list[Sentence], name: str) -> Fact:
+def _lemma(state: State, heading: Sentence, name: str) -> Fact:
     opened = _replayed(state, [heading])
 
     def theorem() -> Theorem:
-        fact: Fact = _replayed(opened, proof).scope.get("fact", name)
+        fact: Fact = _replayed(opened, _proof_after(heading)).scope.get("fact", name)
         return fact.theorem.get()
 
     attempt = opened.open_attempt()

@@ -86,8 +86,7 @@ def without_comments(text: str) -> str:
     return " ".join([*pieces, text[position:]])
 
 
-def split(source: str) -> Iterator[Sentence]:
-    position = 0
+def split(source: str, position: int = 0) -> Iterator[Sentence]:
     while True:
         blank = _BLANK.match(source, position)
         position = blank.end() if blank else position
