@@ -8,7 +8,7 @@ from operator import eq, le
 from qprove.circuits import Circuit
 from qprove.evaluator.folds import is_swap, unrolled
 from qprove.evaluator.powers import is_power, squared
-from qprove.kernel import COMPLEX, NAT, NUMERAL, PROP, Constant, Scalar, Term, choice, evaluate, fits, op, variable
+from qprove.kernel import COMPLEX, NAT, NUMERAL, PROP, Constant, Scalar, Term, app, choice, evaluate, fits, op, variable
 from qprove.kernel.scalars import ONE, opaque
 from qprove.kernel.terms import due, poll
 from qprove.kernel.to_scalar import MEANING, raised
@@ -51,6 +51,8 @@ def shape(term: Term) -> tuple[int, int]:
 def expanded(term: Term) -> Term | None:
     if is_power(term):
         return squared(term)
+    if term.op is app:
+        return (members := expanded(term.args[0])) and app(members, term.args[1])
     return (unrolled(term) or term.op.expansion(term.args)) if isinstance(term.op, Constant) else None
 
 

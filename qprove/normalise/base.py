@@ -8,6 +8,7 @@ from qprove.engine.derived import chain, result
 from qprove.engine.identities import laws
 from qprove.engine.laws import ASSOCIATIVITY, Rules
 from qprove.kernel import NAT, Constant, Op, Scalar, Term, Theorem, congruence, evaluate, literal, op, transitivity
+from qprove.normalise import kets
 
 REAL_0, REAL_1 = literal(0), literal(1)
 
@@ -43,6 +44,8 @@ class Rewriter:
             op.adjoint: self.adjoint,
             op.transpose: self.transpose,
             op.trace: self.trace,
+            op.ket: lambda term: kets.as_qubits(term) or self.other(term),
+            kernel.choice: lambda term: kets.chosen(term) or self.other(term),
         }
 
     def limited(self, steps: int) -> Self:
@@ -60,6 +63,8 @@ class Rewriter:
         memo = self.memo
         if term in memo:
             return memo[term]
+        if term.op.binds:
+            return None
         self.budget -= 1
         if self.budget < 0:
             raise OutOfSteps

@@ -19,6 +19,7 @@ from qprove.kernel import (
     matrix,
     numeral,
     op,
+    subterms,
 )
 from qprove.normalise.algebra import KETS, Algebra
 from qprove.normalise.base import REAL_0, UNIT, OutOfSteps, weighted
@@ -27,9 +28,11 @@ from qprove.normalise.by_diagrams import DiagramComparison, shared_diagrams, sui
 from qprove.normalise.comparison import Comparison, entry_equation
 from qprove.normalise.diagrams import Diagrams, NotQubits, is_qubits
 from qprove.normalise.hypotheses import Hypotheses, has_unknown_matrix
+from qprove.normalise.library import Library, is_symbolic
+from qprove.normalise.products import Products
 from qprove.normalise.questions import Question
 from qprove.normalise.readback import ShortForms, TooLong
-from qprove.syntax.scope import Scope
+from qprove.syntax.prelude import TENSOR
 from qprove.syntax.solve_dimensions import quotient
 
 MAX_STEPS_ASSUMING = 20_000  # with hypotheses as rules, which may go round in a circle
@@ -37,10 +40,16 @@ FEW_STEPS = 500  # with the unknowns kept whole, where spelling them out promise
 
 
 class Readable(Algebra):
-    """The algebra in which each part that is made of qubits has its short form."""
+    """The algebra in which each part that is made of qubits has its short form.
 
-    def __init__(self, scope: Scope, steps: int | None) -> None:
+    For a decision it has the laws of `⨂` and `∏` too. For display, they and sums of unknown length stay as written.
+    """
+
+    def __init__(self, question: Question, steps: int | None) -> None:
         super().__init__()
+        scope, self._library = question.scope, Library(question.scope)
+        self._products = Products(self, self._library) if question.is_decision else None
+        self._has_tensors = any(part.op.name == TENSOR for term in question.terms for part in subterms(term))
         self._scope, self._diagrams = scope, shared_diagrams() if steps is None else Diagrams()
         self._diagrams.budget = float("inf") if steps is None else steps
         self._named = set(ShortForms(shared_diagrams(), scope, Quoter()).named())
@@ -49,6 +58,7 @@ class Readable(Algebra):
         if term.sort.op is not matrix or has_unknown_matrix(term) or not all(map(is_qubits, term.sort.args)):
             return None
         diagrams = self._diagrams
+        diagrams.library = self._library
         try:
             short = ShortForms(diagrams, self._scope, Quoter([term]))(diagrams.normal(term))
         except (NotQubits, TooLong):
@@ -58,14 +68,35 @@ class Readable(Algebra):
     def before(self, term: Term) -> Theorem | None:
         if term in self._named or (term.op is op.adjoint and term.args[0] in KETS):
             return None
+        if self._products is None and is_symbolic(term):
+            return None
+        if self._products and self._has_tensors and (tensor := self._products.as_tensor(term)):
+            return tensor
         is_compound = isinstance(term.op, Constant) or term.op in (op.mult, op.adjoint, op.transpose)
         return (self._shortened(term) if is_compound else None) or super().before(term)
 
     def meet(self, term: Term) -> Theorem | None:
-        return self._shortened(term) or super().meet(term)
+        return self._shortened(term) or (self._products and self._products.meet(term)) or super().meet(term)
+
+    def _of_product(self, term: Term) -> Theorem | None:
+        return self._products and self._products.step(term)
+
+    def other(self, term: Term) -> Theorem | None:
+        return self._of_product(term) or super().other(term)
+
+    def adjoint(self, term: Term) -> Theorem | None:
+        return self._of_product(term) or super().adjoint(term)
+
+    def transpose(self, term: Term) -> Theorem | None:
+        return self._of_product(term) or super().transpose(term)
+
+    def conjugate(self, term: Term) -> Theorem | None:
+        return self._of_product(term) or super().conjugate(term)
 
     def trace(self, term: Term) -> Theorem | None:
-        return self._diagrams.reduce(term) if term.args[0] in self._named else super().trace(term)
+        if term.args[0] in self._named:
+            return self._diagrams.reduce(term)
+        return self._of_product(term) or super().trace(term)
 
 
 class Halving(Algebra):
@@ -83,7 +114,7 @@ class Halving(Algebra):
         return super().reduce(term)
 
     def _halved(self, term: Term) -> Theorem | None:
-        is_unknown = term.sort.op is matrix and (term.op is kernel.VARIABLE or isinstance(term.op, Constant))
+        is_unknown = term.sort.op is matrix and (term.op in (kernel.VARIABLE, kernel.app) or isinstance(term.op, Constant))
         return halved(term, lambda d: quotient(d, numeral(2)) if d is not numeral(0) else None) if is_unknown else None
 
     def other(self, term: Term) -> Theorem | None:
@@ -130,7 +161,7 @@ def _traces(equation: Theorem) -> list[Theorem]:
 
 
 def _readable(question: Question, steps: int | None) -> Algebra:
-    return Readable(question.scope, steps).limited(question.budget if steps is None else steps)
+    return Readable(question, steps).limited(question.budget if steps is None else steps)
 
 
 def _first_steps(question: Question) -> int | None:
@@ -158,7 +189,7 @@ def whole_at_length(question: Question) -> Comparison:
 
 
 def whole_assuming(question: Question) -> Comparison | None:
-    return _assuming(Readable(question.scope, _first_steps(question)), question)
+    return _assuming(Readable(question, _first_steps(question)), question)
 
 
 def wires_assuming(question: Question) -> Comparison | None:

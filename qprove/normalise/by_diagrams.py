@@ -21,6 +21,7 @@ from qprove.normalise.blocks import COLS, ROWS, lemmas
 from qprove.normalise.comparison import Comparison, entry_equation
 from qprove.normalise.diagrams import Diagrams, is_qubits
 from qprove.normalise.hypotheses import has_unknown_matrix
+from qprove.normalise.library import Library, has_symbolic
 from qprove.normalise.questions import Question
 from qprove.normalise.readback import ShortForms, difference, entries, entry
 from qprove.syntax.scope import Scope
@@ -75,7 +76,9 @@ class DiagramComparison(Comparison):
 
 
 def has_no_unknowns(question: Question) -> bool:
-    return not any(map(has_unknown_matrix, question.terms))
+    """A sum with an unknown bound counts as one where it is to be shown, since the diagrams would open it."""
+    is_shown = not question.is_decision
+    return not any(has_unknown_matrix(term) or (is_shown and has_symbolic(term)) for term in question.terms)
 
 
 def suits_entries(question: Question) -> bool:
@@ -86,13 +89,14 @@ def suits_entries(question: Question) -> bool:
     dimensions = {d for part in parts if part.sort.op is matrix for d in part.sort.args}
     if not all(map(is_qubits, dimensions)):
         return False
-    shapes = [x.sort.args for x in parts if x.op is kernel.VARIABLE and x.sort.op is matrix]
+    shapes = [x.sort.args for x in parts if x.op in (kernel.VARIABLE, kernel.app) and x.sort.op is matrix]
     return sum(m.data * n.data for m, n in shapes) <= FEW_ENTRIES and any(d.data >= WIDE for d in dimensions)
 
 
 def on_qubits(question: Question) -> Comparison:
     """Reduces the terms at once, which is how it finds out whether they are made of qubits."""
     diagrams = shared_diagrams() if question.steps is None else Diagrams().limited(question.steps)
+    diagrams.library = Library(question.scope)
     for term in question.terms:
         diagrams.reduce(term)
     return DiagramComparison(diagrams, question.hypotheses)
@@ -101,4 +105,5 @@ def on_qubits(question: Question) -> Comparison:
 def in_entries(question: Question) -> Comparison:
     is_shared = question.is_decision and question.steps is None
     diagrams = shared_entries() if is_shared else Diagrams(entries=True)
+    diagrams.library = Library(question.scope)
     return DiagramComparison(diagrams.limited(question.budget), question.hypotheses)

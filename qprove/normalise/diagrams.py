@@ -16,6 +16,8 @@ from qprove.evaluator.powers import is_power
 from qprove.kernel import NUMERAL, Constant, Op, Term, Theorem, congruence, evaluate, matrix, numeral, op, symmetry
 from qprove.normalise.base import UNIT, Rewriter, weighted
 from qprove.normalise.blocks import COLS, HALVES, ROWS, block, halved, lemmas
+from qprove.normalise.library import Library
+from qprove.syntax.prelude import PRODUCT
 
 NAT_1 = numeral(1)
 BLOCKS = (ROWS, COLS)
@@ -40,6 +42,7 @@ class Diagrams(Rewriter):
     def __init__(self, entries: bool = False) -> None:
         super().__init__()
         self._entries = entries
+        self.library: Library | None = None
         self._sorts: set[Term] = set()
         self._inverses: dict[Term, Term | None] = {}
         self._opened: dict[tuple[Term, Op], Theorem] = {}
@@ -78,8 +81,14 @@ class Diagrams(Rewriter):
             is_sum = operator.position is None and operator.clauses and operator.clauses[0][1].op is op.plus
             if is_sum and any(self.reduce(arg) for arg in term.args if arg.sort.op is matrix):
                 return None  # Arguments first, so that the summands share them.
-            return kernel.unfold(term)
+            return self._unfolded(term)
         return None
+
+    def _unfolded(self, term: Term) -> Theorem | None:
+        library = self.library
+        step = library and library.in_layers(term)
+        self.library = library  # A lemma is replayed when it is first used, and its proof may have set another.
+        return step or kernel.unfold(term)
 
     def _is_idle(self, term: Term) -> bool:
         """A run of idle wires is reduced as it stands, since the layers of a circuit share it."""
@@ -101,7 +110,7 @@ class Diagrams(Rewriter):
                 isinstance(term.op, Constant)
                 and term.op not in BLOCKS
                 and term.op not in HALVES
-                and (body := kernel.unfold(term))
+                and (body := self._unfolded(term))
             ):
                 step = (
                     body
@@ -162,6 +171,8 @@ class Diagrams(Rewriter):
     # Leaves
 
     def other(self, term: Term) -> Theorem | None:
+        if term.op.name == PRODUCT and not self._entries:
+            raise NotQubits  # The algebra has laws for it.
         return None if term.sort.op is not matrix or term.op in (op.identity, op.zero) else self._unknown(term)
 
     def _unknown(self, term: Term) -> Theorem | None:

@@ -11,9 +11,11 @@ from qprove.engine.derived import (
 from qprove.engine.matching import ASSOCIATIVE, factors
 from qprove.kernel import (
     NAT,
+    PROP,
     REAL,
     Term,
     evaluate,
+    family,
     literal,
     matrix,
     op,
@@ -54,6 +56,8 @@ class _Writer(NamedTuple):
 
     def tidied(self, term: Term, densities: bool) -> Term:
         tidied = cache(partial(self.tidied, densities=densities))
+        if term.sort.op is family or term.sort is PROP:
+            return term
         if term.sort in NUMBERS:
             value = evaluate(result(self.comparison.simplifier.simplified(term), term))
             return self.quote.real(value) if term.sort is REAL else self.quote(value)
@@ -65,7 +69,7 @@ class _Writer(NamedTuple):
 
 
 def _with_weights(term: Term, tidied: Callable[[Term], Term]) -> Term:
-    if term.sort in NUMBERS:
+    if term.sort in NUMBERS or term.sort.op is family:
         return tidied(term)
     if term.op is op.scale and tidied(term.args[0]) is literal(1):
         return _with_weights(term.args[1], tidied)

@@ -118,7 +118,7 @@ class _Hand(Quoter):
         return self._done[term]
 
     def _inside(self, term: Term) -> Term:
-        if not term.args or term.sort is NAT:
+        if not term.args or term.sort is NAT or term.op.binds:
             return term
         if term.op in (self._cos, self._sin) or term in self._sums:
             return term

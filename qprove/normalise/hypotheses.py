@@ -6,7 +6,7 @@ from qprove import kernel
 from qprove.engine.derived import chain, eq_mp
 from qprove.engine.matching import factors
 from qprove.engine.redexes import regrouping
-from qprove.kernel import COMPLEX, NAT, REAL, Term, Theorem, congruence, evaluate, op, subterms, symmetry
+from qprove.kernel import Term, Theorem, congruence, evaluate, op, subterms, symmetry
 from qprove.normalise.algebra import Algebra
 from qprove.normalise.base import UNIT, weighted
 from qprove.normalise.readback import difference
@@ -26,8 +26,12 @@ def _weight(term: Term) -> tuple[int, int, int]:
     return unknowns, len(parts), term.serial
 
 
+def _holds_matrices(sort: Term) -> bool:
+    return _holds_matrices(sort.args[0]) if sort.op is kernel.family else bool(sort.args)
+
+
 def has_unknown_matrix(term: Term) -> bool:
-    return any(x.sort not in (NAT, REAL, COMPLEX) for x in term.free)
+    return any(_holds_matrices(x.sort) for x in term.free)
 
 
 def _solved(algebra: Algebra, equation: Theorem) -> Theorem:

@@ -1,6 +1,6 @@
 """The methods of the normaliser, in the order in which they are tried. A new one is a file and a row here."""
 
-from qprove.normalise import by_algebra, by_contraction, by_diagrams
+from qprove.normalise import by_algebra, by_contraction, by_diagrams, by_units
 from qprove.normalise.questions import ByRewriting, Direct, Method, Question
 
 
@@ -10,10 +10,13 @@ def _always(question: Question) -> bool:
 
 METHODS: list[Method] = [
     ByRewriting(by_diagrams.has_no_unknowns, by_diagrams.on_qubits, is_complete=True, is_cheapest=True),
+    # Other fixed sizes. An equation waits for the methods that need not write out every entry.
+    ByRewriting(by_units.is_no_equation, by_units.in_units),
     # The unknowns and the named gates are kept whole. Small unknowns in a wide circuit get only a few steps of this.
     ByRewriting(_always, by_algebra.whole),
     # Sums and indexed kets, in any dimension.
     Direct(by_contraction.has_indices, by_contraction.by_entries),
+    ByRewriting(by_units.is_equation, by_units.in_units),
     # The hypotheses about matrices become further rules.
     ByRewriting(by_algebra.has_matrix_equations, by_algebra.whole_assuming),
     ByRewriting(by_algebra.has_matrix_equations, by_algebra.wires_assuming),

@@ -36,7 +36,7 @@ def ladder(width):
         (
             "forall n (A B : Square n), A ≈ B -> A = B",
             {"n": "2", "A": "X", "B": "-1 .* X"},
-            "row 0, column 0",
+            "⟨0∣ × _ × ∣1⟩",
             "1",
             "-1",
         ),
