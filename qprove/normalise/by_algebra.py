@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 from qprove import kernel
 from qprove.arith.readback import Quoter
@@ -48,7 +49,11 @@ class Readable(Algebra):
     def __init__(self, question: Question, steps: int | None) -> None:
         super().__init__()
         scope, self._library = question.scope, Library(question.scope)
-        self._products = Products(self, self._library) if question.is_decision else None
+
+        def another() -> Algebra:
+            return Readable(replace(question, hypotheses=()), steps).limited(min(question.budget, MAX_STEPS_ASSUMING))
+
+        self._products = Products(self, self._library, question.hypotheses, another) if question.is_decision else None
         self._has_tensors = any(part.op.name == TENSOR for term in question.terms for part in subterms(term))
         self._scope, self._diagrams = scope, shared_diagrams() if steps is None else Diagrams()
         self._diagrams.budget = float("inf") if steps is None else steps

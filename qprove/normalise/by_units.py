@@ -14,12 +14,13 @@ from qprove.normalise import by_contraction, kets
 from qprove.normalise.algebra import KETS, Algebra
 from qprove.normalise.base import REAL_0, UNIT, weighted
 from qprove.normalise.by_algebra import SumComparison
+from qprove.normalise.by_diagrams import shared_diagrams
 from qprove.normalise.comparison import MAX_WITNESSES, Comparison, entry_equation
-from qprove.normalise.diagrams import NotQubits
+from qprove.normalise.diagrams import NotQubits, is_qubits
 from qprove.normalise.hypotheses import has_unknown_matrix
 from qprove.normalise.library import Library, has_symbolic
 from qprove.normalise.questions import Asked, Question
-from qprove.normalise.readback import difference, matrix_unit
+from qprove.normalise.readback import ShortForms, difference, matrix_unit
 from qprove.syntax.scope import Scope
 
 Entries = dict[tuple[int, int], Term]
@@ -113,7 +114,10 @@ class UnitComparison(SumComparison):
         parts = [(c, matrix_unit(*place, normal.sort)) for place, c in entries.items()]
         if height is width and entries == {(i, i): entries.get((0, 0)) for i in range(height.data)}:
             parts = [(entries[0, 0], op.identity(height))]
-        return reduce(op.plus, [unit if c == ONE else op.scale(quote(c), unit) for c, unit in parts] or [normal])
+        form = reduce(op.plus, [unit if c == ONE else op.scale(quote(c), unit) for c, unit in parts] or [normal])
+        if not (is_qubits(height) and is_qubits(width)):
+            return form
+        return ShortForms(shared_diagrams(), scope, quote, densities)(shared_diagrams().normal(form))
 
 
 def _has_fixed_indices(question: Question) -> bool:

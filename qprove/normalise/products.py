@@ -4,12 +4,17 @@ Neighbouring tensors are multiplied member by member, and adjoints, transposes a
 brought to its normal form. Its scalar then moves out, where a product of numbers is split into one for each factor.
 """
 
+from collections.abc import Callable, Sequence
+
 from qprove import kernel
 from qprove.engine.derived import chain
+from qprove.engine.laws import applied
 from qprove.kernel import NAT, NUMERAL, Scalar, Term, Theorem, app, congruence, evaluate, lam, literal, numeral, op
-from qprove.normalise.base import Rewriter
+from qprove.normalise.algebra import Algebra
+from qprove.normalise.comparison import atoms
+from qprove.normalise.hypotheses import Hypotheses
 from qprove.normalise.library import Library
-from qprove.syntax.prelude import KRON_N, MATRIX_PRODUCT, PRODUCT, TENSOR
+from qprove.syntax.prelude import BIG_OPERATORS, KRON_N, MATRIX_PRODUCT, PRODUCT, TENSOR
 
 _MOVING_IN = {
     (op.adjoint, TENSOR): "Mkron_adjoint",
@@ -21,8 +26,12 @@ _PREFIXES = {TENSOR: "Mkron", MATRIX_PRODUCT: "Mprod"}
 
 
 class Products:
-    def __init__(self, rewriter: Rewriter, library: Library) -> None:
-        self._rewriter, self._library = rewriter, library
+    """`another` makes an algebra like this one, to be taught what the hypotheses say of one member."""
+
+    def __init__(
+        self, algebra: Algebra, library: Library, hypotheses: Sequence[Theorem], another: Callable[[], Algebra]
+    ) -> None:
+        self._algebra, self._library, self._hypotheses, self._another = algebra, library, hypotheses, another
         self._indices: list[Term] = []
         #: One term for each value, so that products with equal members are identical.
         self._members: dict[Scalar, Term] = {}
@@ -48,9 +57,27 @@ class Products:
             return None
         i = self._index(term)
         member = app(term.args[-1], i)
-        if inside := self._rewriter.reduce(member):
+        if inside := self._algebra.reduce(member):
             return self._under(term, i, inside)
+        if assumed := self._by_hypotheses(term, i, member):
+            return assumed
         return self._of_numbers(term, i, member) if term.op.name == PRODUCT else self._of_matrices(term, i, member)
+
+    def _by_hypotheses(self, term: Term, i: Term, member: Term) -> Theorem | None:
+        """Rewrites the member by those of the form `forall i, i < n -> A = B`."""
+        in_range = op.less(op.real_of_nat(i), op.real_of_nat(term.args[-2]))
+        general = [fact for fact in atoms(self._hypotheses) if fact.op is op.forall and fact.args[0].sort is NAT]
+        facts = [
+            applied(fact, kernel.assume(in_range)) if fact.op is op.implies and fact.args[0] is in_range else fact
+            for fact in (kernel.specialise(fact, i) for fact in general)
+        ]
+        equations = [fact for fact in atoms(facts) if fact.op is op.equal and fact.args[0].sort.op is kernel.matrix]
+        if not equations or not Hypotheses(algebra := self._another(), equations):
+            return None
+        step, extensionality = algebra.reduce(member), self._library.fact(BIG_OPERATORS[term.op.name])
+        if step is None or not step.context or extensionality is None:  # With no context, it has only been reordered.
+            return None
+        return extensionality.at(*term.args, lam(i, step.args[1]), kernel.generalise(i, kernel.discharge(in_range, step)))
 
     def _index(self, term: Term) -> Term:
         """The same few serve every product, so that sums of monomials come in one order in all of them."""

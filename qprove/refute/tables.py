@@ -26,7 +26,7 @@ from qprove.kernel import (
 from qprove.refute import patterns
 from qprove.refute.candidates import Candidates
 
-MAX_ROWS, RANDOM_TABLES, MAX_STACKED = 6, 8, 32
+MAX_ROWS, RANDOM_TABLES, MAX_STACKED = 6, 24, 32
 _PAIRS = ((0, 0), (1, 1), (0, 1), (1, 0), (1, 2), (2, 2), (2, 1), (3, 3), (1, 3))
 
 
@@ -70,7 +70,7 @@ def plain(members: Sequence[Term], sort: Term, rows: int) -> list[Term]:
     """Families of this sort's members, the simplest first."""
     chance, rows = random.Random(0), min(max(rows, 2), MAX_ROWS)
     pairs = [table([members[i], members[j]]) for i, j in _PAIRS if max(i, j) < len(members)]
-    pool = members[:6] if sort in (NAT, REAL, COMPLEX) else members
+    pool = members[:6] if sort in (NAT, REAL, COMPLEX) else [m for m in members if m.op is not op.zero]
     mixed = [table(chance.choices(pool, k=rows)) for _ in range(RANDOM_TABLES if pool else 0)]
     return list(dict.fromkeys([*pairs, *_formulas(sort), *mixed]))
 

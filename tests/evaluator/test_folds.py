@@ -30,7 +30,7 @@ from qprove.refute.sympy_model import meaning, same
     ],
 )
 def test_the_value_is_the_explicit_matrix(text):
-    expected = meaning(term(text))
+    expected = meaning(term(text), max_entries=1 << 13)
     found = sympy.zeros(*expected.shape)
     for place, value in Matrices().value(term(text)).items():
         found[place] = meaning(quote(value))
