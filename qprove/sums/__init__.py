@@ -11,5 +11,8 @@ The method follows DiracDec (Xu, Barthe and Zhou, 2025) and D-Hammer. Read it in
     contractions  nested sums over one product, and their rearrangements
     isomorphism   whether two contractions differ only in the order of their indices
     hypotheses    equations as contractions that may be replaced
+    reduction     a number reduced by those, with one form for equal contractions
+    pointwise     sums that differ, term by term
     decide        an equation, entry by entry, and the cases that are left
+    relations     `≈`, `<>` and order
 """

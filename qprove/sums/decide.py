@@ -40,16 +40,16 @@ from qprove.kernel import (
     symmetry,
 )
 from qprove.sums.hypotheses import Claim, claims, defines
-from qprove.sums.indicators import is_condition, truth_value
+from qprove.sums.indicators import indicator, is_condition, truth_value
 from qprove.sums.indices import NAT_0, NAT_1, Indices
 from qprove.sums.lemmas import Lemmas
 from qprove.sums.monomials import REAL_0, REAL_1, Monomial, added, collected, monomials
+from qprove.sums.pointwise import Pointwise
 from qprove.sums.reduction import Reduction
 from qprove.sums.summation import MAX_UNROLLED, Cut
 from qprove.syntax import prelude
 from qprove.syntax.shapes import is_negation
 
-MAX_ALIGNMENTS = 8
 
 
 class Decision:
@@ -62,6 +62,7 @@ class Decision:
         self._lemmas = indices.lemmas
         self.reduction = Reduction(indices, cut, self._equations, self._bodies_equal, spend)
         self._numbers: list[Theorem] = []  # the hypotheses that are equations of numbers
+        self._pointwise = Pointwise(self.reduction, self._vanishes)
 
     @staticmethod
     def assuming(lemmas: Lemmas, hypotheses: Sequence[Theorem], cut: Cut, spend: Callable[[], None]) -> Decision:
@@ -158,7 +159,7 @@ class Decision:
             return by_contradiction(op.equal(term, REAL_0), absurdity)
         if equations := self._twins(term):
             return self._given([], equations)._vanishes(term)
-        return self._pointwise(term)
+        return self._pointwise.vanishes(term)
 
     # By the digits or the values of an index
 
@@ -240,39 +241,6 @@ class Decision:
         same = self.equal(app(f, x), app(g, x))
         families = {"A": f, "B": g} if a.sort.op is matrix else {"f": f, "g": g}
         return same and self._lemmas(prelude.BIG_OPERATORS[a.op.name], self.indices.for_all(x, same), n=n, **families)
-
-    def _pointwise(self, term: Term) -> Theorem | None:
-        """Gathers all the monomials under one sum, and shows that each of its terms is 0."""
-        parts = monomials(term)
-        sums = [factor for part in parts for factor in part.factors if factor.op is self._lemmas.sum]
-        for n in dict.fromkeys(factor.args[0] for factor in sums):
-            x = self.indices.new(n)
-            for terms in islice(product(*(list(self._summands(part, x)) for part in parts)), MAX_ALIGNMENTS):
-                if each := self._vanishes(added(terms)):
-                    whole = self.indices.under([x], each)
-                    gathered = self.reduction.reduced(gap := op.sub(term, whole.args[0]))
-                    if not evaluate(result(gathered, gap)):
-                        vanishing = chain(gathered, kernel.arithmetic(result(gathered, gap), REAL_0))
-                        empty = self._lemmas("sum_const", n=n, c=REAL_0)
-                        nought = kernel.arithmetic(empty.args[1], REAL_0)
-                        return chain(from_difference(term, whole.args[0], vanishing), whole, empty, nought)
-        return None
-
-    def _summands(self, monomial: Monomial, x: Term) -> Iterator[Term]:
-        """Each t such that the monomial is the sum of t over x."""
-        n = self.indices.bounds[x]
-        for factor in dict.fromkeys(monomial.factors):
-            if factor.op is self._lemmas.sum:
-                read = self.reduction.contractions.read(factor)
-                for y in (y for y in read.indices if self.indices.bounds[y] is n):
-                    rest = self.indices.total([z for z in read.indices if z is not y], read.body)
-                    yield op.mul(monomial.without(factor).term, substitute(rest, {y: x}))
-        for y in self.indices.among(monomial.term):
-            if self.indices.bounds[y] is n:
-                yield op.mul(indicator(op.equal(x, y)), monomial.term)
-        count, *others = monomials(op.real_of_nat(n)) or [Monomial(REAL_0, ())]
-        if not others and all(monomial.factors.count(f) >= count.factors.count(f) for f in count.factors):
-            yield op.div(monomial.without(*count.factors).term, count.coefficient)
 
 
 def _tests(conditions: Sequence[Term], x: Term) -> bool:

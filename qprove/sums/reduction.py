@@ -6,7 +6,8 @@ from collections.abc import Callable, Hashable, Iterator, Mapping
 from itertools import islice
 
 from qprove import kernel
-from qprove.engine.derived import chain, result, then
+from qprove.arith.readback import quote
+from qprove.engine.derived import Conversion, chain, result, then
 from qprove.kernel import NAT, NUMERAL, Term, Theorem, congruence, evaluate, matrix, op, subterms, symmetry
 from qprove.kernel.to_scalar import MEANING
 from qprove.sums.contractions import Contraction, Contractions
@@ -15,14 +16,14 @@ from qprove.sums.hypotheses import Claim, Rule, Rules, defines
 from qprove.sums.indicators import delta_sides
 from qprove.sums.indices import NAT_0, NAT_1, Indices
 from qprove.sums.isomorphism import Graph
-from qprove.sums.monomials import Monomial, in_each, product
+from qprove.sums.monomials import REAL_0, Monomial, in_each, monomials, product
 from qprove.sums.summation import Cut, removing
 
 MAX_MATCHINGS, MAX_ORBIT, MAX_CASES = 24, 64, 16
 Prover = Callable[[Term, Term], Theorem | None]
 
 
-def numbers_in(term: Term, conversion: Callable[[Term], Theorem | None]) -> Theorem | None:
+def numbers_in(term: Term, conversion: Conversion) -> Theorem | None:
     """Converts the operands of a piece of arithmetic."""
     if term.op not in MEANING and term.op is not op.power:
         return None
@@ -43,7 +44,7 @@ class Reduction:
         self.rules: list[Rule] = []
         self._atom_rules: list[Rule] = []
         self._labels: dict[Hashable, int] = {}
-        self._classes: dict[Hashable, list[tuple[Term, Graph]]] = {}
+        self._classes: dict[Hashable, list[Graph]] = {}
         self._chosen: dict[Term, Theorem | None] = {}
         self._done: dict[Term, Theorem | None] = {}
 
@@ -153,41 +154,41 @@ class Reduction:
         return None
 
     def _least(self, term: Term) -> Theorem | None:
-        """The oldest form among those that the symmetries in the hypotheses lead to."""
-        orbit = [self._representative(term) or kernel.reflexivity(term)]
-        seen = {orbit[0].args[1]}
-        for reached in orbit:
-            for rule in (rule for rule in self.rules if rule.is_symmetry and len(orbit) < MAX_ORBIT):
-                for here in self._only_sum(reached.args[1]):
-                    for step in self._matcher.uses(rule, here):
-                        step = then(step, self.entries.expanded(step.args[1])) or step
-                        step = then(step, self._representatives(step.args[1])) or step
-                        moved = self._representatives(reached.args[1], {here: step})
-                        for there in self._only_sum(step.args[1]):
-                            if moved and there not in seen:
-                                seen.add(there)
-                                orbit.append(chain(reached, moved))
-        least = min(orbit, key=lambda step: _age(step.args[1]))
+        """The oldest form that the symmetries among the hypotheses lead to, or 0 if they lead to a multiple of one."""
+        first = self._representative(term)
+        symmetries = [rule for rule in self.rules if rule.is_symmetry]
+        if not symmetries:
+            return first
+        orbit = {result(first, term): first or kernel.reflexivity(term)}  # `term = c * form`, for each form
+        for form in (pending := list(orbit)):
+            for step in (step for rule in symmetries for step in self._matcher.uses(rule, form)):
+                step = chain(step, self.entries.expanded(step.args[1]))
+                step = chain(step, self._in_sums(step.args[1], self._representative))
+                image = [factor for part in monomials(step.args[1]) for factor in part.factors]
+                if len(image) != 1 or image[0].op is not term.op or len(orbit) > MAX_ORBIT:
+                    continue
+                reached = chain(orbit[form], self._in_sums(orbit[form].args[1], {form: step}.get))
+                if image[0] not in orbit:
+                    orbit[image[0]] = reached
+                    pending.append(image[0])
+                elif vanishing := _vanishing(reached, orbit[image[0]]):
+                    return vanishing
+        least = orbit[min(orbit, key=lambda form: form.serial)]
         return None if least.args[1] is term else least
 
-    def _only_sum(self, term: Term) -> list[Term]:
-        found = {atom.term for powers, _ in evaluate(term).terms for atom, _ in powers if atom.kind == "term"}
-        sums = [atom for atom in found if atom.op is self.indices.lemmas.sum]
-        return sums if len(sums) == 1 else []
-
-    def _representatives(self, term: Term, given: Mapping[Term, Theorem] | None = None) -> Theorem | None:
+    def _in_sums(self, term: Term, conversion: Conversion) -> Theorem | None:
         if term.op is self.indices.lemmas.sum:
-            return given.get(term) if given else self._representative(term)
-        return numbers_in(term, lambda part: self._representatives(part, given))
+            return conversion(term)
+        return numbers_in(term, lambda part: self._in_sums(part, conversion))
 
     def _representative(self, term: Term) -> Theorem | None:
         """The first sum that was seen of those that differ from this only in their arrangement."""
         if term not in self._chosen:
             graph = Graph(self.contractions.read(term), self.indices.bounds, self._labels)
             peers = self._classes.setdefault(graph.invariant, [])
-            self._chosen[term] = next(filter(None, (self._same(graph, other) for _, other in list(peers))), None)
+            self._chosen[term] = next(filter(None, (self._same(graph, other) for other in list(peers))), None)
             if self._chosen[term] is None:
-                peers.append((term, graph))
+                peers.append(graph)
         return self._chosen[term]
 
     def _same(self, graph: Graph, other: Graph) -> Theorem | None:
@@ -213,3 +214,14 @@ def _is_connected(rule: Rule) -> bool:
 
 def _age(term: Term) -> list[int]:
     return sorted(atom.term.serial for powers, _ in evaluate(term).terms for atom, _ in powers if atom.term)
+
+
+def _vanishing(one: Theorem, other: Theorem) -> Theorem | None:
+    """`t = 0`, from `t = a * s` and `t = b * s` for two different constants."""
+    (a,), (b,) = (monomials(step.args[1]) for step in (one, other))
+    if a.coefficient is b.coefficient:
+        return None
+    gap = quote(evaluate(op.sub(a.coefficient, b.coefficient)).inverse())
+    parts = [congruence(op.mul, [a.coefficient, other]), congruence(op.mul, [b.coefficient, one])]
+    whole = congruence(op.mul, [gap, congruence(op.sub, parts)])
+    return chain(kernel.arithmetic(one.args[0], whole.args[0]), whole, kernel.arithmetic(whole.args[1], REAL_0))
