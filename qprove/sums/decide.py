@@ -90,7 +90,7 @@ class Decision:
         """With what is known of the numbers in the term."""
 
         def facts() -> list[Theorem]:
-            known = [*self._numbers, *dict.fromkeys([*self.indices.facts, *self.indices.facts_on(term)])]
+            known = [*self._numbers, *self.indices.everything(term)]
             return [eq_mp(self.reduced_claim(fact.conclusion), fact) for fact in known]
 
         return Simplifier(facts)
@@ -155,7 +155,7 @@ class Decision:
         return found and chain(step, found)
 
     def _at_last(self, term: Term) -> Theorem | None:
-        if absurdity := self.indices.absurdity([*self.indices.facts, *self.indices.facts_on(term)]):
+        if absurdity := self.indices.absurdity(self.indices.everything(term)):
             return by_contradiction(op.equal(term, REAL_0), absurdity)
         if equations := self._twins(term):
             return self._given([], equations)._vanishes(term)
@@ -217,8 +217,8 @@ class Decision:
     # By congruence
 
     def _twins(self, term: Term) -> dict[Term, Theorem]:
-        """Equal matrices under a power or the like, and big products of equal families."""
-        groups: dict[object, dict[Term, None]] = {}
+        """Equal indices, equal matrices under a power or the like, and big products of equal families."""
+        groups: dict[object, dict[Term, None]] = {NAT: dict.fromkeys(x for x in term.free if x.sort is NAT)}
         for part in subterms(term):
             if part.op.name in prelude.BIG_OPERATORS:
                 if part.op is not self._lemmas.sum and part.free <= term.free:
@@ -234,6 +234,8 @@ class Decision:
         return found
 
     def _twin(self, a: Term, b: Term) -> Theorem | None:
+        if a.sort is NAT:
+            return self.indices.prove(op.equal(a, b)) if self.indices.is_subject(a) else None
         if a.op is not b.op or a.op.name not in prelude.BIG_OPERATORS or a.args[:-1] != b.args[:-1]:
             return self.equal(a, b)
         (n, f), g = a.args[-2:], b.args[-1]

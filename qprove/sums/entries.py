@@ -21,8 +21,10 @@ from qprove.kernel import (
     congruence,
     lam,
     matrix,
+    nat_add,
     nat_div,
     nat_mod,
+    nat_sub,
     op,
 )
 from qprove.sums.indicators import Indicators
@@ -96,6 +98,9 @@ class Entries:
             if factor.op is op.conj and factor.args[0].op is self._lemmas.sum:
                 n, f = factor.args[0].args
                 return monomial.replacing(self._lemmas("sum_conj", n=n, f=f), factor)
+            if factor.op is op.real_of_nat and factor.args[0].op is nat_sub and (exact := self._indices.exact(factor.args[0])):
+                moved = congruence(op.sub, [congruence(op.real_of_nat, [exact]), op.real_of_nat(factor.args[0].args[1])])
+                return monomial.replacing(moved, factor)
         return self.indicators.absorbed(monomial) or self._cancelled(monomial)
 
     def _cancelled(self, monomial: Monomial) -> Theorem | None:
@@ -155,6 +160,8 @@ class Entries:
     def _local(self, term: Term) -> Theorem | None:
         """One step at the top of a term whose arguments are in normal form."""
         if term.op in (nat_div, nat_mod) and (step := self._indices.digit(term)):
+            return step
+        if term.op is nat_add and (step := self._indices.restored(term)):
             return step
         if term.op is choice:
             is_number = term.sort in (REAL, COMPLEX)

@@ -132,6 +132,8 @@ class Rules:
                     yield from extended(trial, patterns[1:], rest.without(factor))
 
         for match, rest in extended(Match(rule.scheme.unknowns | set(rule.indices)), rule.factors, target.monomial):
+            if not self._indices.settled(match):
+                continue
             values = match.solution()
             inner = [values.get(x, x) for x in rule.indices]
             if len(set(inner) & set(target.indices)) != len(inner):

@@ -202,11 +202,18 @@ class Indices:
         return (sides and self.below(*sides)) or self.prove(p)
 
     def facts_on(self, p: Term) -> list[Theorem]:
-        """The facts that are linked to p, the schemes at the values in those, and the ranges of their indices."""
+        """Those that are linked to p by their variables."""
         found, linked = [], set(p.free).union(*(self.bounds[x].free for x in self.among(p)))
         while more := [f for f in self.facts if f not in found and (linked & f.conclusion.free or not f.conclusion.free)]:
             found += more
             linked.update(*(fact.conclusion.free for fact in more))
+        return self._completed(p, found)
+
+    def everything(self, p: Term) -> list[Theorem]:
+        return self._completed(p, list(self.facts))
+
+    def _completed(self, p: Term, found: list[Theorem]) -> list[Theorem]:
+        """With the schemes at the values in p and in these facts, and the ranges of all their indices."""
         if self.schemes:
             claims = [p, *(fact.conclusion for fact in found)]
             values = [*dict.fromkeys(value for claim in claims for value in _values(claim))]
@@ -240,11 +247,21 @@ class Indices:
     def instance(self, scheme: OpenedFact, pattern: Term, term: Term) -> Theorem | None:
         """The scheme where its part `pattern` is `term`, if its premises can be proved there."""
         match = Match(scheme.unknowns)
-        return self.matched(scheme, match) if match.add(pattern, term) else None
+        return self.matched(scheme, match) if match.add(pattern, term) and self.settled(match) else None
+
+    def settled(self, match: Match) -> bool:
+        """Solves what a match left open, such as `?q * p + ?r`, where ?r is an index below p."""
+        while match.dimensions.pending:
+            pattern, value = map(match.dimensions.resolved, match.dimensions.pending[0])
+            lows = (x for x in self.among(pattern) if x in match.unknowns and _coefficient(pattern, x) is NAT_1)
+            low = next(lows, None)
+            if low is None or not match.add(low, divided(value, self.bounds[low])[1]):
+                return False
+        return True
 
     def matched(self, scheme: OpenedFact, match: Match) -> Theorem | None:
         values = {x: value for x, value in match.solution().items() if x in scheme.unknowns}
-        if match.dimensions.pending or scheme.missing(values):
+        if scheme.missing(values):
             return None
         proofs = []
         for premise in scheme.premises:
@@ -265,6 +282,21 @@ class Indices:
         q, r = divided(e, p)
         low = self.below(r, p)
         return low and self.lemmas(f"digit_{name}", low, q=q, p=p, r=r)
+
+    def restored(self, e: Term) -> Theorem | None:
+        """`(m - n) + n + k = m + k`, where n is at most m."""
+        for part in (part for part in e.args if part.op is nat_sub):
+            m, n = part.args
+            k = nat_sub(e, nat_add(part, n))
+            if k.op is not nat_sub and (exact := self.exact(part)):
+                return congruence(nat_add, [exact, k]) if nat_add(part, n, k) is e else None
+        return None
+
+    def exact(self, difference: Term) -> Theorem | None:
+        """`(m - n) + n = m`"""
+        m, n = difference.args
+        fits = self.prove(op.at_most(op.real_of_nat(n), op.real_of_nat(m)))
+        return fits and law("sub_add", fits, m=m, n=n)
 
     def digits(self, e: Term) -> tuple[Term, Term, Term, Theorem] | None:
         """q, p, r and `r < p`, where e is `q * p + r` and has indices in q."""

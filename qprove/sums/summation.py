@@ -4,6 +4,7 @@ The result is a polynomial again. Each sum in it is over one product, all of who
 which is a δ that could remove it.
 """
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from enum import Enum, auto
 from functools import partial
@@ -11,6 +12,7 @@ from typing import NamedTuple
 
 from qprove import kernel
 from qprove.engine.derived import Conversion, chain, result, then
+from qprove.engine.matching import factors
 from qprove.kernel import NUMERAL, Term, Theorem, app, congruence, lam, nat_add, nat_sub, numeral, op, symmetry
 from qprove.kernel.naturals import polynomial
 from qprove.sums.indicators import Indicators, condition, delta_sides, flipped, indicator
@@ -36,9 +38,9 @@ class _Part(NamedTuple):
     summed: Callable[[], Theorem | None]
 
 
-def removing(x: Term, factors: Sequence[Term]) -> Term | None:
+def removing(x: Term, among: Sequence[Term]) -> Term | None:
     """A δ among the factors that gives x its value."""
-    for factor in factors:
+    for factor in among:
         sides = delta_sides(factor)
         if x in sides and sum(x in side.free for side in sides) == 1:
             return factor
@@ -71,6 +73,8 @@ class Summation:
         body = result(step, body)
         found = monomials(body)
         if len(found) == 1 and self._is_tight(x, found[0]):
+            if Counter(factors(body, op.mul)) != Counter(found[0].factors):
+                step, body = then(step, kernel.arithmetic(body, found[0].term)), found[0].term
             return then(step and self._indices.under([x], step), self._divided(x, body))
         parts = [self._part(x, monomial) for monomial in found or [Monomial(REAL_0, ())]]
         arranged = added([part.term for part in parts])
@@ -84,9 +88,9 @@ class Summation:
                 return symmetry(self._lemmas("sum_below", fits, m=n, n=wide, f=f))
         return None
 
-    def _narrowing(self, x: Term, factors: Sequence[Term]) -> tuple[Term, Term, Theorem] | None:
+    def _narrowing(self, x: Term, among: Sequence[Term]) -> tuple[Term, Term, Theorem] | None:
         """A factor that says `x < m`, then m, and the proof that m is within the bound of x."""
-        for factor in factors:
+        for factor in among:
             sides = (p := condition(factor)) and as_less(p)
             if sides and sides[0] is x and not self._indices.among(sides[1]):
                 n = self._indices.bounds[x]
@@ -95,9 +99,9 @@ class Summation:
         return None
 
     def _is_tight(self, x: Term, monomial: Monomial) -> bool:
-        factors = monomial.factors
-        is_bare = monomial.coefficient is REAL_1 and factors and all(x in factor.free for factor in factors)
-        return bool(is_bare) and not removing(x, factors) and not self._narrowing(x, factors)
+        parts = monomial.factors
+        is_bare = monomial.coefficient is REAL_1 and parts and all(x in factor.free for factor in parts)
+        return bool(is_bare) and not removing(x, parts) and not self._narrowing(x, parts)
 
     def _isolated(self, x: Term, monomial: Monomial) -> Theorem | None:
         for factor in () if removing(x, monomial.factors) else monomial.factors:
