@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import combinations, islice, product
+from collections.abc import Callable, Mapping, Sequence
+from itertools import combinations, islice
 
 from qprove import kernel
 from qprove.arith.groebner import Simplifier, from_difference
@@ -40,16 +40,15 @@ from qprove.kernel import (
     symmetry,
 )
 from qprove.sums.hypotheses import Claim, claims, defines
-from qprove.sums.indicators import indicator, is_condition, truth_value
+from qprove.sums.indicators import is_condition, truth_value
 from qprove.sums.indices import NAT_0, NAT_1, Indices
 from qprove.sums.lemmas import Lemmas
-from qprove.sums.monomials import REAL_0, REAL_1, Monomial, added, collected, monomials
+from qprove.sums.monomials import REAL_0, REAL_1, collected
 from qprove.sums.pointwise import Pointwise
 from qprove.sums.reduction import Reduction
 from qprove.sums.summation import MAX_UNROLLED, Cut
 from qprove.syntax import prelude
 from qprove.syntax.shapes import is_negation
-
 
 
 class Decision:
@@ -150,11 +149,13 @@ class Decision:
             found = self._by_digits(rest)
         else:
             cases = self._cases(rest)
-            found = self.simplifier(rest).equal(rest, REAL_0) if is_first or not cases else None
+            found = self.simplifier(rest).equal(rest, REAL_0) if is_first and cases else None
             found = found or (cases() if cases else self._at_last(rest))
         return found and chain(step, found)
 
     def _at_last(self, term: Term) -> Theorem | None:
+        if found := self.simplifier(term).equal_at_last(term, REAL_0):
+            return found
         if absurdity := self.indices.absurdity(self.indices.everything(term)):
             return by_contradiction(op.equal(term, REAL_0), absurdity)
         if equations := self._twins(term):
@@ -202,7 +203,8 @@ class Decision:
             if n.op is NUMERAL and n.data <= MAX_UNROLLED and (self._cut is not Cut.NONE or _tests(conditions, x)):
                 return lambda: self._by_values(x, term)
         known = {fact.conclusion for fact in self.indices.facts}
-        p = next((p for p in conditions if p not in known and op.negation(p) not in known), None)
+        conditions = [p for p in conditions if p not in known and op.negation(p) not in known]
+        p = min(conditions, key=lambda p: sum(1 for _ in subterms(p)), default=None)  # Its cases simplify the others.
         return None if p is None else lambda: self._by_condition(p, term)
 
     def _by_condition(self, p: Term, term: Term) -> Theorem | None:
@@ -218,7 +220,7 @@ class Decision:
 
     def _twins(self, term: Term) -> dict[Term, Theorem]:
         """Equal indices, equal matrices under a power or the like, and big products of equal families."""
-        groups: dict[object, dict[Term, None]] = {NAT: dict.fromkeys(x for x in term.free if x.sort is NAT)}
+        groups: dict[object, dict[Term, None]] = {NAT: dict.fromkeys(x for x in (NAT_0, *term.free) if x.sort is NAT)}
         for part in subterms(term):
             if part.op.name in prelude.BIG_OPERATORS:
                 if part.op is not self._lemmas.sum and part.free <= term.free:

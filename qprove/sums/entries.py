@@ -98,8 +98,14 @@ class Entries:
             if factor.op is op.conj and factor.args[0].op is self._lemmas.sum:
                 n, f = factor.args[0].args
                 return monomial.replacing(self._lemmas("sum_conj", n=n, f=f), factor)
-            if factor.op is op.real_of_nat and factor.args[0].op is nat_sub and (exact := self._indices.exact(factor.args[0])):
-                moved = congruence(op.sub, [congruence(op.real_of_nat, [exact]), op.real_of_nat(factor.args[0].args[1])])
+            if (
+                factor.op is op.real_of_nat
+                and factor.args[0].op is nat_sub
+                and (exact := self._indices.exact(factor.args[0]))
+            ):
+                moved = congruence(
+                    op.sub, [congruence(op.real_of_nat, [exact]), op.real_of_nat(factor.args[0].args[1])]
+                )
                 return monomial.replacing(moved, factor)
         return self.indicators.absorbed(monomial) or self._cancelled(monomial)
 

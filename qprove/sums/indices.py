@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import islice, product
 
 from qprove import kernel
@@ -54,6 +54,7 @@ def _natural(x: Term) -> Term | None:
     return x.args[0] if x.op is op.real_of_nat else None
 
 
+@lru_cache(maxsize=1 << 10)
 def divided(e: Term, p: Term) -> tuple[Term, Term]:
     """The q and r with `e = q * p + r` that can be read off the form of e."""
     divisor = polynomial(p)
@@ -66,6 +67,7 @@ def divided(e: Term, p: Term) -> tuple[Term, Term]:
     return q, nat_sub(e, nat_mul(q, p))
 
 
+@lru_cache(maxsize=1 << 10)
 def _coefficient(e: Term, atom: Term) -> Term:
     return quotient(from_polynomial(Counter({a: c for a, c in polynomial(e).items() if atom in a})), atom) or NAT_0
 
@@ -204,7 +206,9 @@ class Indices:
     def facts_on(self, p: Term) -> list[Theorem]:
         """Those that are linked to p by their variables."""
         found, linked = [], set(p.free).union(*(self.bounds[x].free for x in self.among(p)))
-        while more := [f for f in self.facts if f not in found and (linked & f.conclusion.free or not f.conclusion.free)]:
+        while more := [
+            f for f in self.facts if f not in found and (linked & f.conclusion.free or not f.conclusion.free)
+        ]:
             found += more
             linked.update(*(fact.conclusion.free for fact in more))
         return self._completed(p, found)

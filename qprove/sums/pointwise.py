@@ -27,7 +27,10 @@ class Pointwise:
         deepest = max(map(self._depth, parts))
         for n in dict.fromkeys(f.args[0] for part in parts for f in part.factors if f.op is self._lemmas.sum):
             x = self._indices.new(n)
-            choices = [[*self._opened(part, x), *(self._spread(part, x) if self._depth(part) < deepest else ())] for part in parts]
+            choices = [
+                [*self._opened(part, x), *(self._spread(part, x) if self._depth(part) < deepest else ())]
+                for part in parts
+            ]
             for terms in islice(product(*choices), MAX_ALIGNMENTS):
                 self._tries -= 1
                 each = self._term_vanishes(added(terms)) if self._tries >= 0 else None

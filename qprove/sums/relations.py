@@ -21,7 +21,9 @@ def _absurdity(decision: Decision, *facts: Theorem) -> Theorem | None:
 
 def ordered(decision: Decision, p: Term) -> Theorem | None:
     absurdity = _absurdity(decision, assume(op.negation(p)) if p.op is not op.implies else assume(p.args[0]))
-    return absurdity and (kernel.discharge(p.args[0], absurdity) if p.op is op.implies else by_contradiction(p, absurdity))
+    return absurdity and (
+        kernel.discharge(p.args[0], absurdity) if p.op is op.implies else by_contradiction(p, absurdity)
+    )
 
 
 def _consequences(decision: Decision, equation: Theorem) -> Iterator[Theorem]:

@@ -98,7 +98,9 @@ class Writer:
     def bent(self, x):
         cup = tensor(identity(x.rows), transposed(pair(x.columns)))
         middle = tensor(tensor(identity(x.rows), transposed(x)), identity(x.columns))
-        return times(times(cup, middle), tensor(pair(x.rows), identity(x.columns))) if len(x.rows + x.columns) < 4 else x
+        return (
+            times(times(cup, middle), tensor(pair(x.rows), identity(x.columns))) if len(x.rows + x.columns) < 4 else x
+        )
 
     def resolved(self, x):
         n = size(x.rows)
@@ -112,7 +114,9 @@ def test_dirac_agrees_with_explicit_matrices(batch, fault):
     for seed in range(8 * batch, 8 * batch + 8):
         writer = Writer(seed, fault)
         x, y = writer.both(*2 * [writer.dimensions()], depth=2)
-        binders = " ".join(f"({m.text} : Matrix ({size(m.rows)}) ({size(m.columns)}))" for m in writer.unknowns.values())
+        binders = " ".join(
+            f"({m.text} : Matrix ({size(m.rows)}) ({size(m.columns)}))" for m in writer.unknowns.values()
+        )
         lemmas.append(f"Lemma l{seed} : forall (a b : nat) {binders}, {x.text} = {y.text}. Proof. dirac. Qed.")
         expected[f"l{seed}"] = "proved" if numpy.allclose(x.value, y.value) else "failed"
     assert statuses("\n".join(lemmas)) == expected
