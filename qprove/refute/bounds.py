@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import cache
 
-from qprove.kernel import NAT, NUMERAL, Term, nat_add, nat_sub, numeral, op
+from qprove.kernel import NAT, NUMERAL, Term, nat_add, nat_sub, op
 
 
 def _conjuncts(p: Term) -> Iterator[Term]:

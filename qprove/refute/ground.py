@@ -9,7 +9,21 @@ from qprove.engine.derived import unfolding
 from qprove.evaluator.decisions import Mismatch, mismatch, miter
 from qprove.evaluator.matrices import Matrices, OutOfReach, shape
 from qprove.kernel import (
-    NAT, NUMERAL, Term, app, evaluate, family, instance, matrix, mix, nat_add, numeral, op, pure, subterms, variable
+    NAT,
+    NUMERAL,
+    Term,
+    app,
+    evaluate,
+    family,
+    instance,
+    matrix,
+    mix,
+    nat_add,
+    numeral,
+    op,
+    pure,
+    subterms,
+    variable,
 )
 from qprove.normalise.base import OutOfSteps
 from qprove.normalise.diagrams import Diagrams, NotQubits

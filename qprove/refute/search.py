@@ -72,7 +72,9 @@ class _Search(Assignments):
         """Gives each variable in turn the first of its simplest values that still refutes the claim."""
         for x in (x for x in self._claim.variables if x.sort is not kernel.NAT):
             best = self.values
-            for value in takewhile(partial(is_not, best[x]), self._options(x)[: 12 if x.sort.op is kernel.family else 5]):
+            for value in takewhile(
+                partial(is_not, best[x]), self._options(x)[: 12 if x.sort.op is kernel.family else 5]
+            ):
                 self.values = best | {x: value}
                 if self._is_allowed(x) and isinstance(simpler := self._verdict(), Witness):
                     best, witness = self.values, simpler

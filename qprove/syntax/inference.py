@@ -9,6 +9,7 @@ a nat can fill; then an angle; then a comparison with a nat; then a place that n
 a vector, unless some other use makes it a number: then it is a nat.
 """
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import TypeVar
@@ -23,6 +24,8 @@ Place = tuple[Node, int]  # a node, and how often it has been asked about in thi
 
 
 _PLAIN_SORTS = {sort.op: sort for sort in (NAT, REAL, COMPLEX, PROP)}
+#: A reader takes such a label for an index, so it is never made a vector in silence.
+_INDEX_NAME = re.compile(r"[i-n][0-9']*")
 _STATE_IT = "State it, as in I 2, (Zero : Square 2) or (A : Matrix m n)."
 
 
@@ -69,6 +72,10 @@ class Inference:
             for name in self._doubts.values():
                 message = f"{name.text} may be a natural number or a real, and the meaning depends on which."
                 raise ProverError("sort", message, name, f"Write ({name.text} : nat) or ({name.text} : R).")
+            for name in self._bare.values():
+                if name in self._labels and _INDEX_NAME.fullmatch(name.text):
+                    message = f"{name.text} may be an index or a vector, and the meaning depends on which."
+                    raise ProverError("sort", message, name, f"Write ({name.text} : nat) or ({name.text} : Vector n).")
             if not self._holes:
                 return result
             self._try_usual_values()

@@ -39,7 +39,9 @@ def parse_term(text: str, is_taken: Callable[[str], bool] = lambda _: False) -> 
     return _parse("term", text, 0, len(text), is_taken, frozenset())
 
 
-def _parse(goal: str, source: str, start: int, end: int, is_taken: Callable[[str], bool], names: frozenset[str]) -> Node:
+def _parse(
+    goal: str, source: str, start: int, end: int, is_taken: Callable[[str], bool], names: frozenset[str]
+) -> Node:
     """`mod` is an operator, unless it is a name here or the sentence makes it one."""
     if _MOD_WORD.search(source, start, end) and not is_taken("mod"):
         with suppress(ProverError):

@@ -7,7 +7,18 @@ from itertools import count, islice
 from qprove import kernel
 from qprove.engine.big_operators import Binder, Binders, Descent, has_families
 from qprove.engine.calls import Call, primitive
-from qprove.engine.derived import QUANTIFIERS, abstracted, cut, eq_mp, equivalence, outermost, result, sub_conv, then, with_arguments
+from qprove.engine.derived import (
+    QUANTIFIERS,
+    abstracted,
+    cut,
+    eq_mp,
+    equivalence,
+    outermost,
+    result,
+    sub_conv,
+    then,
+    with_arguments,
+)
 from qprove.engine.facts import Fact
 from qprove.engine.goals import Goal, Outcome, converted, knowing, solved, unchanged, with_premises
 from qprove.engine.hints import Rewrite, hints

@@ -4,7 +4,23 @@ import pytest
 from generators import seeded
 from support import check, scope, show, statuses, term
 
-from qprove.kernel import COMPLEX, NAT, PROP, REAL, alike, app, choice, family, lam, literal, matrix, nat_add, numeral, op, variable
+from qprove.kernel import (
+    COMPLEX,
+    NAT,
+    PROP,
+    REAL,
+    alike,
+    app,
+    choice,
+    family,
+    lam,
+    literal,
+    matrix,
+    nat_add,
+    numeral,
+    op,
+    variable,
+)
 from qprove.syntax import prelude
 from qprove.syntax.errors import ProverError
 from qprove.syntax.latex import latex
@@ -100,6 +116,7 @@ def test_sorts(text, sort):
         ("⟨i∣j⟩", "dimension", "i"),
         ("∑ k < n, ∣k + 1⟩", "dimension", "k + 1"),
         ("∑ k < m, ⟨k∣v⟩", "dimension", "⟨k∣v⟩"),
+        ("forall k, ⟨k∣U⊤∣j⟩ = ⟨j∣U∣k⟩", "sort", "k"),
         ("∣a i⟩", "sort", "a i"),
         ("K i j", "sort", "K i j"),
         ("K i†", "sort", "i†"),

@@ -16,7 +16,6 @@ from qprove.syntax.errors import ProverError
 from qprove.syntax.parser import parse_term
 from qprove.syntax.printer import Printer
 
-
 NAMES = "abce"
 
 

@@ -22,12 +22,11 @@ from qprove.syntax.printing.layout import (
 )
 from qprove.syntax.shapes import unfolded_entry
 
-
 _QUBITS = {"ket0": "0", "ket1": "1", prelude.KET_PLUS: "+", prelude.KET_MINUS: "-"}
 
 
 def _index(p: Layout, ket: Term) -> str | None:
-    """What stands in `∣i⟩`. The index of a big operator is read with its bound for a dimension, and `∣2⟩` is not read."""
+    """What stands in `∣i⟩`. A big operator's index is read with its bound for a dimension, and `∣2⟩` is refused."""
     dimension, index = ket.args
     if index.op is NUMERAL or p.style.dimensions or p.bounds.get(index, dimension) is not dimension:
         return None

@@ -4,8 +4,23 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain, count
 
-from qprove.kernel import NAT, NUMERAL, VARIABLE, Constant, Term, app, choice, family, lam, subterms, variable
-from qprove.kernel import nat_add, nat_mul, nat_pow, nat_sub
+from qprove.kernel import (
+    NAT,
+    NUMERAL,
+    VARIABLE,
+    Constant,
+    Term,
+    app,
+    choice,
+    family,
+    lam,
+    nat_add,
+    nat_mul,
+    nat_pow,
+    nat_sub,
+    subterms,
+    variable,
+)
 from qprove.syntax import prelude
 from qprove.syntax.printing.layout import (
     APPLIED,
