@@ -33,3 +33,25 @@ def test_a_lemma_is_found(query, name):
     names = found(query)
     assert name in names
     assert "Mplus_comm" not in names
+
+
+@pytest.mark.parametrize(
+    ("query", "name"),
+    [
+        ("basis", "basis_orthonormal"),
+        ("ptrace", "trace_ptrace"),
+        ("unitary", "unitary_inverse"),
+        ("hermitian", "hermitian_kron"),
+        ("Mpow", "Mpow_plus"),
+        ("δ", "sum_delta"),
+        ("ket", "ket_complete"),
+        ("swap", "swap_kron"),
+        ("ptrace2", "ptrace2_kron"),
+        ("vec", "vec_mult"),
+        ("∑", "Msum_swap"),
+        ("∏", "prod_split"),
+        ("⨂", "Mkron_mixed_product"),
+    ],
+)
+def test_the_library_has_laws_of(query, name):
+    assert name in found(query)
