@@ -50,7 +50,7 @@ def test_a_lemma_is_found(query, name):
         ("vec", "vec_mult"),
         ("∑", "Msum_swap"),
         ("∏", "prod_split"),
-        ("⨂", "Mkron_mixed_product"),
+        ("bigotimes", "Mkron_mixed_product"),
     ],
 )
 def test_the_library_has_laws_of(query, name):
