@@ -1,4 +1,4 @@
-"""Recognises the big operators and the swap of two systems by their definitions, so that neither is unfolded term by term."""
+"""Recognises the big operators and the swap of two systems by their definitions, to spare their slow unfolding."""
 
 from collections.abc import Sequence
 from functools import cache

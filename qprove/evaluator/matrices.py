@@ -1,14 +1,14 @@
 """Any term of fixed shape as a sparse matrix. A wide operator is applied to what follows it, and never built."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache
-from operator import eq, le
+from operator import and_, eq, le, or_
 
 from qprove.circuits import Circuit
 from qprove.evaluator.folds import is_swap, unrolled
 from qprove.evaluator.powers import is_power, squared
-from qprove.kernel import COMPLEX, NAT, NUMERAL, PROP, Constant, Scalar, Term, app, choice, evaluate, fits, op, variable
+from qprove.kernel import COMPLEX, NAT, NUMERAL, PROP, Constant, Op, Scalar, Term, app, choice, evaluate, fits, op, variable
 from qprove.kernel.scalars import ONE, opaque
 from qprove.kernel.terms import due, poll
 from qprove.kernel.to_scalar import MEANING, raised
@@ -16,7 +16,7 @@ from qprove.kernel.to_scalar import MEANING, raised
 Sparse = dict[tuple[int, int], Scalar]
 MAX_ENTRIES = 1 << 16
 SMALL = 16  # A matrix with no side longer than this is worked out once, and kept.
-_CONNECTIVES = {op.implies: le, op.both: min, op.either: max, op.equal: eq}
+_CONNECTIVES: dict[Op, Callable[[bool, bool], bool]] = {op.implies: le, op.both: and_, op.either: or_, op.equal: eq}
 
 times = lru_cache(maxsize=1 << 16)(Scalar.__mul__)
 plus = lru_cache(maxsize=1 << 16)(Scalar.__add__)
@@ -92,7 +92,7 @@ def _by_column(m: Sparse) -> Mapping[int, list[tuple[int, Scalar]]]:
 
 
 class Matrices:
-    """Each entry of an unknown is a new variable. A sum, a ket or a choice that hangs on a variable is an unknown too."""
+    """Each entry of an unknown is a new variable. A sum, ket or choice that hangs on a variable is an unknown."""
 
     def __init__(self) -> None:
         self._values: dict[Term, Sparse] = {}
@@ -125,7 +125,7 @@ class Matrices:
         """Of the condition of a choice, if that is the same for all values of the variables."""
         if p.op in _CONNECTIVES and p.args[0].sort is PROP:
             a, b = map(self._truth, p.args)
-            return None if a is None or b is None else bool(_CONNECTIVES[p.op](a, b))
+            return None if a is None or b is None else _CONNECTIVES[p.op](a, b)
         if p.op in (op.equal, op.less, op.at_most) and (p.args[0].sort is NAT or fits(p.args[0].sort, COMPLEX)):
             x, y = (self.scalar(op.real_of_nat(side) if side.sort is NAT else side) for side in p.args)
             if not (gap := y - x):

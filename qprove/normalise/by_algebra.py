@@ -81,10 +81,11 @@ class Readable(Algebra):
         return (self._shortened(term) if is_compound else None) or super().before(term)
 
     def meet(self, term: Term) -> Theorem | None:
-        return self._shortened(term) or (self._products and self._products.meet(term)) or super().meet(term)
+        merged = self._products.meet(term) if self._products else None
+        return self._shortened(term) or merged or super().meet(term)
 
     def _of_product(self, term: Term) -> Theorem | None:
-        return self._products and self._products.step(term)
+        return self._products.step(term) if self._products else None
 
     def other(self, term: Term) -> Theorem | None:
         return self._of_product(term) or super().other(term)
@@ -119,7 +120,9 @@ class Halving(Algebra):
         return super().reduce(term)
 
     def _halved(self, term: Term) -> Theorem | None:
-        is_unknown = term.sort.op is matrix and (term.op in (kernel.VARIABLE, kernel.app) or isinstance(term.op, Constant))
+        is_unknown = term.sort.op is matrix and (
+            term.op in (kernel.VARIABLE, kernel.app) or isinstance(term.op, Constant)
+        )
         return halved(term, lambda d: quotient(d, numeral(2)) if d is not numeral(0) else None) if is_unknown else None
 
     def other(self, term: Term) -> Theorem | None:

@@ -1,4 +1,4 @@
-"""The method for fixed sizes that are no power of two: a matrix is a sum of matrix units `c .* ket m i ⊗ (ket n j)†`."""
+"""The method for fixed sizes that are no power of two: a matrix is a sum of units `c .* ket m i ⊗ (ket n j)†`."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -39,7 +39,9 @@ def inner(first: Term, second: Term) -> Theorem:
 def _split(ket: Term, size: int) -> Theorem:
     """With a last digit of this dimension."""
     (d, i), last = ket.args, numeral(size)
-    return symmetry(merged(op.ket(numeral(d.data // size), numeral(i.data // size)), op.ket(last, numeral(i.data % size))))
+    return symmetry(
+        merged(op.ket(numeral(d.data // size), numeral(i.data // size)), op.ket(last, numeral(i.data % size)))
+    )
 
 
 @cache
@@ -60,7 +62,7 @@ def _unit() -> Theorem:
 def degenerate(ket: Term) -> Theorem | None:
     """A fixed ket past the end is `Zero`, and the only one of dimension 1 is `I 1`."""
     d, i = (arg.data for arg in ket.args)
-    if d == 0 or (1 < d and i < d):
+    if d == 0 or (d > 1 and i < d):
         return None
     if d > 1:
         return _split(ket, d)

@@ -57,6 +57,8 @@ class Products:
             return None
         i = self._index(term)
         member = app(term.args[-1], i)
+        if lam(i, member) is not term.args[-1]:  # It holds a quantifier, whose variable is new each time.
+            return None
         if inside := self._algebra.reduce(member):
             return self._under(term, i, inside)
         if assumed := self._by_hypotheses(term, i, member):
@@ -77,7 +79,9 @@ class Products:
         step, extensionality = algebra.reduce(member), self._library.fact(BIG_OPERATORS[term.op.name])
         if step is None or not step.context or extensionality is None:  # With no context, it has only been reordered.
             return None
-        return extensionality.at(*term.args, lam(i, step.args[1]), kernel.generalise(i, kernel.discharge(in_range, step)))
+        return extensionality.at(
+            *term.args, lam(i, step.args[1]), kernel.generalise(i, kernel.discharge(in_range, step))
+        )
 
     def _index(self, term: Term) -> Term:
         """The same few serve every product, so that sums of monomials come in one order in all of them."""
@@ -103,7 +107,9 @@ class Products:
         if i not in member.free:
             return self._library.from_right("prod_const", op.power(member, term.args[0]))
         if member.op is op.mul:
-            return self._library.from_right("prod_mult", op.mul(*(term.op(term.args[0], lam(i, x)) for x in member.args)))
+            return self._library.from_right(
+                "prod_mult", op.mul(*(term.op(term.args[0], lam(i, x)) for x in member.args))
+            )
         other = _as_product(member) or self._members.setdefault(evaluate(member), member)
         if other is member:
             return None

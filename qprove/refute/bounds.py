@@ -1,4 +1,4 @@
-"""Reads the bound of a quantifier over the natural numbers, as in `forall k, k < r -> …` and `exists k, k < r /\\ …`."""
+"""Reads the bound of a quantifier over an index, as in `forall k, k < r -> …` and `exists k, k < r /\\ …`."""
 
 from collections.abc import Iterator
 from functools import cache
