@@ -12,9 +12,11 @@ from qprove.engine.goals import Goal, Outcome, unchanged
 from qprove.engine.hints import hints
 from qprove.engine.ltac import repeat
 from qprove.engine.redexes import Equation
+from qprove.engine.unlabelling import unlabelled
 from qprove.kernel import PROP, Constant, Term, Theorem, subterms
 from qprove.syntax.errors import ProverError, suggestion
 from qprove.syntax.prelude import is_from_extensions
+from qprove.syntax.registers import declared
 from qprove.syntax.scope import Symbol
 from qprove.syntax.tree import Node
 from qprove.tactics.choices import made
@@ -39,7 +41,10 @@ def convert(call: Call, conversion: Callable[[Term], Theorem | None]) -> Outcome
     """Converts the target, or what the `in` clause names."""
     outcome = unchanged(call.goal)
     for place in places(call):
-        outcome = outcome.then(partial(convert_at, place=place, equation=conversion(statement_at(call.goal, place))))
+        step = conversion(statement_at(call.goal, place))
+        # A definition may have been made on registers whose section has ended.
+        step = step and then(step, unlabelled(step.args[1], declared(call.scope).values()))
+        outcome = outcome.then(partial(convert_at, place=place, equation=step))
     return outcome
 
 

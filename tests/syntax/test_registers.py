@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from support import library
+from support import check, library
 
+from qprove import Session
 from qprove.document.checker import check_state
 from qprove.kernel import NAT, VARIABLE, Constant, alike, matrix, numeral, op, substitute, variable
 from qprove.syntax.elaborator import Elaborator
@@ -228,3 +229,42 @@ def test_the_sides_of_an_equation(sizes, is_symbolic):
             sides = world.read(f"{left} {sign} {right}").args[-2:]
             for side, expected in zip(sides, world.summands(x, y), strict=True):
                 assert np.allclose(world.value(side), world.as_matrix(expected))
+
+
+CONTEXT = """Variables (m n : nat). Registers (a : m) (b : n) (q r : 2).
+Variables (A W : Square m) (B : Square n) (U : Square (m * n)) (u : Vector m)."""
+
+
+def goal_after(statement, tactics):
+    session = Session()
+    session.run(f"{CONTEXT} Goal {statement}. {tactics}")
+    return session, session.goals[0].target
+
+
+@pytest.mark.parametrize(
+    ("statement", "tactics", "shown"),
+    [
+        ("forall V : Square m, (V on a) * (U on b a) = (B on b)", "intros.", "(V on a) × (U on b a) = (B on b)"),
+        ("A = W * W -> (A on a) + (H on q) = 0", "intros E. rewrite E.", "(W × W on a) .+ (H on q) = Zero"),
+        ("(u† on a) * (u on a) = 1", "", "(u† on a) × (u on a) = 1"),
+        ("(H on q) * (X on r) * (H on q) = 0", "rewrite Mmult_assoc.", "(H on q) × ((X on r) × (H on q)) = Zero"),
+        # Padding is hidden only where reading the text would put it back.
+        ("((H on q) * (X on r))† = 0", "rewrite Mmult_adjoint.", "((X on r) ⊗ (I on q))† × ((H on q) ⊗ (I on r))† = @Zero 4 4"),
+        ("trace ((H on q) * (I on q r)) = 0", "", "trace ((H on q) × (I 4 on q r)) = 0"),
+        # A plain matrix has come to stand beside a labelled one.
+        ("(X on q) * (Z on q) = (Y on q)", "set (V := (X on q)).", "V × Z = Y"),
+    ],
+)
+def test_a_goal_shows_its_labels_while_they_tell_the_truth(statement, tactics, shown):
+    session, target = goal_after(statement, tactics)
+    assert str(target) == shown
+    session.run(f"change ({shown}).")
+
+
+def test_a_failure_shows_labels():
+    (error,) = check(f"{CONTEXT} Goal (A on a) * (U on b a) = (B on b). dirac. Qed.").errors
+    assert "(A on a) × (U on b a) = (B on b)" in error.message
+
+
+def test_latex_shows_labels():
+    assert r"(U \text{ on } b\ a)" in goal_after("(U on b a) = 0", "")[1].latex()

@@ -15,6 +15,7 @@ from qprove.kernel import (
 )
 from qprove.syntax import prelude
 from qprove.syntax.arithmetic import Index
+from qprove.syntax.elaboration import labelled
 from qprove.syntax.elaboration.algebra import product
 from qprove.syntax.elaboration.core import (
     LABEL,
@@ -80,7 +81,7 @@ def _multiplied(e: Elaboration, pieces: Iterable[tuple[bool, list[Term]]], at: N
     factors = []
     for is_ket, group in groupby(pieces, key=lambda piece: piece[0]):
         wires = [ket if is_ket else op.adjoint(ket) for _, kets in group for ket in kets]
-        factors.append(reduce(op.kron, wires))
+        factors.append(reduce(lambda a, b: labelled.tensor(e, a, b, at), wires))
     return reduce(lambda a, b: product(e, a, b, at), factors)
 
 
@@ -120,7 +121,7 @@ def _takes_arguments(e: Elaboration, head: Node) -> bool:
 
 def _beside(e: Elaboration, a: Term, b: Term, at: Node) -> Term:
     is_tensor = any(m is n is numeral(1) for m, n in zip(a.sort.args, b.sort.args, strict=True))
-    return op.kron(a, b) if is_tensor else product(e, a, b, at)
+    return labelled.product(e, a, b, at) or (op.kron(a, b) if is_tensor else product(e, a, b, at))
 
 
 def _juxtaposition(e: Elaboration, node: Node) -> Term:

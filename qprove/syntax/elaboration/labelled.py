@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from qprove.kernel import Constant, Op, Term, literal, matrix, op, variable
+from qprove.syntax import prelude
 from qprove.syntax.elaboration.core import ONE_BY_ONE, Elaboration
 from qprove.syntax.errors import ProverError
 from qprove.syntax.labels import padding
@@ -109,7 +110,9 @@ def arguments(e: Elaboration, constant: Constant, given: Sequence[Term], at: Nod
         return given
     if (fitted := _padded(e, constant, given, at)) is None:
         name, parts = constant.name.rpartition(".")[2], ", and ".join(_is(e, term) for term in given)
-        raise ProverError("dimension", f"The arguments of {name} are not on the same registers: {parts}.", at)
+        name = "A power" if constant.name == prelude.POWER else name
+        wanted = "arguments on the same registers" if len(given) > 1 else "its rows and columns on the same registers"
+        raise ProverError("dimension", f"{name} needs {wanted}, but {parts}.", at)
     return [_settled(e, term) for term in fitted]
 
 

@@ -29,7 +29,9 @@ def _factor(p: Layout, term: Term) -> str:
 def _marked(p: Layout, term: Term) -> Text:
     marker, last = cast(Marker, term.op), term.args[-1]
     if p.labelling is None:
-        return p.text(marker.expansion(term.args) or last)
+        plain = marker.expansion(term.args) or last
+        text, level = p.text(plain)
+        return text, _TENSOR if plain.op is op.kron and level == PRODUCT else level
     match marker.kind:
         case "on":
             return f"({p.at(last, BINDER)} on {names(marker.named)})", ATOM
