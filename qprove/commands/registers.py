@@ -5,7 +5,7 @@ from qprove.state.state import Reply, State
 from qprove.syntax import prelude
 from qprove.syntax.elaborator import Elaborator
 from qprove.syntax.errors import ProverError
-from qprove.syntax.registers import REGISTERS, Register, declared
+from qprove.syntax.registers import REGISTERS, Register, Swaps, declared
 from qprove.syntax.scope import Lazy
 from qprove.syntax.tree import Node
 
@@ -14,7 +14,8 @@ _EXAMPLE = "Write it as in Registers (a b : d) (q : 2)."
 
 def declare(state: State, node: Node) -> Reply:
     registers, e = dict(declared(state.scope)), Elaborator(state.scope)
-    swap, binders = e.library(prelude.SWAP, node).constant, node[0]
+    swaps = Swaps(e.library(prelude.SWAP, node).constant, e.library(prelude.in_gates("SWAP"), node).constant())
+    binders = node[0]
     for group in (group for group in binders if group.kind != "annotation"):
         annotation = (group if group.children else binders).find("annotation")
         if annotation is None or group.kind == "implicit_group":
@@ -27,5 +28,5 @@ def declare(state: State, node: Node) -> Reply:
                 raise ProverError("name", "A register needs a plain name.", name, _EXAMPLE)
             if name.text in registers:
                 raise ProverError("name", f"There is a register {name.text} already.", name, "Choose another name.")
-            registers[name.text] = Register(name.text, size, len(registers), swap)
+            registers[name.text] = Register(name.text, size, len(registers), swaps)
     return Reply(state._replace(scope=state.scope.extended({REGISTERS: Lazy.of(registers)})))

@@ -11,13 +11,23 @@ from dataclasses import dataclass, field
 from functools import reduce
 from typing import Literal, NamedTuple
 
+from qprove.circuits import circuit
 from qprove.kernel import Constant, Term, matrix, nat_mul, numeral, op, variable
 from qprove.syntax.scope import Key, Scope
 
 Kind = Literal["on", "padded", "joined"]
 #: The scope keeps all its registers under this one key, so they take no name from a term.
 REGISTERS: Key = ("registers", "")
-ONE = numeral(1)
+ONE, TWO = numeral(1), numeral(2)
+#: A circuit's cost grows fourfold with each wire of a gate, so a wider operator goes between swaps instead.
+MAX_GATE = 3
+
+
+class Swaps(NamedTuple):
+    """The library's `swap m n`, and its `SWAP` of two qubits."""
+
+    general: Constant
+    of_qubits: Term
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +37,7 @@ class Register:
     name: str
     size: Term
     rank: int
-    swap: Constant
+    swaps: Swaps
     markers: dict[object, Marker] = field(default_factory=dict, repr=False)
 
 
@@ -100,7 +110,7 @@ class Marker(Constant):
         self.sizes = tuple(sorted({x for r in labels.registers for x in r.size.free}, key=lambda x: x.serial))
         matrices = [variable("A", operand.sort) for operand in operands]
         super().__init__(f"{kind} {names(named)}", [*self.sizes, *matrices], labels.sort)
-        self.define([(self(*self.parameters), _BODIES[kind](self, matrices))])
+        self.define([(self(*self.parameters), _as_gate(self, matrices) or _BODIES[kind](self, matrices))])
 
 
 def _marked(kind: Kind, named: Registers, operands: tuple[Labels, ...], labels: Labels, *matrices: Term) -> Term:
@@ -149,8 +159,36 @@ def _moves(source: Registers) -> list[tuple[Registers, Registers, Registers, Reg
 
 
 def _exchange(before: Registers, first: Registers, second: Registers, after: Registers) -> Term:
-    swap = first[0].swap(size(first), size(second))
+    swap = first[0].swaps.general(size(first), size(second))
     return _tensor([op.identity(size(before)), swap, op.identity(size(after))])
+
+
+def _are_qubits(registers: Registers) -> bool:
+    """Then a `circuit` does the swaps, which `dirac` and the evaluator take wire by wire."""
+    return all(register.size is TWO for register in registers)
+
+
+def _sorting(source: Registers, is_inverse: bool) -> list[Term]:
+    """The matrices that sort the registers, the first to act coming first. Or the inverse of each."""
+    moves = _moves(source)
+    if not moves or not _are_qubits(source):
+        return [_exchange(a, c, b, d) if is_inverse else _exchange(a, b, c, d) for a, b, c, d in moves]
+    now, gates = list(source), []
+    for wire, register in enumerate(ordered(source)):
+        if (other := now.index(register)) != wire:
+            now[wire], now[other] = register, now[wire]
+            gates.append((register.swaps.of_qubits, (wire, other)))
+    return [circuit(len(source), gates[::-1] if is_inverse else gates)]
+
+
+def _as_gate(marker: Marker, matrices: Sequence[Term]) -> Term | None:
+    """A small operator on qubits, where they are out of order or apart."""
+    (rows, columns), every = marker.operands[0], marker.labels.registers
+    if len(matrices) > 1 or rows != columns or not 0 < len(rows) <= MAX_GATE or not _are_qubits(every):
+        return None
+    wires = tuple(map(every.index, rows))
+    is_in_place = wires == tuple(range(wires[0], wires[0] + len(wires)))
+    return None if is_in_place else circuit(len(every), [(matrices[0], wires)])
 
 
 def _sorted_tensor(*arrangements: Sequence[tuple[Term, Labels]]) -> Term:
@@ -164,10 +202,10 @@ def _sorted_tensor(*arrangements: Sequence[tuple[Term, Labels]]) -> Term:
 
     factors = min(arrangements, key=swaps)
     term, (rows, columns) = _tensor(factor for factor, _ in factors), sides(factors)
-    for before, first, second, after in _moves(rows):
-        term = op.mult(_exchange(before, first, second, after), term)
-    for before, first, second, after in _moves(columns):
-        term = op.mult(term, _exchange(before, second, first, after))
+    for exchange in _sorting(rows, is_inverse=False):
+        term = op.mult(exchange, term)
+    for exchange in _sorting(columns, is_inverse=True):
+        term = op.mult(term, exchange)
     return term
 
 

@@ -156,7 +156,7 @@ class World:
             return known[part]
 
         def computed(part):
-            return MEANINGS[part.op](*map(of, part.args)) if part.args else complex(part.data).real
+            return MEANINGS[part.op](*map(of, part.args)) if part.op in MEANINGS else float(part.data)
 
         return of(substitute(term, self.dimensions | fixed))
 
@@ -169,6 +169,8 @@ class World:
 
 
 MEANINGS = {
+    op.KET0.op: lambda: np.array([[1], [0]]),
+    op.KET1.op: lambda: np.array([[0], [1]]),
     op.mult: np.matmul,
     op.kron: np.kron,
     op.plus: np.add,
