@@ -251,7 +251,11 @@ def goal_after(statement, tactics):
         ("(u† on a) * (u on a) = 1", "", "(u† on a) × (u on a) = 1"),
         ("(H on q) * (X on r) * (H on q) = 0", "rewrite Mmult_assoc.", "(H on q) × ((X on r) × (H on q)) = Zero"),
         # Padding is hidden only where reading the text would put it back.
-        ("((H on q) * (X on r))† = 0", "rewrite Mmult_adjoint.", "((X on r) ⊗ (I on q))† × ((H on q) ⊗ (I on r))† = @Zero 4 4"),
+        (
+            "((H on q) * (X on r))† = 0",
+            "rewrite Mmult_adjoint.",
+            "((X on r) ⊗ (I on q))† × ((H on q) ⊗ (I on r))† = @Zero 4 4",
+        ),
         ("trace ((H on q) * (I on q r)) = 0", "", "trace ((H on q) × (I 4 on q r)) = 0"),
         # A plain matrix has come to stand beside a labelled one.
         ("(X on q) * (Z on q) = (Y on q)", "set (V := (X on q)).", "V × Z = Y"),
