@@ -66,6 +66,7 @@ def constant(name):
         ("(∑ k < n, a k * a k) + 1", "∑ k < n, a k * a k + 1"),
         ("∑ k < n, k", "Csum n INR", "Csum n (fun k => k)"),
         ("∑ k < n, g k", "Csum n g"),
+        ("0 <= Re (∑ k < n, a k * (a k)^*)", "0 <= ∑ k < n, a k * (a k)^*"),
         ("∑ k < n, δ i k", "Csum n (δ i)"),
         ("∑ k < m, Zero = A", "∑ k < m, 0 = A", "∑ k < m, Zero m n = A"),
         ("∑ k < m, I n = U", "∑ k < m, I = U"),

@@ -294,6 +294,8 @@ class Elaboration:
 
     @staticmethod
     def _is_real(term: Term) -> bool:
+        if term.op.name in _OF_MATRICES:  # A sum or product of numbers is real if each of them is.
+            return Elaboration._is_real(app(term.args[1], variable("i", NAT)))
         try:
             value = Matrices().scalar(term)
         except OutOfReach:
