@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from qprove import kernel
 from qprove.arith import linear
+from qprove.arith.bounds import is_constant
 from qprove.arith.radicals import without_hidden_zeros
 from qprove.arith.readback import Quoter
 from qprove.engine.derived import Conversion, by_contradiction, chain, eq_mp, everywhere, result, then
@@ -181,7 +182,7 @@ class Ideal:
     def remainder(self, term: Term) -> Theorem | None:
         """`term = its remainder`, if that differs. The basis is completed only if plain division leaves unknowns."""
         rest, used = self._divided(evaluate(term))
-        if self._pairs and rest and not all(map(linear.is_constant, rest.terms)):
+        if self._pairs and rest and not all(map(is_constant, rest.terms)):
             self._complete()
             rest, used = self._divided(evaluate(term))
         return self._explained(term, rest, used) if used else None
@@ -191,7 +192,7 @@ class Ideal:
         self._complete()
         for generator in self._basis:
             unit = generator.value * _monomial(Counter(), generator.phase and -generator.phase, rational(1))
-            if all(map(linear.is_constant, unit.terms)) and (unit.number() or unit.apart()):
+            if all(map(is_constant, unit.terms)) and (unit.number() or unit.apart()):
                 turn = self._quote(_monomial(Counter(), generator.phase and -generator.phase, rational(1)))
                 vanishing = self._image(op.mul, [turn, generator.proof()])
                 return applied(kernel.nonzero(vanishing.args[0]), vanishing)

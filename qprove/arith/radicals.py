@@ -7,7 +7,7 @@ that this factor is not 0. If the factor is 0 too, then so are `p` and `q`.
 from collections import defaultdict
 
 from qprove import kernel
-from qprove.arith.linear import is_constant
+from qprove.arith.bounds import is_constant
 from qprove.arith.readback import Quoter
 from qprove.engine.derived import chain
 from qprove.engine.laws import law

@@ -65,6 +65,13 @@ def excluded_middle(p: Term) -> Theorem:
     return by_contradiction(op.either(p, q), applied(denial, law("or_intror", not_p, P=p, Q=q)))
 
 
+def truth_value(p: Term, verdict: Theorem) -> Theorem:
+    """From p to `p <-> True`, or from `~ p` to `p <-> False`."""
+    if verdict.conclusion is p:
+        return equivalence(kernel.discharge(p, kernel.LAWS["True_intro"]), kernel.discharge(op.TRUE, verdict))
+    return equivalence(verdict, kernel.discharge(op.FALSE, by_contradiction(p, kernel.assume(op.FALSE))))
+
+
 def is_comparison(p: Term) -> bool:
     """An `=`, a `<` or a `<=` between numbers."""
     return p.op in (op.equal, op.less, op.at_most) and p.args[0].sort in (NAT, REAL, COMPLEX)
@@ -180,7 +187,7 @@ def with_arguments(term: Term, equations: Sequence[Theorem | None]) -> Theorem |
 
 
 def under_fun(family: Term, x: Term, equation: Theorem) -> Theorem | None:
-    """From `family x = b` to `family = fun x => b`. A family that holds a quantifier is never made again, so it stays."""
+    """From `family x = b` to `family = fun x => b`. One that holds a quantifier has no such theorem."""
     whole = kernel.abstract(x, equation)
     return whole if whole.args[0] is family else None
 

@@ -6,9 +6,9 @@ from qprove import kernel
 from qprove.arith import linear
 from qprove.engine.big_operators import Binders, Descent
 from qprove.engine.calls import Call, primitive
-from qprove.engine.derived import by_cases, by_contradiction, equivalence, excluded_middle, then, unfolding
+from qprove.engine.derived import by_cases, excluded_middle, then, truth_value, unfolding
 from qprove.engine.goals import Goal, Outcome, refined
-from qprove.kernel import PROP, Term, Theorem, assume, choice, discharge, op, subterms
+from qprove.kernel import PROP, Term, Theorem, assume, choice, op, subterms
 from qprove.syntax.errors import ProverError
 from qprove.syntax.prelude import DELTA
 from qprove.syntax.scope import Scope
@@ -21,10 +21,8 @@ def _condition(term: Term) -> Term | None:
 
 def _truth_value(p: Term, facts: Sequence[Theorem]) -> Theorem | None:
     """`p <-> True` or `p <-> False`"""
-    if proof := linear.prove(p, facts):
-        return equivalence(discharge(p, kernel.LAWS["True_intro"]), discharge(op.TRUE, proof))
-    denial = linear.prove(op.negation(p), facts)
-    return denial and equivalence(denial, discharge(op.FALSE, by_contradiction(p, assume(op.FALSE))))
+    verdict = linear.prove(p, facts) or linear.prove(op.negation(p), facts)
+    return verdict and truth_value(p, verdict)
 
 
 def made(scope: Scope, p: Term, facts: Sequence[Theorem]) -> Theorem | None:

@@ -185,7 +185,9 @@ def lia(call: Call) -> Outcome:
     """`lia`, also `lra`, `nia`, `nra`, `omega` and `tauto`
 
     Linear arithmetic on natural numbers and reals, with `/\\`, `\\/`, `~` and `->`. It knows the arithmetic of
-    dimensions, that subtraction stops at 0, and that `2 ^ n` is positive.
+    dimensions, that subtraction stops at 0, and that `2 ^ n` is positive. It knows `mod`, division and `if`, that
+    `i = j` gives `f i = f j`, and products of bounds: `q < m` and `r < p` give `q * p + r < m * p`. On natural numbers
+    with numerals for factors and divisors, it is complete unless the goal is large. A sum is an unknown.
 
     Fails when the goal does not follow in that way.
 
