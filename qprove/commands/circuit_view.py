@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from qprove.circuits import Circuit, circuit
 from qprove.commands.definitions import reader
-from qprove.engine.derived import unfolding
+from qprove.engine.derived import result, unfolding
 from qprove.engine.matching import factors
+from qprove.engine.unlabelling import unlabelled
 from qprove.kernel import PROP, Term, matrix, numeral, op
 from qprove.normalise.diagrams import is_qubits
 from qprove.state.state import State
@@ -91,8 +92,8 @@ def gates(term: Term, wires: Sequence[int]) -> Iterator[Gate]:
             count = part.sort.args[0].data.bit_length() - 1
             yield from gates(part, wires[:count])
             wires = wires[count:]
-    elif wires and term.op is not op.identity and term.op.name != prelude.I_2:
-        yield Gate(term, wires)
+    elif wires and (gate := result(unlabelled(term), term)).op is not op.identity and gate.op.name != prelude.I_2:
+        yield Gate(gate, wires)
 
 
 def inputs(start: Term) -> Iterator[tuple[Term, int]]:

@@ -8,7 +8,22 @@ from operator import and_, eq, le, or_
 from qprove.circuits import Circuit
 from qprove.evaluator.folds import is_swap, unrolled
 from qprove.evaluator.powers import is_power, squared
-from qprove.kernel import COMPLEX, NAT, NUMERAL, PROP, Constant, Op, Scalar, Term, app, choice, evaluate, fits, op, variable
+from qprove.kernel import (
+    COMPLEX,
+    NAT,
+    NUMERAL,
+    PROP,
+    Constant,
+    Op,
+    Scalar,
+    Term,
+    app,
+    choice,
+    evaluate,
+    fits,
+    op,
+    variable,
+)
 from qprove.kernel.scalars import ONE, opaque
 from qprove.kernel.terms import due, poll
 from qprove.kernel.to_scalar import MEANING, raised

@@ -1,7 +1,8 @@
 """Named systems, and the constants that put a matrix on them.
 
 A labelled term is a plain matrix whose factors stand in the order in which their registers were declared. Three kinds
-of defined constant bring them there, with `swap` and `I`. The kernel sees ordinary definitions, and the printer sees labels.
+of defined constant, the markers, bring them there with swaps and identities. The kernel sees ordinary definitions,
+and the printer sees labels.
 """
 
 from __future__ import annotations
@@ -32,7 +33,7 @@ class Swaps(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Register:
-    """`rank` counts the registers declared before it. It keeps the markers in which it is the last, so each is made once."""
+    """`rank` counts the registers declared before it. It keeps the markers in which it is last, to make each once."""
 
     name: str
     size: Term
@@ -192,7 +193,7 @@ def _as_gate(marker: Marker, matrices: Sequence[Term]) -> Term | None:
 
 
 def _sorted_tensor(*arrangements: Sequence[tuple[Term, Labels]]) -> Term:
-    """The tensor of some factors, between the swaps that sort it. Of their arrangements, it takes the one with fewest."""
+    """The tensor of some factors, between the swaps that sort it, in the arrangement that needs fewest."""
 
     def swaps(factors: Sequence[tuple[Term, Labels]]) -> int:
         return sum(len(_moves(side)) for side in sides(factors))

@@ -274,3 +274,9 @@ def test_a_failure_shows_labels():
 
 def test_latex_shows_labels():
     assert r"(U \text{ on } b\ a)" in goal_after("(U on b a) = 0", "")[1].latex()
+
+
+def test_a_drawing_has_the_gates_on_their_wires():
+    session = Session()
+    session.run(CONTEXT)
+    assert session.run("Draw (CX on r q) * (H on r).") == session.run("Draw circuit 2 [H on 1; CX on 1 0].")

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from qprove.kernel import (
     NAT,
     REAL,
+    VARIABLE,
     Term,
     app,
     family,
@@ -141,7 +142,10 @@ def apply(e: Elaboration, symbol: Symbol, args: Sequence[Node | Term], at: Node,
             hints.check_indices(constant.name, list(values.values()), at)
     others = [value for parameter, value in values.items() if parameter not in holes]
     values |= {parameter: inference.settled(values[parameter], others) for parameter in holes}
-    return inference.make(constant, *values.values(), sort=_sort_for(constant.sort, values))
+    term = inference.make(constant, *values.values(), sort=_sort_for(constant.sort, values))
+    if term.op is VARIABLE and (labels := e.labelling.of_definition(constant)):
+        e.labelling.known[term] = labels  # It is a placeholder until the next run.
+    return term
 
 
 def _on_registers(

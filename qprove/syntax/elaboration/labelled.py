@@ -30,7 +30,7 @@ def _padded(e: Elaboration, head: Op, terms: Sequence[Term], at: Node) -> list[T
     if len(labels) < len(terms):
         _lacks_labels(e, min(terms, key=lambda t: bool(e.labelling.of(t))), next(filter(e.labelling.of, terms)), at)
     extras = padding(head, labels)
-    return extras and [padded(*each) for each in zip(terms, labels, extras, strict=True)]
+    return None if extras is None else [padded(*each) for each in zip(terms, labels, extras, strict=True)]
 
 
 def _twice(e: Elaboration, a: Term, b: Term, what: str, shared: Registers, at: Node, hint: str) -> NoReturn:
@@ -85,6 +85,7 @@ def _beside(e: Elaboration, plain: Term, labelled: Term, labels: Labels, at: Nod
 
 def with_sort(e: Elaboration, term: Term, sort: Term) -> Term:
     """Until the next run, a placeholder stands for a term with unknown dimensions. So the labels need not wait."""
+    term = e.inference.dimensions.resolved(term)
     return variable("_", sort) if e.inference.dimensions.is_open(term) else term
 
 
@@ -117,7 +118,7 @@ def arguments(e: Elaboration, constant: Constant, given: Sequence[Term], at: Nod
 
 
 def _settled(e: Elaboration, term: Term) -> Term:
-    stand_in = with_sort(e, term, term.sort)
+    stand_in = variable("_", term.sort) if e.inference.dimensions.is_open(term) else term
     e.labelling.known[stand_in] = e.labelling.of(term)
     return stand_in
 
