@@ -12,7 +12,7 @@ from qprove.kernel import PROP, Term, Theorem, assume, choice, op, subterms
 from qprove.syntax.errors import ProverError
 from qprove.syntax.prelude import DELTA
 from qprove.syntax.scope import Scope
-from qprove.tactics.rewrite import convert_at, places, statement_at
+from qprove.tactics.places import convert_at, places, statement_at
 
 
 def _condition(term: Term) -> Term | None:

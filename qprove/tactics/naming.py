@@ -11,7 +11,7 @@ from qprove.engine.patterns import Patterns
 from qprove.kernel import Term, Theorem, op, subterms, variable
 from qprove.syntax.errors import ProverError
 from qprove.syntax.tree import Node
-from qprove.tactics.rewrite import at_occurrences, convert_at, occurrences, places, statement_at
+from qprove.tactics.places import at_occurrences, convert_at, occurrences, places, statement_at
 
 
 def local_definition(call: Call, node: Node) -> Theorem | None:

@@ -11,74 +11,26 @@ from qprove.engine.derived import (
     QUANTIFIERS,
     abstracted,
     cut,
-    eq_mp,
     equivalence,
     outermost,
     result,
-    sub_conv,
     then,
-    with_arguments,
 )
 from qprove.engine.facts import Fact
-from qprove.engine.goals import Goal, Outcome, converted, knowing, solved, unchanged, with_premises
+from qprove.engine.goals import Goal, Outcome, solved, unchanged, with_premises
 from qprove.engine.hints import Rewrite, hints
 from qprove.engine.laws import applied
 from qprove.engine.ltac import attempt, repeat
 from qprove.engine.matching import unaliased
 from qprove.engine.redexes import Equation, Redex
-from qprove.kernel import NAT, Constant, Term, Theorem, alike, assume, op, subterms, variable
+from qprove.kernel import NAT, Term, Theorem, alike, assume, op, subterms, variable
 from qprove.syntax.errors import ProverError, plural
-from qprove.syntax.prelude import is_from_extensions, is_up_to_phase
+from qprove.syntax.prelude import is_up_to_phase
 from qprove.syntax.tree import Node
 from qprove.tactics.as_shown import or_as_shown
 from qprove.tactics.introduction import introduce_named
+from qprove.tactics.places import Place, at_occurrences, convert_at, occurrences, places, statement_at
 from qprove.tactics.up_to_phase import Phases, phase_positions
-
-Place = str | None  # a hypothesis, or the target
-
-
-def places(call: Call) -> list[Place]:
-    """What the `in` clause names."""
-    clause = call.clause("in")
-    if clause is None:
-        return [None]
-    named: list[Place] = [call.hypothesis(node) for node in clause.all("NAME")]
-    return [*(named or call.goal.hypotheses), *([None] if clause.find("star") else [])]
-
-
-def statement_at(goal: Goal, place: Place) -> Term:
-    return goal.target if place is None else goal.hypotheses[place]
-
-
-def convert_at(goal: Goal, place: Place, equation: Theorem | None) -> Outcome:
-    if place is None or equation is None:
-        return converted(goal, equation)
-    return knowing(goal, place, eq_mp(equation, assume(goal.hypotheses[place])))
-
-
-def occurrences(call: Call) -> list[int]:
-    return [call.number(node) for node in call.clause("at") or ()]
-
-
-def at_occurrences(
-    term: Term, wanted: Sequence[int], is_one: Callable[[Term], bool], step: Callable[[Term], Theorem | None]
-) -> Theorem | None:
-    """Counts from 1, left to right and outermost first."""
-    counter = count(1)
-
-    def visit(part: Term) -> Theorem | None:
-        if is_one(part) and next(counter) in wanted:
-            return step(part)
-        if isinstance(part.op, Constant) and part.sort is not NAT and not is_from_extensions(part.op):
-            # The numbers that such a definition takes are not counted, whether they are dimensions or not.
-            return with_arguments(part, [None if arg.sort is NAT else visit(arg) for arg in part.args])
-        return sub_conv(part, visit)
-
-    equation = visit(term)
-    found = next(counter) - 1
-    if not all(0 < n <= found for n in wanted):
-        raise ProverError("tactic", f"There is no such occurrence: the term occurs {plural(found, 'time')}.")
-    return equation
 
 
 def _candidates(p: Term, equation: Equation) -> list[Term]:

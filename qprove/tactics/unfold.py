@@ -21,7 +21,8 @@ from qprove.syntax.scope import Symbol
 from qprove.syntax.tree import Node
 from qprove.tactics.choices import made
 from qprove.tactics.naming import local_definition, replace
-from qprove.tactics.rewrite import at_occurrences, convert_at, occurrences, places, rewrite_once, statement_at
+from qprove.tactics.places import at_occurrences, convert_at, occurrences, places, statement_at
+from qprove.tactics.rewrite import rewrite_once
 
 
 def named_constant(call: Call, node: Node) -> Constant:
