@@ -21,6 +21,7 @@ from qprove.normalise.hypotheses import has_unknown_matrix
 from qprove.normalise.library import Library, has_symbolic
 from qprove.normalise.questions import Asked, Question
 from qprove.normalise.readback import ShortForms, difference, matrix_unit
+from qprove.syntax.prelude import PRODUCT
 from qprove.syntax.scope import Scope
 
 Entries = dict[tuple[int, int], Term]
@@ -47,7 +48,7 @@ class Units(Algebra):
         return symmetry(LAWS[f"ket_2_{KETS.index(term)}"]) if term in KETS else super().before(term)
 
     def other(self, term: Term) -> Theorem | None:
-        if term.sort.op is matrix and term.op is not op.zero:
+        if (term.sort.op is matrix and term.op is not op.zero) or term.op.name == PRODUCT:
             raise NotQubits
         return None
 
@@ -120,17 +121,9 @@ class UnitComparison(SumComparison):
         return ShortForms(shared_diagrams(), scope, quote, densities)(shared_diagrams().normal(form))
 
 
-def _has_fixed_indices(question: Question) -> bool:
+def has_fixed_indices(question: Question) -> bool:
     is_plain = not any(has_unknown_matrix(term) or has_symbolic(term) for term in question.terms)
     return is_plain and by_contraction.has_indices(replace(question, asked=Asked.EQUAL, hypotheses=()))
-
-
-def is_equation(question: Question) -> bool:
-    return question.asked is Asked.EQUAL and _has_fixed_indices(question)
-
-
-def is_no_equation(question: Question) -> bool:
-    return question.asked is not Asked.EQUAL and _has_fixed_indices(question)
 
 
 def in_units(question: Question) -> Comparison:

@@ -65,9 +65,11 @@ class Normaliser:
         """From the first method that has one. `attempt` is how the question is put to a rewriter."""
         is_rewriting = True
         for method in METHODS:
+            # With few steps, what is fixed and too long for a rewriter is better left to the evaluator.
+            is_open = is_rewriting or (self.gave_up and question.steps is None) or not question.is_fixed
             try:
                 match method:
-                    case Direct(applies, prove) if applies(question):
+                    case Direct(applies, prove) if is_open and applies(question):
                         if found := prove(question):
                             self.gave_up = False
                             return found

@@ -8,15 +8,21 @@ def _always(question: Question) -> bool:
     return True
 
 
+def _is_wide_circuit(question: Question) -> bool:
+    is_plain = not question.matrix_equations and by_contraction.has_indices(question) and question.is_fixed
+    return is_plain and by_diagrams.suits_entries(question)
+
+
 METHODS: list[Method] = [
     ByRewriting(by_diagrams.has_no_unknowns, by_diagrams.on_qubits, is_complete=True, is_cheapest=True),
-    # Other fixed sizes. An equation waits for the methods that need not write out every entry.
-    ByRewriting(by_units.is_no_equation, by_units.in_units),
+    # Other fixed sizes, such as qutrits.
+    ByRewriting(by_units.has_fixed_indices, by_units.in_units, is_complete=True, is_cheapest=True),
     # The unknowns and the named gates are kept whole. Small unknowns in a wide circuit get only a few steps of this.
     ByRewriting(_always, by_algebra.whole),
+    # A wide circuit with small unknowns is a diagram, though it be written with swaps and sums.
+    ByRewriting(_is_wide_circuit, by_diagrams.in_entries, is_cheapest=True),
     # Sums and indexed kets, in any dimension.
     Direct(by_contraction.has_indices, by_contraction.by_entries),
-    ByRewriting(by_units.is_equation, by_units.in_units),
     # The hypotheses about matrices become further rules.
     ByRewriting(by_algebra.has_matrix_equations, by_algebra.whole_assuming),
     ByRewriting(by_algebra.has_matrix_equations, by_algebra.wires_assuming),

@@ -3,14 +3,19 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from qprove.kernel import (
+    NAT,
+    Constant,
     Term,
     Theorem,
+    choice,
+    family,
     matrix,
     op,
+    subterms,
 )
 from qprove.normalise.comparison import Comparison, atoms
 from qprove.syntax.scope import Scope
@@ -28,6 +33,20 @@ class Asked(Enum):
     ORDERED = auto()  # The one term itself: a comparison of reals, its negation, or False.
     COEFFICIENTS = auto()
     SHORT_FORM = auto()
+
+
+@cache
+def _defines_choice(constant: Constant) -> bool:
+    return any(_has_choice(body, constant) for _, body in constant.clauses)
+
+
+def _has_choice(term: Term, within: Constant | None = None) -> bool:
+    """One that fixed indices do not settle."""
+    return any(
+        (part.op is choice and any(x.sort is not NAT for x in part.args[0].free))
+        or (isinstance(part.op, Constant) and part.op is not within and _defines_choice(part.op))
+        for part in subterms(term)
+    )
 
 
 @dataclass(frozen=True)
@@ -49,12 +68,21 @@ class Question:
         return self.asked not in (Asked.COEFFICIENTS, Asked.SHORT_FORM)
 
     @cached_property
+    def is_fixed(self) -> bool:
+        """Whether every size, index and choice is known, so that all sums can be written out."""
+        is_indexed = any(x.sort is NAT or x.sort.op is family for term in self.terms for x in term.free)
+        return not is_indexed and not any(map(_has_choice, self.terms))
+
+    @cached_property
     def matrix_equations(self) -> list[Theorem]:
         return [fact for fact in atoms(self.hypotheses) if fact.op is op.equal and fact.args[0].sort.op is matrix]
 
 
 class Direct(NamedTuple):
-    """A method that goes its own way from a decision to its theorem, or to None. It may raise `OutOfSteps`."""
+    """A method that goes its own way from a decision to its theorem, or to None. It may raise `OutOfSteps`.
+
+    Where everything is fixed, it is not tried after a rewriter that has had the last word.
+    """
 
     applies: Callable[[Question], bool]
     prove: Callable[[Question], Theorem | None]

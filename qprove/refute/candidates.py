@@ -47,7 +47,7 @@ class Candidates:
             return op.zero(height, width)
         units = [(m[place], matrix_unit(*place, sort)) for place in sorted(m)]
         term = balanced(op.plus, [unit if c == ONE else op.scale(quote(c), unit) for c, unit in units])
-        if min(height.data, width.data) > 1 or len(m) > 2:
+        if len(m) > 2 or height.data == width.data == 3:
             self.arrays[term] = m
         return term
 

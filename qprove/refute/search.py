@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from qprove import kernel
 from qprove.engine.goals import Goal
-from qprove.kernel import Constant, KernelError, matrix, op, substitute, subterms
+from qprove.kernel import Constant, KernelError, Term, matrix, op, substitute, subterms
 from qprove.kernel.scalars import ONE
 from qprove.normalise.decide import Normaliser
 from qprove.refute.assignments import Assignments
@@ -68,13 +68,18 @@ class _Search(Assignments):
             return self._judge.verdict(substitute(self._claim.conclusion, self.values))
         return None
 
+    def _simpler(self, x: Term) -> Iterator[Term]:
+        """The first of its values, and then each single entry of the array that it has now."""
+        now = self.values[x]
+        yield from takewhile(partial(is_not, now), self._options(x)[: 12 if x.sort.op is kernel.family else 5])
+        if len(array := self._candidates.arrays.get(now, {})) > 1:
+            yield from (self._candidates.spelt({place: ONE}, now.sort) for place in islice(array, 12))
+
     def _simplest(self, witness: Witness) -> Witness:
         """Gives each variable in turn the first of its simplest values that still refutes the claim."""
         for x in (x for x in self._claim.variables if x.sort is not kernel.NAT):
             best = self.values
-            for value in takewhile(
-                partial(is_not, best[x]), self._options(x)[: 12 if x.sort.op is kernel.family else 5]
-            ):
+            for value in list(self._simpler(x)):
                 self.values = best | {x: value}
                 if self._is_allowed(x) and isinstance(simpler := self._verdict(), Witness):
                     best, witness = self.values, simpler
