@@ -69,7 +69,9 @@ class Normaliser:
             is_open = is_rewriting or (self.gave_up and question.steps is None) or not question.is_fixed
             try:
                 match method:
-                    case Direct(applies, prove) if is_open and applies(question):
+                    case Direct(applies, prove, is_for_any_size) if (is_open or not is_for_any_size) and applies(
+                        question
+                    ):
                         if found := prove(question):
                             self.gave_up = False
                             return found

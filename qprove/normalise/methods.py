@@ -22,7 +22,7 @@ METHODS: list[Method] = [
     # A wide circuit with small unknowns is a diagram, though it be written with swaps and sums.
     ByRewriting(_is_wide_circuit, by_diagrams.in_entries, is_cheapest=True),
     # Sums and indexed kets, in any dimension.
-    Direct(by_contraction.has_indices, by_contraction.by_entries),
+    Direct(by_contraction.has_indices, by_contraction.by_entries, is_for_any_size=True),
     # The hypotheses about matrices become further rules.
     ByRewriting(by_algebra.has_matrix_equations, by_algebra.whole_assuming),
     ByRewriting(by_algebra.has_matrix_equations, by_algebra.wires_assuming),

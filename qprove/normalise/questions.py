@@ -79,13 +79,12 @@ class Question:
 
 
 class Direct(NamedTuple):
-    """A method that goes its own way from a decision to its theorem, or to None. It may raise `OutOfSteps`.
-
-    Where everything is fixed, it is not tried after a rewriter that has had the last word.
-    """
+    """A method that goes its own way from a decision to its theorem, or to None. It may raise `OutOfSteps`."""
 
     applies: Callable[[Question], bool]
     prove: Callable[[Question], Theorem | None]
+    #: Where everything is fixed, it can add nothing to a rewriter that has had the last word.
+    is_for_any_size: bool = False
 
 
 class ByRewriting(NamedTuple):

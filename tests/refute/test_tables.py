@@ -1,10 +1,11 @@
 """Counterexamples in any dimension, with families as tables, checked against explicit matrices."""
 
 import pytest
+import sympy
 from support import check, scope, term
 
-from qprove.kernel import instance, op
-from qprove.refute.sympy_model import holds
+from qprove.kernel import COMPLEX, family, instance, op, variable
+from qprove.refute.sympy_model import holds, meaning, symbols
 from qprove.syntax.elaborator import Elaborator
 from qprove.syntax.parser import parse_term
 
@@ -82,3 +83,22 @@ def test_dimensions_are_small_and_differ():
 def test_a_family_is_shown_as_a_table():
     values = counterexample("forall (f : nat -> nat), (forall x, f x <= 1) -> f 0 = f 1")["values"]
     assert values == {"f": "fun k => if k = 0 then 0 else 1"}
+
+
+@pytest.mark.parametrize(
+    ("statement", "truth"),
+    [
+        ("forall i j, i < 3 -> j <= i -> j < 3", None),
+        ("forall i j, i < 3 /\\ j <= 2 -> i + j < 5", True),
+        ("forall i, i <= 3 -> ket 3 i <> 0", False),
+        ("exists i, i < 4 /\\ i * i = 9", True),
+        ("exists i, i < 3 /\\ i * i = 9", False),
+    ],
+)
+def test_a_quantifier_has_a_truth_value_where_its_bound_is_a_number(statement, truth):
+    assert holds(term(statement)) is truth
+
+
+def test_an_unknown_family_is_written_out_in_symbols():
+    total = term("Msum 2 (fun k => a k * density (ket 3 k))", a=variable("a", family(COMPLEX)))
+    assert meaning(total, symbols(total)) == sympy.diag(*sympy.symbols("a_0 a_1"), 0)
