@@ -1,4 +1,4 @@
-"""Looks for small values that satisfy some facts about whole numbers, which is far quicker than failing to refute them."""
+"""Looks for small values that satisfy some facts about whole numbers, far sooner than refuting them fails."""
 
 import operator
 import random

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterable
 from weakref import WeakKeyDictionary
 
-from qprove.kernel import Constant, Term, Theorem, choice, family, op, subterms
+from qprove.kernel import NAT, NUMERAL, Constant, Term, Theorem, choice, family, matrix, op, subterms
 from qprove.normalise.base import OutOfSteps
 from qprove.normalise.questions import MAX_STEPS, Asked, Question
 
+MAX_EXPLICIT = 32
 _indexed: WeakKeyDictionary[Constant, bool] = WeakKeyDictionary()
 
 
@@ -32,9 +33,26 @@ def has_indices(question: Question) -> bool:
     return question.is_decision and _is_indexed(terms)
 
 
+def is_last_resort(question: Question) -> bool:
+    """For `dirac` alone, since a script may go on after a strategy that leaves a goal."""
+    is_open = any(size.free for size in _sizes(question))
+    return question.is_decision and question.is_final and is_open and not has_indices(question)
+
+
+def _sizes(question: Question) -> set[Term]:
+    parts = (part for term in question.terms for part in subterms(term))
+    return {size for part in parts if part.sort.op is matrix for size in part.sort.args}
+
+
+def _is_explicit(question: Question) -> bool:
+    """Whether these are small matrices whose entries are known."""
+    has_unknowns = any(x.sort.args or x.sort is NAT for term in question.terms for x in term.free)
+    return not has_unknowns and all(size.op is NUMERAL and size.data <= MAX_EXPLICIT for size in _sizes(question))
+
+
 def by_entries(question: Question) -> Theorem | None:
     from qprove.sums import relations  # Most files have no sum.
-    from qprove.sums.decide import Decision, decided
+    from qprove.sums.decide import Decision, decisions
     from qprove.sums.lemmas import Lemmas, Missing
 
     answers: dict[Asked, Callable[..., Theorem | None]] = {
@@ -52,10 +70,8 @@ def by_entries(question: Question) -> Theorem | None:
         if left < 0:
             raise OutOfSteps
 
-    def answer(decision: Decision) -> Theorem | None:
-        return answers[question.asked](decision, *question.terms)
-
     try:
-        return decided(Lemmas(question.scope), question.hypotheses, spend, answer)
+        attempts = decisions(Lemmas(question.scope), question.hypotheses, spend, _is_explicit(question))
+        return next(filter(None, (answers[question.asked](attempt, *question.terms) for attempt in attempts)), None)
     except Missing:
         return None

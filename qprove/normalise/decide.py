@@ -51,15 +51,17 @@ class Normaliser:
     `ran_out` says whether an attempt ran out of steps, and `gave_up` whether no later one settled the matter.
     """
 
-    def __init__(self, scope: Scope, hypotheses: Sequence[Theorem] = (), steps: int | None = None) -> None:
-        self._scope, self._hypotheses, self._steps = scope, hypotheses, steps
+    def __init__(
+        self, scope: Scope, hypotheses: Sequence[Theorem] = (), steps: int | None = None, is_final: bool = False
+    ) -> None:
+        self._scope, self._hypotheses, self._steps, self._is_final = scope, hypotheses, steps, is_final
         self.gave_up = self.ran_out = False
 
     def assuming(self, hypotheses: Sequence[Theorem]) -> "Normaliser":
-        return Normaliser(self._scope, hypotheses, self._steps)
+        return Normaliser(self._scope, hypotheses, self._steps, self._is_final)
 
     def _question(self, asked: Asked, *terms: Term) -> Question:
-        return Question(asked, terms, self._scope, self._hypotheses, self._steps)
+        return Question(asked, terms, self._scope, self._hypotheses, self._steps, self._is_final)
 
     def _answer(self, question: Question, attempt: Callable[[Comparison], Theorem | None]) -> Theorem | None:
         """From the first method that has one. `attempt` is how the question is put to a rewriter."""

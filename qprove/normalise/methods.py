@@ -31,6 +31,7 @@ METHODS: list[Method] = [
     ByRewriting(by_diagrams.suits_entries, by_algebra.whole_at_length),
     # Other unknowns are spelt out in halves, on their leading qubits.
     ByRewriting(_always, by_algebra.in_halves),
+    Direct(by_contraction.is_last_resort, by_contraction.by_entries),
 ]
 
 #: For `Asked.COEFFICIENTS`, where every qubit has to be spelt out.

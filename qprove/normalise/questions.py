@@ -58,6 +58,8 @@ class Question:
     scope: Scope
     hypotheses: Sequence[Theorem]
     steps: int | None
+    #: Whether the asker fails without an answer, and does not leave a goal.
+    is_final: bool = False
 
     @property
     def budget(self) -> int:

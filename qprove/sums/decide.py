@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import combinations, islice
 
 from qprove import kernel
@@ -19,7 +19,6 @@ from qprove.engine.derived import (
 )
 from qprove.kernel import (
     NAT,
-    NUMERAL,
     VARIABLE,
     Constant,
     Term,
@@ -39,38 +38,36 @@ from qprove.kernel import (
     subterms,
     symmetry,
 )
-from qprove.sums.hypotheses import Claim, claims, defines
+from qprove.sums.hypotheses import Claim, claims, defines, with_inverse
 from qprove.sums.indicators import is_condition, truth_value
 from qprove.sums.indices import NAT_0, NAT_1, Indices
 from qprove.sums.lemmas import Lemmas
 from qprove.sums.monomials import REAL_0, REAL_1, collected
 from qprove.sums.pointwise import Pointwise
-from qprove.sums.reduction import Reduction
-from qprove.sums.summation import MAX_UNROLLED, Cut
+from qprove.sums.reduction import Approach, Reduction
+from qprove.sums.summation import Cut, is_small
 from qprove.syntax import prelude
 from qprove.syntax.shapes import is_negation
 
 
 class Decision:
-    """One way of cutting sums, under one set of facts. `equations` rewrites terms that those show to be equal."""
+    """One approach, under one set of facts. `equations` rewrites terms that those show to be equal."""
 
-    def __init__(
-        self, indices: Indices, cut: Cut, spend: Callable[[], None], equations: Mapping[Term, Theorem] | None = None
-    ) -> None:
-        self.indices, self._cut, self._spend, self._equations = indices, cut, spend, equations or {}
-        self._lemmas = indices.lemmas
-        self.reduction = Reduction(indices, cut, self._equations, self._bodies_equal, spend)
+    def __init__(self, indices: Indices, approach: Approach, equations: Mapping[Term, Theorem]) -> None:
+        self.indices, self._lemmas, self._approach, self._equations = indices, indices.lemmas, approach, equations
+        self.reduction = Reduction(indices, approach, equations, self._bodies_equal)
         self._numbers: list[Theorem] = []  # the hypotheses that are equations of numbers
         self._pointwise = Pointwise(self.reduction, self._vanishes)
 
     @staticmethod
-    def assuming(lemmas: Lemmas, hypotheses: Sequence[Theorem], cut: Cut, spend: Callable[[], None]) -> Decision:
+    def assuming(lemmas: Lemmas, hypotheses: Sequence[Theorem], approach: Approach) -> Decision:
         bounds: dict[Term, Term] = {}
         known = [claim for fact in hypotheses for claim in claims(Claim(fact), bounds)]
+        known = [each for claim in known for each in with_inverse(claim, lemmas)]
         plain = [claim for claim in known if not _has_matrix(claim.theorem.conclusion)]
         facts = [claim.theorem for claim in plain if not claim.unknowns]
         indices = Indices(lemmas, facts, [claim.scheme() for claim in plain if claim.unknowns], bounds)
-        decision = Decision(indices, cut, spend)
+        decision = Decision(indices, approach, {})
         equations = [claim for claim in map(_as_equation, known) if claim]
         for claim in sorted(equations, key=_precedence):
             decision._numbers += decision.reduction.learn(claim)
@@ -79,7 +76,7 @@ class Decision:
         return decision
 
     def _given(self, facts: Sequence[Theorem], equations: Mapping[Term, Theorem]) -> Decision:
-        other = Decision(self.indices.assuming(*facts), self._cut, self._spend, {**self._equations, **equations})
+        other = Decision(self.indices.assuming(*facts), self._approach, {**self._equations, **equations})
         other._numbers = self._numbers
         for rule in self.reduction.rules:
             other.reduction.add(rule)
@@ -131,7 +128,7 @@ class Decision:
     def _vanishes(self, term: Term, is_first: bool = True) -> Theorem | None:
         """`term = 0`"""
         for x in self.indices.among(term):
-            if self.indices.bounds[x] in (NAT_0, NAT_1):
+            if (n := self.indices.bounds[x]) in (NAT_0, NAT_1) or (self._approach.cut is Cut.ALL and is_small(n)):
                 return self._by_values(x, term, is_first)
         step = self.reduction.entries.expanded(term)
         step = then(step, collected(result(step, term)))
@@ -199,8 +196,7 @@ class Decision:
         """The proof by cases that the term calls for, if any."""
         conditions = [part.args[0] for part in subterms(term) if part.op is choice and part.args[0].free <= term.free]
         for x in self.indices.among(term):
-            n = self.indices.bounds[x]
-            if n.op is NUMERAL and n.data <= MAX_UNROLLED and (self._cut is not Cut.NONE or _tests(conditions, x)):
+            if is_small(self.indices.bounds[x]) and (self._approach.cut is not Cut.NONE or _tests(conditions, x)):
                 return lambda: self._by_values(x, term)
         known = {fact.conclusion for fact in self.indices.facts}
         conditions = [p for p in conditions if p not in known and op.negation(p) not in known]
@@ -281,21 +277,14 @@ def _precedence(claim: Claim) -> tuple[bool, int]:
     return not (defines(equation) or defines(symmetry(equation))), sum(1 for _ in subterms(equation.conclusion))
 
 
-def decided(
-    lemmas: Lemmas,
-    hypotheses: Sequence[Theorem],
-    spend: Callable[[], None],
-    prove: Callable[[Decision], Theorem | None],
-) -> Theorem | None:
-    """What `prove` finds with the first way of cutting sums that serves."""
-    for cut in Cut:
-        decision = Decision.assuming(lemmas, hypotheses, cut, spend)
-        if found := prove(decision):
-            return found
-        if not decision.reduction.entries.summation.could_cut and not _has_small_index(decision.indices):
-            break
-    return None
-
-
-def _has_small_index(indices: Indices) -> bool:
-    return any(n.op is NUMERAL and 1 < n.data <= MAX_UNROLLED for n in indices.bounds.values())
+def decisions(
+    lemmas: Lemmas, hypotheses: Sequence[Theorem], spend: Callable[[], None], is_explicit: bool
+) -> Iterator[Decision]:
+    """To be tried in turn. Each later one is offered only where its choice would have mattered to the first."""
+    first = Decision.assuming(lemmas, hypotheses, Approach(Cut.ALL if is_explicit else Cut.NONE, False, spend))
+    yield first
+    has_small_index = any(is_small(n) and n.data > 1 for n in first.indices.bounds.values())
+    could_cut = not is_explicit and (first.reduction.entries.summation.could_cut or has_small_index)
+    others = [(Cut.NONE, True)] * first.reduction.matcher.has_tie + [(Cut.HEAD, False), (Cut.TAIL, False)] * could_cut
+    for cut, is_backward in others:
+        yield Decision.assuming(lemmas, hypotheses, Approach(cut, is_backward, spend))

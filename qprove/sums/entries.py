@@ -98,15 +98,10 @@ class Entries:
             if factor.op is op.conj and factor.args[0].op is self._lemmas.sum:
                 n, f = factor.args[0].args
                 return monomial.replacing(self._lemmas("sum_conj", n=n, f=f), factor)
-            if (
-                factor.op is op.real_of_nat
-                and factor.args[0].op is nat_sub
-                and (exact := self._indices.exact(factor.args[0]))
-            ):
-                moved = congruence(
-                    op.sub, [congruence(op.real_of_nat, [exact]), op.real_of_nat(factor.args[0].args[1])]
-                )
-                return monomial.replacing(moved, factor)
+            difference = factor.args[0] if factor.op is op.real_of_nat else factor
+            if difference.op is nat_sub and (exact := self._indices.exact(difference)):
+                taken = op.real_of_nat(difference.args[1])
+                return monomial.replacing(congruence(op.sub, [congruence(op.real_of_nat, [exact]), taken]), factor)
         return self.indicators.absorbed(monomial) or self._cancelled(monomial)
 
     def _cancelled(self, monomial: Monomial) -> Theorem | None:
@@ -115,12 +110,12 @@ class Entries:
             if factor.op not in (op.sqrt, op.inv) or factor.free.isdisjoint(self._indices.bounds):
                 continue
             (x,) = factor.args
-            if factor.op is op.sqrt and monomial.factors.count(factor) > 1:
-                if known := self._indices.prove(op.at_most(REAL_0, x)):
-                    return monomial.replacing(law("sqrt_sqrt", known, s=x), factor, factor)
-            elif factor.op is op.inv and x in monomial.factors:
-                if known := self._indices.prove(op.negation(op.equal(x, REAL_0))):
-                    return monomial.replacing(law("Cinv_r", known, x=x), x, factor)
+            is_squared = factor.op is op.sqrt and monomial.factors.count(factor) > 1
+            if is_squared and (known := self._indices.prove(op.at_most(REAL_0, x))):
+                return monomial.replacing(law("sqrt_sqrt", known, s=x), factor, factor)
+            is_undone = factor.op is op.inv and x in monomial.factors
+            if is_undone and (known := self._indices.prove(op.negation(op.equal(x, REAL_0)))):
+                return monomial.replacing(law("Cinv_r", known, x=x), x, factor)
         return None
 
     def _again(self, step: Theorem | None) -> Theorem | None:

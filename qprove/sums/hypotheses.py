@@ -1,19 +1,21 @@
 """Hypotheses as rules. In one entry of an equation, the largest monomial is a contraction that may be replaced."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from qprove import kernel
 from qprove.arith.groebner import difference
 from qprove.arith.readback import quote
-from qprove.engine.derived import chain, halves, head_unfolded
+from qprove.engine.derived import Conversion, chain, eq_mp_rev, halves, head_unfolded
 from qprove.engine.facts import OpenedFact
-from qprove.engine.laws import applied
+from qprove.engine.laws import applied, law
 from qprove.engine.matching import Match
 from qprove.kernel import VARIABLE, Term, Theorem, app, congruence, evaluate, op, subterms, symmetry
 from qprove.sums.contractions import Contraction, Contractions
 from qprove.sums.indices import Indices, as_less
-from qprove.sums.monomials import Monomial, added, monomials, product
+from qprove.sums.lemmas import Lemmas, Missing
+from qprove.sums.monomials import REAL_0, Monomial, added, monomials, product
 from qprove.syntax.scope import Lazy
 
 
@@ -59,9 +61,21 @@ def claims(claim: Claim, bounds: dict[Term, Term]) -> Iterator[Claim]:
         yield Claim(theorem, unknowns, premises)
 
 
-def is_unknown(term: Term) -> bool:
-    """A variable, or a member of a family that is one."""
-    return term.op is VARIABLE or (term.op is app and is_unknown(term.args[0]))
+def with_inverse(claim: Claim, lemmas: Lemmas) -> Iterator[Claim]:
+    """A square U with `U† × U = I` also has `U × U† = I`, and the other way round."""
+    yield claim
+    gram, unit = claim.theorem.args if claim.theorem.op is op.equal else (REAL_0, REAL_0)
+    if gram.op is op.mult and unit.op is op.identity and gram.args[0].sort is unit.sort:
+        left, u = gram.args
+        if left is not op.adjoint(u) and u is not op.adjoint(left):
+            return
+        with suppress(Missing):
+            inverse = lemmas("unitary_inverse", U=u)
+            opened = chain(kernel.unfold(inverse.args[0]))
+            known = claim.theorem
+            if left is not op.adjoint(u):
+                known = chain(congruence(op.mult, [law("adjoint_involutive", A=left), u]), known)
+            yield claim._replace(theorem=applied(inverse, eq_mp_rev(opened, known)))
 
 
 def defines(equation: Theorem) -> bool:
@@ -87,8 +101,11 @@ class Rule(NamedTuple):
 
 
 class Rules:
-    def __init__(self, indices: Indices, contractions: Contractions) -> None:
-        self._indices, self._contractions = indices, contractions
+    """Where the two sides of a hypothesis are equally large, it is used from left to right unless `is_backward`."""
+
+    def __init__(self, indices: Indices, contractions: Contractions, is_backward: bool) -> None:
+        self._indices, self._contractions, self._is_backward = indices, contractions, is_backward
+        self.has_tie = False
 
     def _weight(self, monomial: Monomial, unknowns: frozenset[Term]) -> tuple[int, ...]:
         read = self._contractions.read(product(monomial.factors))
@@ -98,8 +115,8 @@ class Rules:
         conjugates = sum(factor.op is op.conj for factor in indexed)
         return len(indexed), len(read.indices), conjugates, len(read.monomial.factors)
 
-    def oriented(self, claim: Claim, is_definition: bool) -> Rule | None:
-        """The rule in an equation of numbers whose sides are in normal form. A tie goes to its left side."""
+    def oriented(self, claim: Claim, is_definition: bool, nonzero: Conversion) -> Rule | None:
+        """The rule in an equation of numbers whose sides are in normal form."""
         equation, unknowns = claim.theorem, frozenset(claim.unknowns)
         vanishing = difference(equation)
         parts, left = monomials(vanishing.args[0]), {m.factors for m in monomials(equation.args[0])}
@@ -107,12 +124,21 @@ class Rules:
         choices = [m for m in choices if unknowns & vanishing.conclusion.free <= m.term.free]
         if not choices:
             return None
-        largest = max(choices, key=lambda m: (self._weight(m, unknowns), m.factors in left))
+        weights = {m: self._weight(m, unknowns) for m in choices}
+        largest = max(choices, key=lambda m: (weights[m], (m.factors in left) != self._is_backward))
+        self.has_tie |= [*weights.values()].count(weights[largest]) > 1
         pattern, scale = product(largest.factors), quote(evaluate(largest.coefficient).inverse())
         others = [m for m in parts if m is not largest]
         rest = op.neg(op.mul(scale, added([m.term for m in others])))
         moved = congruence(op.add, [congruence(op.mul, [scale, vanishing]), rest])
         solved = chain(kernel.arithmetic(pattern, moved.args[0]), moved, kernel.arithmetic(moved.args[1], rest))
+        scalars = [f for f in largest.factors if f.op is not self._indices.lemmas.sum and f.free.isdisjoint(unknowns)]
+        if 0 < len(scalars) < len(largest.factors) and (known := nonzero(c := product(scalars))):
+            pattern = product(largest.without(*scalars).factors)
+            unit = congruence(op.mul, [symmetry(law("Cinv_r", known, x=c)), pattern])
+            divided = congruence(op.mul, [op.inv(c), solved])
+            steps = kernel.arithmetic(pattern, unit.args[0]), unit, kernel.arithmetic(unit.args[1], divided.args[0])
+            solved = chain(*steps, divided)
         read = self._contractions.read(pattern)
         theorem = chain(read.proof and symmetry(read.proof), solved)
         rule = Rule(claim._replace(theorem=theorem).scheme(), read.indices, read.monomial.factors)

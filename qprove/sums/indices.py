@@ -290,7 +290,7 @@ class Indices:
     def restored(self, e: Term) -> Theorem | None:
         """`(m - n) + n + k = m + k`, where n is at most m."""
         for part in (part for part in e.args if part.op is nat_sub):
-            m, n = part.args
+            n = part.args[1]
             k = nat_sub(e, nat_add(part, n))
             if k.op is not nat_sub and (exact := self.exact(part)):
                 return congruence(nat_add, [exact, k]) if nat_add(part, n, k) is e else None

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from itertools import islice
+from typing import NamedTuple
 
 from qprove import kernel
+from qprove.arith.groebner import Simplifier
 from qprove.arith.readback import quote
 from qprove.engine.derived import Conversion, chain, result, then
 from qprove.kernel import NAT, NUMERAL, Term, Theorem, congruence, evaluate, matrix, op, subterms, symmetry
@@ -23,6 +25,14 @@ MAX_MATCHINGS, MAX_ORBIT, MAX_CASES = 24, 64, 16
 Prover = Callable[[Term, Term], Theorem | None]
 
 
+class Approach(NamedTuple):
+    """The choices that one attempt makes. `spend` is called at each step, and may raise."""
+
+    cut: Cut
+    is_backward: bool
+    spend: Callable[[], None]
+
+
 def numbers_in(term: Term, conversion: Conversion) -> Theorem | None:
     """Converts the operands of a piece of arithmetic."""
     if term.op not in MEANING and term.op is not op.power:
@@ -34,13 +44,11 @@ def numbers_in(term: Term, conversion: Conversion) -> Theorem | None:
 class Reduction:
     """`equal` proves two numbers equal, for the bodies of two contractions that arithmetic alone cannot match."""
 
-    def __init__(
-        self, indices: Indices, cut: Cut, equations: Mapping[Term, Theorem], equal: Prover, spend: Callable[[], None]
-    ) -> None:
-        self.indices, self._equal, self._spend = indices, equal, spend
-        self.entries = Entries(indices, cut, equations, self._on_atom, spend)
+    def __init__(self, indices: Indices, approach: Approach, equations: Mapping[Term, Theorem], equal: Prover) -> None:
+        self.indices, self._equal, self._spend = indices, equal, approach.spend
+        self.entries = Entries(indices, approach.cut, equations, self._on_atom, approach.spend)
         self.contractions = Contractions(indices)
-        self._matcher = Rules(indices, self.contractions)
+        self.matcher = Rules(indices, self.contractions, approach.is_backward)
         self.rules: list[Rule] = []
         self._atom_rules: list[Rule] = []
         self._labels: dict[Hashable, int] = {}
@@ -91,7 +99,8 @@ class Reduction:
         if equation.conclusion.free.isdisjoint(claim.unknowns):
             yield equation
         has_sum = any(part.op is self.indices.lemmas.sum for part in subterms(equation.conclusion))
-        if (has_sum or claim.unknowns) and (rule := self._matcher.oriented(claim, is_definition)):
+        nonzero = Simplifier(lambda: self.indices.everything(equation.conclusion)).nonzero
+        if (has_sum or claim.unknowns) and (rule := self.matcher.oriented(claim, is_definition, nonzero)):
             self.add(rule)
 
     def _cases(self, claim: Claim) -> list[Claim]:
@@ -110,7 +119,7 @@ class Reduction:
         return []
 
     def _on_atom(self, term: Term) -> Theorem | None:
-        return next(filter(None, (self._matcher.on_atom(rule, term) for rule in self._atom_rules)), None)
+        return next(filter(None, (self.matcher.on_atom(rule, term) for rule in self._atom_rules)), None)
 
     # Reducing
 
@@ -127,7 +136,7 @@ class Reduction:
         return self._done[term]
 
     def _sum(self, term: Term) -> Theorem | None:
-        uses = (step for rule in self.rules if not rule.is_symmetry for step in self._matcher.uses(rule, term))
+        uses = (step for rule in self.rules if not rule.is_symmetry for step in self.matcher.uses(rule, term))
         if step := self._hidden(self.contractions.read(term)) or next(uses, None):
             return then(step, self.reduced(step.args[1]))
         return self._least(term)
@@ -148,7 +157,7 @@ class Reduction:
         for rule in self.rules:
             if rule.scheme.conclusion.args[0].op is self.indices.lemmas.sum and _is_connected(rule):
                 continue
-            for step in self._matcher.uses(rule, whole) if monomial.factors else ():
+            for step in self.matcher.uses(rule, whole) if monomial.factors else ():
                 if not rule.is_symmetry or _age(step.args[1]) < _age(whole):
                     return monomial.replacing(step, *monomial.factors)
         return None
@@ -161,7 +170,7 @@ class Reduction:
             return first
         orbit = {result(first, term): first or kernel.reflexivity(term)}  # `term = c * form`, for each form
         for form in (pending := list(orbit)):
-            for step in (step for rule in symmetries for step in self._matcher.uses(rule, form)):
+            for step in (step for rule in symmetries for step in self.matcher.uses(rule, form)):
                 step = chain(step, self.entries.expanded(step.args[1]))
                 step = chain(step, self._in_sums(step.args[1], self._representative))
                 image = [factor for part in monomials(step.args[1]) for factor in part.factors]

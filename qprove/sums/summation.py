@@ -29,6 +29,7 @@ class Cut(Enum):
     NONE = auto()
     HEAD = auto()  # The first summand of the bound, or its numeral factor, is the leading part.
     TAIL = auto()
+    ALL = auto()  # Every small numeral is unrolled at once, which is how explicit matrices are multiplied.
 
 
 class _Part(NamedTuple):
@@ -36,6 +37,10 @@ class _Part(NamedTuple):
 
     term: Term
     summed: Callable[[], Theorem | None]
+
+
+def is_small(n: Term) -> bool:
+    return n.op is NUMERAL and n.data <= MAX_UNROLLED
 
 
 def removing(x: Term, among: Sequence[Term]) -> Term | None:
@@ -62,7 +67,7 @@ class Summation:
 
     def __call__(self, term: Term) -> Theorem | None:
         n, f = term.args
-        if n in (NAT_0, NAT_1):
+        if n in (NAT_0, NAT_1) or (self._cut is Cut.ALL and is_small(n)):
             return self._again(kernel.unfold(term))
         if widened := self._widened(n, f):
             return self._again(widened)

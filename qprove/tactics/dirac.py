@@ -68,7 +68,8 @@ class _Search:
 
     def _decided(self, p: Term, claim: Term, facts: list[Theorem]) -> Theorem | None:
         may_trust = not self._laws_only and (claim.op is op.equal or is_up_to_phase(claim))
-        normaliser = Normaliser(self._scope, facts, (0 if is_long(p) else QUICK_STEPS) if may_trust else None)
+        steps = (0 if is_long(p) else QUICK_STEPS) if may_trust else None
+        normaliser = Normaliser(self._scope, facts, steps, is_final=True)
         theorem = decide(normaliser, p, facts)
         if theorem is None and may_trust:
             with suppress(OutOfReach):
