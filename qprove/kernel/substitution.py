@@ -113,7 +113,7 @@ def alike(a: Term, b: Term) -> bool:
     """Whether two terms differ only in their bound variables, which only quantifiers can do."""
     if a is b:
         return True
-    if a.op is not b.op or a.sort is not PROP or a.free != b.free or not a.args:
+    if a.op is not b.op or a.sort is not b.sort or a.free != b.free or not 0 < len(a.args) == len(b.args):
         return False
     if a.op.binds:
         return _alike_under_binders(a, b)

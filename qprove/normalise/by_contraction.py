@@ -5,7 +5,9 @@ from weakref import WeakKeyDictionary
 
 from qprove.kernel import NAT, NUMERAL, Constant, Term, Theorem, choice, family, matrix, op, subterms
 from qprove.normalise.base import OutOfSteps
+from qprove.normalise.diagrams import is_qubits
 from qprove.normalise.questions import MAX_STEPS, Asked, Question
+from qprove.syntax import prelude
 
 MAX_EXPLICIT = 32
 _indexed: WeakKeyDictionary[Constant, bool] = WeakKeyDictionary()
@@ -33,10 +35,24 @@ def has_indices(question: Question) -> bool:
     return question.is_decision and _is_indexed(terms)
 
 
+def is_first_choice(question: Question) -> bool:
+    """On qubits the diagrams are quicker. Elsewhere the algebra would multiply out what this method contracts."""
+    return has_indices(question) and not _is_on_qubits(question)
+
+
+def is_second_choice(question: Question) -> bool:
+    return has_indices(question) and _is_on_qubits(question)
+
+
 def is_last_resort(question: Question) -> bool:
-    """For `dirac` alone, since a script may go on after a strategy that leaves a goal."""
-    is_open = any(size.free for size in _sizes(question))
-    return question.is_decision and question.is_final and is_open and not has_indices(question)
+    """With no index in sight it is for `dirac` alone, since a script may go on after a strategy that leaves a goal."""
+    return question.is_decision and question.is_final and not _is_on_qubits(question) and not has_indices(question)
+
+
+def _is_on_qubits(question: Question) -> bool:
+    parts = (part for term in question.terms for part in subterms(term))
+    bounds = {part.args[-2] for part in parts if part.op.name in prelude.BIG_OPERATORS}
+    return all(map(is_qubits, _sizes(question))) and all(bound.op is NUMERAL for bound in bounds)
 
 
 def _sizes(question: Question) -> set[Term]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from qprove import kernel
 from qprove.engine.derived import chain, then
 from qprove.kernel import KernelError, Term, Theorem, app, lam, nat_add, nat_mul, op, substitute, symmetry
-from qprove.sums.indices import NAT_0, Indices
+from qprove.sums.indices import NAT_0, NAT_1, Indices, coefficient
 from qprove.sums.monomials import Monomial, monomials
 
 
@@ -37,6 +37,17 @@ class Contractions:
                 found = merged
             self._read[term] = found
         return self._read[term]
+
+    def seams(self) -> dict[Term, tuple[Term, Term]]:
+        """For each dimension `m * p` in which some index below m has been a high digit, m and p."""
+        found = {}
+        for indices, body, _ in self._read.values():
+            for part in (part for part in kernel.subterms(body) if part.op in (nat_add, nat_mul)):
+                for x in (x for x in indices if x in part.free):
+                    m, p = self._indices.bounds[x], coefficient(part, x)
+                    if p not in (NAT_0, NAT_1) and not self._indices.among(p):
+                        found[nat_mul(m, p)] = m, p
+        return found
 
     def _prenex(self, term: Term, outer: frozenset[Term]) -> Contraction:
         """`outer` are the indices above, on which no bound may depend."""

@@ -44,8 +44,8 @@ from qprove.sums.indices import NAT_0, NAT_1, Indices
 from qprove.sums.lemmas import Lemmas
 from qprove.sums.monomials import REAL_0, REAL_1, collected
 from qprove.sums.pointwise import Pointwise
-from qprove.sums.reduction import Approach, Reduction
-from qprove.sums.summation import Cut, is_small
+from qprove.sums.reduction import Reduction
+from qprove.sums.summation import Approach, Cut, is_small
 from qprove.syntax import prelude
 from qprove.syntax.shapes import is_negation
 
@@ -281,10 +281,11 @@ def decisions(
     lemmas: Lemmas, hypotheses: Sequence[Theorem], spend: Callable[[], None], is_explicit: bool
 ) -> Iterator[Decision]:
     """To be tried in turn. Each later one is offered only where its choice would have mattered to the first."""
-    first = Decision.assuming(lemmas, hypotheses, Approach(Cut.ALL if is_explicit else Cut.NONE, False, spend))
+    first = Decision.assuming(lemmas, hypotheses, Approach(Cut.ALL if is_explicit else Cut.NONE, spend))
     yield first
     has_small_index = any(is_small(n) and n.data > 1 for n in first.indices.bounds.values())
     could_cut = not is_explicit and (first.reduction.entries.summation.could_cut or has_small_index)
-    others = [(Cut.NONE, True)] * first.reduction.matcher.has_tie + [(Cut.HEAD, False), (Cut.TAIL, False)] * could_cut
-    for cut, is_backward in others:
-        yield Decision.assuming(lemmas, hypotheses, Approach(cut, is_backward, spend))
+    if first.reduction.matcher.has_tie:
+        yield Decision.assuming(lemmas, hypotheses, Approach(Cut.NONE, spend, is_backward=True))
+    for cut in (Cut.HEAD, Cut.TAIL) if could_cut else ():
+        yield Decision.assuming(lemmas, hypotheses, Approach(cut, spend, seams=first.reduction.contractions.seams()))

@@ -1,6 +1,6 @@
 """The normal form of a number: a polynomial in sums, indicators, and entries of unknown matrices."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 from qprove import kernel
 from qprove.engine.derived import Conversion, chain, result, then
@@ -30,7 +30,7 @@ from qprove.kernel import (
 from qprove.sums.indicators import Indicators
 from qprove.sums.indices import Indices
 from qprove.sums.monomials import REAL_0, Monomial, in_each
-from qprove.sums.summation import Cut, Summation
+from qprove.sums.summation import Approach, Summation
 from qprove.syntax import prelude
 
 #: For each operator, the lemma that gives an entry of it, and that lemma's names for the operator's arguments.
@@ -58,20 +58,15 @@ def _dimensions(term: Term) -> set[Term]:
 
 
 class Entries:
-    """`equations` rewrites whole terms. `rule` is tried on each atom, and `spend` is called for each term."""
+    """`equations` rewrites whole terms. `rule` is tried on each atom."""
 
     def __init__(
-        self,
-        indices: Indices,
-        cut: Cut,
-        equations: Mapping[Term, Theorem],
-        rule: Conversion,
-        spend: Callable[[], None],
+        self, indices: Indices, approach: Approach, equations: Mapping[Term, Theorem], rule: Conversion
     ) -> None:
         self._indices, self._lemmas = indices, indices.lemmas
-        self._equations, self._rule, self._spend = equations, rule, spend
+        self._equations, self._rule, self._spend = equations, rule, approach.spend
         self.indicators = Indicators(indices)
-        self.summation = Summation(indices, self.indicators, self.normal, self.expanded, cut)
+        self.summation = Summation(indices, self.indicators, self.normal, self.expanded, approach)
         self._done: dict[Term, Theorem | None] = {}
 
     def forget(self) -> None:

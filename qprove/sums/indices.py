@@ -68,7 +68,7 @@ def divided(e: Term, p: Term) -> tuple[Term, Term]:
 
 
 @lru_cache(maxsize=1 << 10)
-def _coefficient(e: Term, atom: Term) -> Term:
+def coefficient(e: Term, atom: Term) -> Term:
     return quotient(from_polynomial(Counter({a: c for a, c in polynomial(e).items() if atom in a})), atom) or NAT_0
 
 
@@ -180,7 +180,7 @@ class Indices:
         """The places at which e may come apart into a high and a low digit."""
         for atom in dict.fromkeys(atom for atoms in polynomial(e) for atom in atoms):
             if extent := self.extent(atom):
-                stride = _coefficient(e, atom)
+                stride = coefficient(e, atom)
                 yield from (p for p in (stride, nat_mul(stride, extent)) if p not in (NAT_0, NAT_1))
 
     def is_subject(self, p: Term) -> bool:
@@ -257,7 +257,7 @@ class Indices:
         """Solves what a match left open, such as `?q * p + ?r`, where ?r is an index below p."""
         while match.dimensions.pending:
             pattern, value = map(match.dimensions.resolved, match.dimensions.pending[0])
-            lows = (x for x in self.among(pattern) if x in match.unknowns and _coefficient(pattern, x) is NAT_1)
+            lows = (x for x in self.among(pattern) if x in match.unknowns and coefficient(pattern, x) is NAT_1)
             low = next(lows, None)
             if low is None or not match.add(low, divided(value, self.bounds[low])[1]):
                 return False
@@ -314,7 +314,7 @@ class Indices:
         """The ranges of a high and a low digit, if the term divides the index x by a factor of its bound."""
         for division in sorted(self._divisions_in(term), key=lambda division: division.serial):
             e, divisor = division.args
-            p = quotient(divisor, _coefficient(e, x)) if x in e.free else None
+            p = quotient(divisor, coefficient(e, x)) if x in e.free else None
             if p and p is not NAT_1 and (m := quotient(self.bounds[x], p)) and m is not NAT_1:
                 return m, p
         return None

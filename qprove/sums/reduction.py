@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from itertools import islice
-from typing import NamedTuple
 
 from qprove import kernel
 from qprove.arith.groebner import Simplifier
@@ -19,18 +18,10 @@ from qprove.sums.indicators import delta_sides
 from qprove.sums.indices import NAT_0, NAT_1, Indices
 from qprove.sums.isomorphism import Graph
 from qprove.sums.monomials import REAL_0, Monomial, in_each, monomials, product
-from qprove.sums.summation import Cut, removing
+from qprove.sums.summation import Approach, removing
 
 MAX_MATCHINGS, MAX_ORBIT, MAX_CASES = 24, 64, 16
 Prover = Callable[[Term, Term], Theorem | None]
-
-
-class Approach(NamedTuple):
-    """The choices that one attempt makes. `spend` is called at each step, and may raise."""
-
-    cut: Cut
-    is_backward: bool
-    spend: Callable[[], None]
 
 
 def numbers_in(term: Term, conversion: Conversion) -> Theorem | None:
@@ -46,7 +37,7 @@ class Reduction:
 
     def __init__(self, indices: Indices, approach: Approach, equations: Mapping[Term, Theorem], equal: Prover) -> None:
         self.indices, self._equal, self._spend = indices, equal, approach.spend
-        self.entries = Entries(indices, approach.cut, equations, self._on_atom, approach.spend)
+        self.entries = Entries(indices, approach, equations, self._on_atom)
         self.contractions = Contractions(indices)
         self.matcher = Rules(indices, self.contractions, approach.is_backward)
         self.rules: list[Rule] = []

@@ -5,9 +5,10 @@ which is a δ that could remove it.
 """
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from enum import Enum, auto
 from functools import partial
+from types import MappingProxyType
 from typing import NamedTuple
 
 from qprove import kernel
@@ -30,6 +31,15 @@ class Cut(Enum):
     HEAD = auto()  # The first summand of the bound, or its numeral factor, is the leading part.
     TAIL = auto()
     ALL = auto()  # Every small numeral is unrolled at once, which is how explicit matrices are multiplied.
+
+
+class Approach(NamedTuple):
+    """The choices that one attempt makes. `seams` are further places to cut, and `spend` is called at each step."""
+
+    cut: Cut
+    spend: Callable[[], None]
+    is_backward: bool = False
+    seams: Mapping[Term, tuple[Term, Term]] = MappingProxyType({})
 
 
 class _Part(NamedTuple):
@@ -56,10 +66,10 @@ class Summation:
     """`normal` gives the normal form of any number, and `expanded` also applies the rules for whole monomials."""
 
     def __init__(
-        self, indices: Indices, indicators: Indicators, normal: Conversion, expanded: Conversion, cut: Cut
+        self, indices: Indices, indicators: Indicators, normal: Conversion, expanded: Conversion, approach: Approach
     ) -> None:
         self._indices, self._indicators, self._lemmas = indices, indicators, indices.lemmas
-        self._normal, self._expanded, self._cut = normal, expanded, cut
+        self._normal, self._expanded, self._cut, self._seams = normal, expanded, approach.cut, approach.seams
         self.could_cut = False
 
     def _again(self, step: Theorem | None) -> Theorem | None:
@@ -154,7 +164,7 @@ class Summation:
     def _divided(self, x: Term, body: Term) -> Theorem | None:
         """Sums over the digits of x, where the body asks for them, or over the parts of its range."""
         lemmas, n = self._lemmas, self._indices.bounds[x]
-        if digits := self._indices.split_of(x, body):
+        if digits := self._indices.split_of(x, body) or self._seams.get(n):
             return self._again(lemmas("sum_digits", m=digits[0], n=digits[1], f=lam(x, body)))
         (atoms, c), *others = polynomial(n).items()
         if (not others and c == 1) or (n.op is NUMERAL and c > MAX_UNROLLED):
