@@ -37,7 +37,7 @@ from qprove.syntax.printer import Printer
 from qprove.syntax.scope import Scope
 
 MAX_RANK = 40  # of a candidate among those for its variable
-MAX_REFUSALS = 200  # by the premises, in one choice at random
+MAX_REFUSALS = 120  # by the premises, in one choice at random
 #: Small sizes that teach come first, and neighbours differ, so that it shows when one is taken for the other.
 _SIZES = ((2, 3, 1, 0, 4), (3, 2, 1, 0, 4))
 
@@ -80,6 +80,7 @@ class Assignments:
         self._defined = {x: list(_definitions(x, claim.premises)) for x in self._order}
         self._numbers, self._families = cache(self._numbers_for), cache(self._families_for)
         self._refusals = 0
+        self.checks = 0  # of premises, so far
         self.values: dict[Term, Term] = {}
 
     def _options(self, x: Term) -> Sequence[Term]:
@@ -114,9 +115,9 @@ class Assignments:
 
     def _families_for(self, sort: Term, members: Sequence[Term], bounds: Sequence[int], is_bound: bool) -> list[Term]:
         counts = [n for n in dict.fromkeys([*bounds, 2]) if 0 < n <= tables.MAX_ROWS]
-        special = [f for n in counts if is_bound for f in tables.balanced(self._candidates, sort.args[0], n)]
+        special = [f for n in counts[::-1] if is_bound for f in tables.balanced(self._candidates, sort.args[0], n)]
         plain = tables.plain(members, sort.args[0], max(counts))
-        return list(dict.fromkeys([*plain[:5], *special, *plain[5:]]))
+        return list(dict.fromkeys([*plain[:5], *special[::-1], *plain[5:]]))
 
     def _numbers_for(self, x: Term, given: tuple[tuple[Term, Term], ...]) -> list[Term]:
         """The usual ones, after those that solve a premise and before those near a bound."""
@@ -131,6 +132,7 @@ class Assignments:
         return list(dict.fromkeys([*solved, *small, *self._candidates.of(x.sort), *near]))
 
     def _holds(self, p: Term, values: dict[Term, Term]) -> bool:
+        self.checks += 1
         with suppress(KernelError):
             return bool(self._judge.holds(substitute(p, values)))
         return False
@@ -165,7 +167,10 @@ class Assignments:
         x = self._order[index]
         options = list(self._options(x))
         usual = breadth if x in self._sizes else 4 if x.sort is NAT else len(options)
-        for value in [*chance.sample(options[:usual], k=min(usual, len(options))), *options[usual:4]]:
+        shuffled = [*chance.sample(options[:usual], k=min(usual, len(options))), *options[usual:4]]
+        # Random tables seldom meet a premise about all their members, and those made for one come early.
+        is_tied = x.sort.op is family and any(x in p.free and p.op is not op.forall for p in self._claim.premises)
+        for value in options[5:] + options[:5] if is_tied and chance.random() < 0.5 else shuffled:
             if self._refusals > MAX_REFUSALS:
                 break
             if self._takes(index, value) and self._is_filled(index + 1, chance, breadth):

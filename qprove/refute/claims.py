@@ -18,13 +18,20 @@ class Claim(NamedTuple):
     conclusion: Term
 
 
+def _halves(p: Term) -> list[Term]:
+    """Of a conjunction, which may stand under `forall` and premises. Anything else has none."""
+    if p.op in (op.forall, op.implies):
+        return [p.op(p.args[0], half) for half in _halves(p.args[1])]
+    return list(p.args) if p.op is op.both else []
+
+
 def _with_plain_premises(claim: Claim) -> Claim:
     """Splits each conjunction, and makes the witness of each `exists` a variable, as early a one as its sort allows."""
     variables, pending, premises = list(claim.variables), list(claim.premises[::-1]), list[Term]()
     while pending:
         p = pending.pop()
-        if p.op is op.both:
-            pending += p.args[::-1]
+        if halves := _halves(p):
+            pending += halves[::-1]
         elif p.op is op.exists:
             x, body = with_new_variable(p)
             variables.insert(max((i + 1 for i, y in enumerate(variables) if y in x.sort.free), default=0), x)

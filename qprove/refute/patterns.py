@@ -3,6 +3,7 @@
 import random
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import zip_longest
 
 from qprove.evaluator.matrices import Sparse, flipped, total
 from qprove.kernel import Scalar, evaluate, op
@@ -38,7 +39,7 @@ def unitaries(size: int) -> list[Sparse]:
         return [one, phase]
     shift = {((j + 1) % size, j): ONE for j in range(size)}
     rotation = one | {(0, 0): _COS, (0, last): -_SIN, (last, 0): _SIN, (last, last): _COS}
-    return [one, shift, phase, rotation, _product(_product(shift, phase), rotation)]
+    return [one, shift, phase, rotation, _product(_product(rotation, _product(shift, phase)), rotation)]
 
 
 def matrices(rows: int, columns: int) -> Iterator[Sparse]:
@@ -75,16 +76,20 @@ def _kraus(count: int, rows: int, columns: int) -> Iterator[list[Sparse]]:
 
 
 def resolutions(count: int, rows: int, columns: int) -> Iterator[list[Sparse]]:
-    """Lists of `count` matrices: orthonormal vectors, projectors or mixtures that add up to I, and Kraus operators."""
+    """Lists of `count` matrices: orthonormal vectors, projectors or mixtures that add up to I, and Kraus operators.
+
+    Those with the fewest other properties come last.
+    """
     bases = unitaries(max(rows, columns))
     if columns == 1:
         yield from ([_cut(u, rows, 1, left=k) for k in range(count)] for u in bases)
     if rows == columns:
         parts = [{(i, i): ONE for i in range(rows) if min(i, count - 1) == k} for k in range(count)]
         yield from ([_product(_product(u, part), flipped(u)) for part in parts] for u in (bases[0], bases[-1]))
-    yield from _kraus(count, rows, columns)
-    yield from ([flipped(block) for block in blocks] for blocks in _kraus(count, columns, rows))
     for numbers in weights(count) if rows == columns else ():
         for step in (0, 1):
             members = (bases[k * step % len(bases)] for k in range(count))
             yield [total((p, c * x) for p, x in u.items()) for c, u in zip(numbers, members, strict=True)]
+    adjoints = ([flipped(block) for block in blocks] for blocks in _kraus(count, columns, rows))
+    for pair in zip_longest(adjoints, _kraus(count, rows, columns)):
+        yield from filter(None, pair)

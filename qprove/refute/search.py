@@ -24,6 +24,7 @@ from qprove.syntax.scope import Symbol
 
 SECONDS, SECONDS_WHEN_ASKED, SECONDS_WITHOUT_VARIABLES = 1.5, 10.0, 5.0
 ROUNDS, ORDERED_TRIALS, RANDOM_TRIALS = 10, 30, 10
+FEW_CHECKS = 30
 #: How many values each size may take, round by round. So 0 and 1 come only when 2 and 3 have failed.
 _BREADTHS = (1, 2, 4)
 NOT_FOUND = "Not proved, and no counterexample found."
@@ -47,9 +48,13 @@ class _Search(Assignments):
         for turn in range(ROUNDS if self._claim.variables else 1):
             yield from islice(ordered, 1 + 3 * turn if self._sizes else ORDERED_TRIALS)
             for _ in range(RANDOM_TRIALS if len(self._claim.variables) > 1 else 0):
-                saved = self.values
+                saved, before = self.values, self.checks
                 yield from self.at_random(chance, _BREADTHS[min(turn, len(_BREADTHS) - 1)])
                 self.values = saved
+                # Where premises are hard to meet, the two ways share the work.
+                due = 2 * self.checks - before
+                while self.checks < due - FEW_CHECKS and next(ordered, False) is None:
+                    yield None
 
     def run(self) -> Witness | bool:
         """True if there is nothing to choose and the claim holds."""

@@ -393,7 +393,7 @@ def _value(interpreter: _Interpreter, term: Term, values: Mapping[Term, Value]) 
 
 
 def symbols(term: Term, max_entries: int = MAX_ENTRIES) -> dict[Term, Value]:
-    """A symbol for each variable that is a number, for each entry of a matrix of fixed shape, and for their families."""
+    """A symbol for each number among the variables, and for each entry of a matrix of fixed shape or of a family."""
 
     def is_spelt(sort: Term) -> bool:
         return is_spelt(sort.args[0]) if sort.op is family else sort in (REAL, COMPLEX) or sort.op is matrix

@@ -36,6 +36,9 @@ FALSE = [
     "forall n (A B : nat -> Square 3), (forall k, k < n -> A k = (B k)†) -> ∑ k < n, A k = ∑ k < n, B k",
     f"{KRAUS} ∑ k < r, K k * (K k)† = I m",
     f"{KRAUS} trace ((∑ k < r, K k * ρ * (K k)†) ^ 2) = trace (ρ ^ 2)",
+    "forall n r (K : nat -> Square n), ∑ k < r, K k * (K k)† = I n -> ∑ k < r, (K k)† * K k = I n",
+    "forall r d (U : nat -> Square d) (p : nat -> R), (forall k, k < r -> unitary (U k) /\\ 0 <= p k) -> "
+    "∑ k < r, p k = 1 -> unitary (∑ k < r, p k * U k)",
     f"{UNITARIES} hermitian (∑ k < r, ∣k⟩⟨k∣ ⊗ U k)",
     f"{UNITARIES} unitary (U r)",
     f"{BASIS} ∑ i < d, v i * (v i)⊤ = I d",
@@ -46,7 +49,7 @@ TRUE = [
     "forall n (f : nat -> nat), (forall x, f x <= 1) -> f (n + 5) * f (n + 5) = f (n + 5)",
     "forall (G : nat -> Prop), (forall k, G k) -> G 7",
     "forall (G : nat -> Prop), G 1 -> exists k, G k",
-    "exists k, k * k = 49",
+    "exists k : nat, k * k = 49",
     f"{KRAUS} trace (∑ k < r, K k * ρ * (K k)†) = trace ρ",
     f"{BASIS} ∑ i < d, density (v i) = I d",
 ]
@@ -88,11 +91,12 @@ def test_a_family_is_shown_as_a_table():
 @pytest.mark.parametrize(
     ("statement", "truth"),
     [
-        ("forall i j, i < 3 -> j <= i -> j < 3", None),
-        ("forall i j, i < 3 /\\ j <= 2 -> i + j < 5", True),
+        ("forall i j : nat, i < 3 -> j <= i -> j < 3", True),
+        ("forall i j : nat, i < 3 -> i <= j -> 0 <= j", None),
+        ("forall i j : nat, i < 3 /\\ j <= 2 -> i + j < 5", True),
         ("forall i, i <= 3 -> ket 3 i <> 0", False),
-        ("exists i, i < 4 /\\ i * i = 9", True),
-        ("exists i, i < 3 /\\ i * i = 9", False),
+        ("exists i : nat, i < 4 /\\ i * i = 9", True),
+        ("exists i : nat, i < 3 /\\ i * i = 9", False),
     ],
 )
 def test_a_quantifier_has_a_truth_value_where_its_bound_is_a_number(statement, truth):
