@@ -115,6 +115,9 @@ def draw(rng, sort, depth):
         return x, lambda env: env[x]
     if family(sort) in SORTS and roll < 0.35:
         return applied(app, family(sort), NAT)
+    if sort.op is family and roll > 0.8:  # `fun x => f x`, where f may hold x
+        x, (f, meaning) = rng.choice(INDICES), draw(rng, sort, depth - 1)
+        return lam(x, app(f, x)), lambda env: lambda k: meaning(env | {x: k})(k)
     if sort.op is family:
         x, (body, meaning) = rng.choice(INDICES), draw(rng, sort.args[0], depth - 1)
         return lam(x, body), lambda env: lambda k: meaning(env | {x: k})
@@ -134,7 +137,7 @@ def draw(rng, sort, depth):
 
 def cases(seed):
     rng = random.Random(seed)
-    for _ in range(60):
+    for _ in range(150):
         env = {x: any_value(sort, rng.random()) for sort in SORTS for x in VARIABLES[sort]}
         yield rng, env, *draw(rng, rng.choice(SORTS), rng.randrange(2, 6))
 
