@@ -1,7 +1,7 @@
 """Counterexamples, their mends, and what dirac records."""
 
 import pytest
-from support import check, statuses
+from support import check
 
 from qprove.evaluator import miters
 
@@ -153,9 +153,10 @@ def test_the_evaluator_is_recorded_and_inherited():
 
 
 def test_laws_only_keeps_dirac_to_the_laws():
+    assert check(WIDE).lemmas[0].rests_on == ("evaluator",)
     assert check(WIDE, laws_only=True).lemmas[0].rests_on == ()
     qutrit = "Lemma a : forall A : Square 3, A ⊗ X <> I 3 ⊗ Z .+ A ⊗ X. dirac. Qed."
-    assert (statuses(qutrit), statuses(qutrit, laws_only=True)) == ({"a": "proved"}, {"a": "failed"})
+    assert [(lemma.status, lemma.rests_on) for lemma in check(qutrit, laws_only=True).lemmas] == [("proved", ())]
 
 
 def test_a_wide_fault_has_a_witness():
