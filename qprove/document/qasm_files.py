@@ -16,7 +16,8 @@ from qprove.syntax.cutting import beginning
 from qprove.syntax.elaborator import Elaborator
 from qprove.syntax.errors import ProverError, plural, unreadable
 from qprove.syntax.qasm.angles import Angles
-from qprove.syntax.qasm.reader import QasmError, QasmReader, Spot
+from qprove.syntax.qasm.reader import QasmReader
+from qprove.syntax.qasm.record import QasmError, Spot
 from qprove.syntax.qasm.statements import statement
 from qprove.syntax.scope import Scope
 from qprove.syntax.tree import Node
@@ -38,9 +39,17 @@ def prepared(library: CircuitLoader) -> Scope:
 
 
 def read(
-    library: CircuitLoader, path: Path, angles: Angles, parameter: Callable[[Node], Term], named: bool = False
+    library: CircuitLoader,
+    path: Path,
+    angles: Angles,
+    parameter: Callable[[Node], Term],
+    named: bool = False,
+    dynamic: bool = False,
 ) -> QasmReader:
-    """Raises QasmError, or OSError if the file itself cannot be read. One `named` by the user may be a pipe."""
+    """Raises QasmError, or OSError if the file itself cannot be read. One `named` by the user may be a pipe.
+
+    Unless `dynamic`, what is not unitary is refused, apart from final measurements.
+    """
 
     def load(file: Path) -> str:
         try:
@@ -50,7 +59,7 @@ def read(
             blank = "\n" * (line - 1) + " " * (column - 1)
             raise QasmError(error, Spot(file, blank, len(blank), len(blank))) from None
 
-    reader = QasmReader(library.gates, angles, load, parameter)
+    reader = QasmReader(library.gates, angles, load, parameter, dynamic)
     reader.read(path)
     return reader
 
@@ -89,6 +98,6 @@ def as_term(library: CircuitLoader, folder: Path, e: Elaborator, name: Node) -> 
         raise ProverError(error.kind, message, name, error.hint) from None
     dropped = [f"Dropped {plural(len(reader.measurements), 'final measurement')}."] if reader.measurements else []
     library.notes.update(
-        dict.fromkeys(f"{shown(path.name)}: {note}" for note in rounding_notes(angles.rounded) + dropped)
+        dict.fromkeys(f"{shown(path.name)}: {note}" for note in rounding_notes(angles.rounded) + reader.notes + dropped)
     )
     return circuit(reader.width, reader.placed)

@@ -13,32 +13,20 @@ from qprove.kernel.terms import due, poll
 from qprove.syntax.errors import ProverError, plural, suggestion, unreadable
 from qprove.syntax.qasm.angles import BUILT_IN_NAMES, Angles
 from qprove.syntax.qasm.gates import MAX_GATES, STANDARD_FILES, Gates, distinct, placement, too_many
-from qprove.syntax.qasm.statements import BLANK, statement, tokens
+from qprove.syntax.qasm.record import Measurement, QasmError, Record, Reset, Spot
+from qprove.syntax.qasm.statements import BLANK, not_unitary, statement, tokens
 from qprove.syntax.qasm.versions import integer_quotients, not_a_power, versions_shown, without_version_line
 from qprove.syntax.scope import Scope
 from qprove.syntax.symbols import LOOKALIKES
 from qprove.syntax.tree import Node
+
+__all__ = ["Measurement", "QasmError", "QasmReader", "Spot"]
 
 Line = tuple[tuple[Term, Wires], int]  # a gate on its wires, and its size
 MAX_INCLUDES = 1000
 _QUOTES = str.maketrans({"“": '"', "”": '"', "‘": "'"})
 #: A gate on single qubits. Nearly every line of a long file is one, with a head that has been seen before.
 _PLAIN = re.compile(rf"{BLANK}(\w++(?: *\([^;\n]*\))?) *+([\w$][\w\[\], $]*+);")
-
-
-class Spot(NamedTuple):
-    """A span of a file's text."""
-
-    path: Path
-    text: str
-    start: int
-    end: int
-
-
-class QasmError(ProverError):
-    def __init__(self, error: ProverError, spot: Spot) -> None:
-        super().__init__(error.kind, str(error), None, error.hint)
-        self.spot = spot
 
 
 class Register(NamedTuple):
@@ -49,28 +37,21 @@ class Register(NamedTuple):
     is_single: bool
 
 
-class Measurement(NamedTuple):
-    wire: int
-    bit: int
-    register: str
-    offset: int
-    spot: Spot
-
-
-class QasmReader:
+class QasmReader(Record):
     """`load` gives a file's text or raises OSError, and `parameter` gives the term for an `input`."""
 
     def __init__(
-        self, scope: Scope, angles: Angles, load: Callable[[Path], str], parameter: Callable[[Node], Term]
+        self,
+        scope: Scope,
+        angles: Angles,
+        load: Callable[[Path], str],
+        parameter: Callable[[Node], Term],
+        dynamic: bool = False,
     ) -> None:
+        super().__init__()
+        self._is_dynamic = dynamic
         self._angles, self._load, self._parameter, self._gates = angles, load, parameter, Gates(scope, angles)
-        self.placed: list[tuple[Term, Wires]] = []
-        self.measurements: list[Measurement] = []
-        self.width, self._bits, self._size = 0, 0, 0
-        #: Whether the file has `$0` and the like, and so does not say how many qubits there are.
-        self.is_physical = False
-        #: The last declaration of qubits.
-        self.declaration: Spot | None = None
+        self._bits, self._size = 0, 0
         self._version: int | None = None
         self._has_version_line = False
         # Without that line: the versions that the text shows, and the first thing that version 3 would refuse.
@@ -88,7 +69,7 @@ class QasmReader:
 
     def read(self, path: Path) -> None:
         """Raises QasmError, or OSError if this very file cannot be read."""
-        text = self._load(path)
+        text = self.text = self._load(path)
         self._file(Spot(path, text, 0, 0))
         if self._refusal and (refusal := without_version_line(self._refusal, self._shown)):
             raise QasmError(refusal, self._refusal.spot)
@@ -140,6 +121,7 @@ class QasmReader:
             if size + line[1] > MAX_GATES:
                 break
             append(line[0])
+            self.positions.append(end - 1)
             size, position = size + line[1], end
         self._size = size
         return position, found
@@ -297,11 +279,14 @@ class QasmReader:
             raise too_many(node)
         for turn in range(repeats):
             wires = distinct([place if isinstance(place, int) else place[turn] for place in places], operands)
-            if measured := next((self._measured[wire] for wire in wires if wire in self._measured), None):
+            measured = next((self._measured[wire] for wire in wires if wire in self._measured), None)
+            self.mid_circuit = self.mid_circuit or measured
+            if measured and not self._is_dynamic:
                 line = self._reading[-1].text.count("\n", 0, node.start) + 1
                 message = f"This is a measurement in mid-circuit: the gate on line {line} acts on its qubit afterwards."
                 raise QasmError(ProverError("definition", message, hint="Only final measurements are read."), measured)
             self.placed.append(placement(term, wires))
+            self.positions.append(node.start)
         return term, call.qubits, size
 
     def _measure(self, node: Node) -> None:
@@ -320,8 +305,18 @@ class QasmReader:
         spot, name = self._spot(node), target[0].text
         self._lines.clear()
         for wire, bit in zip(wires, bits, strict=True):
-            self.measurements.append(Measurement(wire, bit, name, bit - self._registers[name].places.start, spot))
+            self.measurements.append(
+                Measurement(wire, bit, name, bit - self._registers[name].places.start, spot, len(self.placed))
+            )
+            self.events.append(self.measurements[-1])
             self._measured.setdefault(wire, spot)
+
+    def _reset(self, node: Node) -> None:
+        if not self._is_dynamic:
+            raise not_unitary(Node("WORD", (), node.start, node.start + 5, "reset"))
+        places = self._places(node[0], is_quantum=True)
+        for wire in [places] if isinstance(places, int) else places:
+            self.events.append(Reset(wire, self._spot(node), len(self.placed)))
 
     def _barrier(self, node: Node) -> None:
         for operand in node[0]:
@@ -338,6 +333,7 @@ _STATEMENTS: dict[str, Callable[[QasmReader, Node], None]] = {
     "definition": QasmReader._definition,
     "measure": QasmReader._measure,
     "assignment": QasmReader._measure,
+    "reset": QasmReader._reset,
     "barrier": QasmReader._barrier,
 }
 

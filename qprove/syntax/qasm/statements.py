@@ -19,7 +19,7 @@ _TOKEN = re.compile(
     r"""|(?P<unknown>\S))"""
 )
 
-_KEYWORDS = {"OPENQASM", "include", "qreg", "creg", "gate", "measure", "barrier"}
+_KEYWORDS = {"OPENQASM", "include", "qreg", "creg", "gate", "measure", "barrier", "reset"}
 _KEYWORDS_OF_3 = _KEYWORDS | {"qubit", "bit", "input", "const", "inv", "pow", "ctrl", "negctrl"}
 _NOT_UNITARY = {
     "reset": "reset is not unitary, so a circuit with it has no matrix.",
@@ -55,7 +55,7 @@ def statement(text: str, position: int, version: int | None, names: Container[st
     first = next(tokens(text, position, version), None)
     if first is None:
         return None
-    if first.text in _NOT_UNITARY:
+    if first.text in ("if", "opaque"):
         raise not_unitary(first)
     if first.text in _BEYOND_GATES.split() and first.text not in names:
         message = f"{first.text} is beyond the gate level of OpenQASM, which is all that qprove reads."
