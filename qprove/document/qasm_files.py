@@ -10,7 +10,7 @@ from typing import Protocol
 from qprove.circuits import circuit
 from qprove.kernel import Term
 from qprove.state.reports import Place, Problem
-from qprove.state.sources import Lines, Undecodable, shown
+from qprove.state.sources import Lines, Undecodable, shown, with_plain_line_ends
 from qprove.state.state import Loader
 from qprove.syntax.cutting import beginning
 from qprove.syntax.elaborator import Elaborator
@@ -45,13 +45,16 @@ def read(
     parameter: Callable[[Node], Term],
     named: bool = False,
     dynamic: bool = False,
+    text: str | None = None,
 ) -> QasmReader:
     """Raises QasmError, or OSError if the file itself cannot be read. One `named` by the user may be a pipe.
 
-    Unless `dynamic`, what is not unitary is refused, apart from final measurements.
+    Unless `dynamic`, what is not unitary is refused, apart from final measurements. `text` stands in for the file.
     """
 
     def load(file: Path) -> str:
+        if text is not None and file is path:
+            return with_plain_line_ends(text)
         try:
             return library.read(file, named and file is path)
         except ProverError as error:

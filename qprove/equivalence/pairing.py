@@ -1,36 +1,142 @@
-"""From two sources and the options to a `Pair`."""
+"""From two sources and the options to a `Pair`. Its wires are A's, then B's others, then those that hold outcomes."""
 
-import json
+from collections.abc import Hashable, Sequence
 from functools import cache
+from pathlib import Path
+from typing import NamedTuple
 
+from qprove.circuits import Wires
 from qprove.document import qasm_files
 from qprove.document.library import Library
-from qprove.equivalence.options import Layout, Options, Source, name_of
+from qprove.equivalence import layout, measurement
+from qprove.equivalence.deferral import deferred
+from qprove.equivalence.options import BadOption, Layout, Options, Source, Text, name_of
 from qprove.equivalence.pair import Pair, Side
 from qprove.kernel import REAL, variable
+from qprove.syntax.errors import ProverError, plural
 from qprove.syntax.qasm.angles import Angles
+from qprove.syntax.qasm.record import QasmError, Record
+
+
+class Pairing(NamedTuple):
+    """`kept` has, for the pair's first wires, which of A's `qubits` each is."""
+
+    pair: Pair
+    qubits: int
+    kept: Wires
+    notes: list[str]
 
 
 def pair_of(library: Library, first: Source, second: Source, options: Options) -> Pair:
+    return pairing(library, first, second, options).pair
+
+
+def pairing(library: Library, first: Source, second: Source, options: Options) -> Pairing:
+    """Raises QasmError for bad input, BadOption, and OSError for a file that cannot be read."""
     angles, inputs = Angles(library.settings.literal_angles), cache(lambda name: variable(name, REAL))
-    a, b = (qasm_files.read(library, name_of(s), angles, lambda word: inputs(word.text), True) for s in (first, second))
-    width, layout = max(a.width, b.width), options.layout or Layout(tuple(range(a.width)), tuple(range(a.width)))
-    if not isinstance(layout, Layout):
-        layout = Layout(**json.loads(name_of(layout).read_text()))
-    place = {w: i for i, w in enumerate([*layout.initial, *(w for w in range(width) if w not in layout.initial)])}
-    ends = {i: place[w] for i, w in enumerate(layout.final)}
-    if options.outcomes and not options.layout:
-        theirs = {m.bit: m.wire for m in b.measurements}
-        ends = {m.wire: theirs[m.bit] for m in a.measurements}
-    spare = (w for w in range(width) if w not in ends.values())
-    zero = range(a.width) if options.zero == "all" else options.zero
-    return Pair(
-        width,
-        Side(a.placed, [1] * len(a.placed)),
-        Side([(gate, tuple(place[w] for w in wires)) for gate, wires in b.placed], [1] * len(b.placed)),
-        angles,
-        tuple(ends[w] if w in ends else next(spare) for w in range(width)),
-        frozenset([*zero, *range(a.width, width)]),
-        tuple(m.wire for m in a.measurements) if options.outcomes else None,
-        not options.exact_phase,
+
+    def read(source: Source) -> Record:
+        text = source.text if isinstance(source, Text) else None
+        return qasm_files.read(library, name_of(source), angles, lambda word: inputs(word.text), True, True, text)
+
+    a, b, names = read(first), read(second), (name_of(first), name_of(second))
+    notes = qasm_files.rounding_notes(angles.rounded)
+    notes += [f"{name}: {note}" for name, record in zip(names, (a, b), strict=True) for note in record.notes]
+    initial, final = _layout(library, a, b, names, options)
+    qubits, width = len(initial), max(b.width, max(initial) + 1, max(final) + 1)
+    order = [*initial, *sorted(set(range(width)).difference(initial))]
+    place = sorted(range(width), key=order.__getitem__)
+
+    zero = _zero(options, qubits, names[0]) | set(range(qubits, width))
+    resets = {r.wire for r in measurement.leading_resets(a)} & {place[r.wire] for r in measurement.leading_resets(b)}
+    if resets - zero:
+        notes.append(f"Compared the circuits with ∣0⟩ on the {plural(len(resets), 'wire')} that both reset first.")
+    zero |= resets
+
+    ends, measured = [(wire, place[end]) for wire, end in enumerate(final)], None
+    if options.outcomes:
+        measurement.require_same_bits(a, b, *names)
+        ancillas, bit_of = dict[Hashable, int](), measurement.naming(a, b)
+        (left, mine), (right, theirs) = (
+            deferred(library.gates, record, at, zero, bit_of, lambda use: ancillas.setdefault(use, width + len(ancillas)))
+            for record, at in ((a, range(width)), (b, place))
+        )
+        bits = sorted(mine, key={bit_of(m): m.bit for m in a.measurements}.__getitem__)
+        ends, measured = [(mine[bit], theirs[bit]) for bit in bits] + ends, tuple(mine[bit] for bit in bits)
+        zero.update(ancillas.values())
+        width += len(ancillas)
+    else:
+        measurement.require_unitary(a, zero, names[1])
+        measurement.require_unitary(b, {order[wire] for wire in zero}, names[0])
+        notes += measurement.dropped(a, b, *names, final)
+        left, right = Side(a.placed, a.lines()), _moved(Side(b.placed, b.lines()), place)
+
+    up_to_phase = options.outcomes or not options.exact_phase
+    pair = Pair(width, left, right, angles, layout.completed(width, ends), frozenset(zero), measured, up_to_phase)
+    # With no option, a witness has every wire of the files.
+    used = range(width) if options._replace(exact_phase=False) == Options() else _used(pair)
+    return Pairing(_narrowed(pair, used), qubits, tuple(wire for wire in used if wire < qubits), notes)
+
+
+def _layout(library: Library, a: Record, b: Record, names: tuple[Path, Path], options: Options) -> Layout:
+    """A file of physical qubits does not say how many there are, so the rest of the other file's are idle in it."""
+    if options.layout is not None:
+        return layout.checked(library, options.layout, a, b)
+    if a.width != b.width and options.outcomes and not (a.is_physical and a.width < b.width):
+        if len(_zero(options, a.width, names[0])) == a.width or (_takes_no_input(a) and _takes_no_input(b)):
+            return _guessed(a, b)
+    narrow = min(a, b, key=lambda record: record.width)
+    if a.width != b.width and not narrow.is_physical and b.declaration:
+        message = f"The widths differ: {names[0]} has {plural(a.width, 'qubit')}, and {names[1]} has {b.width}."
+        hint = "Declare the same number of qubits in both, even if some are idle."
+        hint += " Or say with --layout where each qubit of the first is in the second." * (a.width < b.width)
+        hint += " --outcomes --zero all needs no layout." * bool(a.measurements and b.measurements)
+        raise QasmError(ProverError("dimension", message, hint=hint), b.declaration)
+    return Layout(*[tuple(range(max(a.width, b.width)))] * 2)
+
+
+def _takes_no_input(record: Record) -> bool:
+    used = {wire for _, wires in record.placed for wire in wires}.union(m.wire for m in record.measurements)
+    return used <= {reset.wire for reset in measurement.leading_resets(record)}
+
+
+def _guessed(a: Record, b: Record) -> Layout:
+    """Where every wire starts in ∣0⟩, any layout asks the same. One that follows the measurements lets more cancel."""
+    bit_of = measurement.naming(a, b)
+    theirs = {bit_of(m): m.wire for m in b.measurements}
+    wishes = [(m.wire, theirs[bit_of(m)]) for m in a.measurements if bit_of(m) in theirs]
+    busy = sorted({wire for _, wires in b.placed for wire in wires}.difference(wire for _, wire in wishes))
+    rest = sorted(set(range(a.width)).difference(wire for wire, _ in wishes))
+    return Layout(*[layout.completed(max(a.width, b.width), [*wishes, *zip(rest, busy, strict=False)])[: a.width]] * 2)
+
+
+def _zero(options: Options, qubits: int, name: Path) -> set[int]:
+    wires = set(range(qubits) if isinstance(options.zero, str) else options.zero)
+    if stray := wires.difference(range(qubits)):
+        raise BadOption(f"--zero names wire {min(stray)}, and {name} has the wires 0 to {qubits - 1}")
+    return wires
+
+
+def _moved(side: Side, place: Sequence[int] | dict[int, int]) -> Side:
+    if all(place[wire] == wire for wire in (place if isinstance(place, dict) else range(len(place)))):
+        return side
+    moved = cache(lambda wires: tuple(place[wire] for wire in wires))
+    return side._replace(gates=[(gate, moved(wires)) for gate, wires in side.gates])
+
+
+def _used(pair: Pair) -> list[int]:
+    touched = {wire for wires in {wires for side in (pair.a, pair.b) for _, wires in side.gates} for wire in wires}
+    moved = (wire for wire, end in enumerate(pair.outputs) if wire != end)
+    return sorted(touched.union(moved, pair.measured or ())) or [0]
+
+
+def _narrowed(pair: Pair, used: Sequence[int]) -> Pair:
+    place = {wire: index for index, wire in enumerate(used)}
+    return pair._replace(
+        width=len(used),
+        a=_moved(pair.a, place),
+        b=_moved(pair.b, place),
+        outputs=tuple(place[pair.outputs[wire]] for wire in used),
+        zero=frozenset(place[wire] for wire in pair.zero if wire in place),
+        measured=pair.measured and tuple(place[wire] for wire in pair.measured),
     )
