@@ -9,6 +9,7 @@ from qprove.syntax.qasm.record import ALWAYS, Applied, Measurement, QasmError, R
 
 Bit = tuple[str, int] | int
 BitOf = Callable[[Measurement], Bit]
+_RESET = "reset is not unitary, so a circuit with it has no matrix."
 _OUTCOMES = "--outcomes compares the measured bits, and reads this."
 
 
@@ -46,14 +47,14 @@ def require_unitary(record: Record, is_zero: Container[int], other: Path) -> Non
         message = f"This is a measurement in mid-circuit: the gate on line {line} acts on its qubit afterwards."
         refuse(message, f"Only final measurements are read. {_OUTCOMES}", spot)
     if record.first_if:
-        refuse("A circuit with if is not unitary.", _OUTCOMES, record.first_if)
+        refuse("An if depends on a measurement, so a circuit with it has no matrix.", _OUTCOMES, record.first_if)
     leading = set(leading_resets(record))
     for reset in record.resets:
         if reset not in leading:
-            refuse("A circuit with reset in mid-circuit is not unitary.", _OUTCOMES, reset.spot)
+            refuse(_RESET, _OUTCOMES, reset.spot)
         if reset.wire not in is_zero:
-            message = f"This reset is not unitary, and {other} does not start by resetting that qubit."
-            refuse(message, "--zero says which wires start in ∣0⟩ in both circuits.", reset.spot)
+            hint = f"{other} does not start by resetting that qubit. --zero says which wires start in ∣0⟩ in both."
+            refuse(_RESET, hint, reset.spot)
 
 
 def dropped(a: Record, b: Record, first: Path, second: Path, final: Sequence[int]) -> list[str]:
