@@ -1,0 +1,193 @@
+"""The block miter: A × B† as a tensor product of small dense blocks, built from the start of both circuits.
+
+Taking gates from both in step, as Burgholzer and Wille (2021) do, keeps the product near the identity. A block grows
+when a gate joins it to another, and falls apart when the other circuit has caught up. The order of the gates and the
+choice of factors are guesses. Only the sum of the errors has to be right.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from qprove.circuits import Wires
+from qprove.equivalence.fusion import Dense, Fused, Gate, Rotation
+from qprove.equivalence.rounding import Matrix, compounded, gamma
+from qprove.equivalence.tensors import Tensor, factors, joined
+from qprove.kernel.terms import poll
+
+#: The cost of a call to NumPy, as a count of entries.
+_OVERHEAD = 1 << 10
+
+
+class Effort(NamedTuple):
+    """`split` is the most that one step may cost, `error` what all may, and `work` counts the entries computed."""
+
+    split: float
+    error: float
+    legs: int = 16
+    work: int = 1 << 28
+    #: Where no move pays at once: whether to take the earliest gate, or the one that adds least.
+    in_order: bool = False
+
+
+class Block(NamedTuple):
+    """`rows` are wires of A and `columns` wires of B, each named as the wire of B on which it should end."""
+
+    matrix: Matrix
+    rows: Wires
+    columns: Wires
+
+
+class Remainder(NamedTuple):
+    """A × P × B† is within `error` of `a` × the blocks × `b`†, for all inputs, but for the `phase` of each circuit.
+
+    P projects the wires that start in ∣0⟩. The gates `a` and `b` were not reached, and name wires as blocks do.
+    """
+
+    tensors: Sequence[Tensor]
+    a: Sequence[Gate]
+    b: Sequence[Gate]
+    error: float
+
+    @property
+    def blocks(self) -> list[Block]:
+        return [
+            Block(t.operator(), *(tuple(leg >> 1 for leg in t.legs if leg & 1 == side) for side in (0, 1)))
+            for t in self.tensors
+        ]
+
+
+class _Move(NamedTuple):
+    """What becomes of some blocks if they are joined, take every gate that they can, and are split."""
+
+    tensors: list[Tensor]
+    fronts: dict[int, int]
+    error: float
+    growth: int
+
+
+def remainder(a: Fused, b: Fused, outputs: Wires, effort: Effort, zero: Collection[int] = ()) -> Remainder:
+    """With no wire in `zero`, every block is a unitary, within rounding."""
+    miter = _Miter(a, b, outputs, effort, zero)
+    miter.run()
+    return miter.remainder()
+
+
+class _Miter:
+    def __init__(self, a: Fused, b: Fused, outputs: Wires, effort: Effort, zero: Collection[int]) -> None:
+        self._effort, self._unitary = effort, not zero
+        self._error, self._work = a.error + b.error, 0
+        rows = {start: 2 * outputs[end] for end, start in enumerate(a.places)}
+        columns = {start: 2 * end + 1 for end, start in enumerate(b.places)}
+        self._gates = _on_legs(a.gates, rows) + _on_legs(map(_conjugate, b.gates), columns)
+        self._times = [place / len(side.gates) for side in (a, b) for place in range(len(side.gates))]
+        # For each leg: its gates by number, how many of them are done, and its block.
+        self._queues: list[list[int]] = [[] for _ in range(2 * len(outputs))]
+        self._fronts = [0] * len(self._queues)
+        self._blocks: dict[int, Tensor] = {}
+        self._moves: dict[frozenset[Tensor], _Move] = {}
+        for number, gate in enumerate(self._gates):
+            for leg in gate.wires:
+                self._queues[leg].append(number)
+        for queue in self._queues:
+            queue.append(-1)
+        for wire in range(len(outputs)):
+            start = np.array([1, 0, 0, wire not in zero], dtype=np.complex128)
+            self._make(self._move([Tensor(start, (rows[wire], columns[wire]))]))
+
+    def run(self) -> None:
+        while self._error <= self._effort.error and self._work <= self._effort.work and (move := self._best()):
+            self._make(move)
+
+    def remainder(self) -> Remainder:
+        left = sorted({n for queue, front in zip(self._queues, self._fronts, strict=True) for n in queue[front:-1]})
+        sides: tuple[list[Gate], list[Gate]] = [], []
+        for gate in (self._gates[number] for number in left):
+            named = gate._replace(wires=tuple([leg >> 1 for leg in gate.wires]))
+            sides[gate.wires[0] & 1].append(_conjugate(named) if gate.wires[0] & 1 else named)
+        return Remainder(list(dict.fromkeys(self._blocks.values())), *sides, compounded(self._error))
+
+    def _make(self, move: _Move) -> None:
+        self._error += move.error
+        for tensor in move.tensors:
+            for leg in tensor.legs:
+                self._blocks[leg], self._fronts[leg] = tensor, move.fronts[leg]
+
+    def _best(self) -> _Move | None:
+        """The first move that leaves the blocks no larger, or else the best of the small ones."""
+        heads = [queue[front] for queue, front in zip(self._queues, self._fronts, strict=True)]
+        options = []
+        for leg, number in enumerate(heads):
+            gate = self._gates[number] if number >= 0 else None
+            if isinstance(gate, Dense) and gate.wires[0] == leg and all([heads[x] == number for x in gate.wires]):
+                blocks = list(dict.fromkeys([self._blocks[x] for x in gate.wires]))
+                options.append((sum([len(block.legs) for block in blocks]), self._times[number], number, blocks))
+        options.sort()
+        most = min(max(options[0][0] + 2, 8), self._effort.legs) if options else 0
+        known, self._moves, ranked = self._moves, {}, []
+        for size, time, number, blocks in options:
+            if size > most:
+                break
+            move = known.get(key := frozenset(blocks)) or self._move(blocks)
+            known[key] = self._moves[key] = move
+            if move.growth <= 0:
+                return move
+            ranked.append((time if self._effort.in_order else move.growth, time, number, move))
+        return min(ranked)[-1] if ranked else None
+
+    def _move(self, blocks: Sequence[Tensor]) -> _Move:
+        tensor, error = joined(blocks)
+        queues, fronts, spread = self._queues, {leg: self._fronts[leg] for leg in tensor.legs}, tensor.spread()
+        pending, cost = list(tensor.legs), _OVERHEAD + tensor.entries.size
+        while pending:
+            leg = pending.pop()
+            if (number := queues[leg][fronts[leg]]) < 0:
+                continue
+            gate = self._gates[number]
+            if isinstance(gate, Rotation):
+                if (met := self._meeting(tensor, gate, fronts)) is None:
+                    continue
+                done, error = (leg, met[0]), error + met[1]
+            elif all([x in fronts and queues[x][fronts[x]] == number for x in gate.wires]):
+                poll()
+                tensor, done, size = tensor.applied(*gate), gate.wires, len(gate.matrix)
+                error += gamma(size) * size**0.5 * spread
+                self._work += cost * max(1, size >> 3)
+            else:
+                continue
+            for x in done:
+                fronts[x] += 1
+            pending += done
+        parts, lost = factors(tensor, self._effort.split, self._unitary)
+        self._work += 4 * cost
+        growth = sum([part.entries.size for part in parts]) - sum([block.entries.size for block in blocks])
+        return _Move(parts, fronts, error + lost, growth)
+
+    def _meeting(self, tensor: Tensor, gate: Rotation, fronts: dict[int, int]) -> tuple[int, float] | None:
+        """The leg of a rotation of the other circuit that undoes this one, and the cost.
+
+        Rz(θ) M Rz(∓θ) - M is no larger than Z M ∓ M Z, whatever θ is.
+        """
+        (leg,) = gate.wires
+        for other, front in fronts.items():
+            if (leg ^ other) & 1 and (number := self._queues[other][front]) >= 0:
+                partner = self._gates[number]
+                if isinstance(partner, Rotation) and (
+                    (same := partner.angle == gate.angle) or partner.angle == -gate.angle
+                ):
+                    entries, rest = tensor.arranged((leg, other))
+                    moved = entries * np.array([[2], [0], [0], [2]] if same else [[0], [2], [2], [0]])
+                    error = tensor.share(Tensor(moved, (leg, other, *rest)), self._effort.split)
+                    if error <= self._effort.split:
+                        return other, error
+        return None
+
+
+def _conjugate(gate: Gate) -> Gate:
+    """To multiply by G† on the right is to apply G's conjugate to the columns."""
+    return Dense(gate.matrix.conj(), gate.wires) if isinstance(gate, Dense) else Rotation(-gate.angle, gate.wires)
+
+
+def _on_legs(gates: Iterable[Gate], legs: dict[int, int]) -> list[Gate]:
+    return [gate._replace(wires=tuple([legs[wire] for wire in gate.wires])) for gate in gates]

@@ -1,0 +1,127 @@
+"""Small dense operators with named legs: applying a gate, joining, and splitting into factors.
+
+Leg 2w is wire w of the rows, and leg 2w + 1 is wire w of the columns. An error here is a share of the operator norm.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import combinations
+from math import sqrt
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qprove.equivalence.rounding import ROUNDOFF, SAFETY, TINY, Matrix, frobenius, gamma, norm_at_most
+from qprove.evaluator.matrices import OutOfReach
+
+Legs = tuple[int, ...]
+#: Below this, a residual is not worth a sharper norm than Frobenius's.
+NEGLIGIBLE = 1e-11
+_SAMPLES, _TRIES = 24, 6
+
+
+@dataclass(eq=False, slots=True)
+class Tensor:
+    """`entries` has the first leg as the highest bit of its flat index. Its shape means nothing."""
+
+    entries: Matrix
+    legs: Legs
+
+    def arranged(self, first: Sequence[int]) -> tuple[Matrix, Legs]:
+        """As a matrix with these legs for its rows, and the legs of its columns."""
+        legs = self.legs
+        rest = tuple([leg for leg in legs if leg not in first])
+        order = [legs.index(leg) for leg in (*first, *rest)]
+        return self.entries.reshape((2,) * len(legs)).transpose(order).reshape(1 << len(first), -1), rest
+
+    def operator(self) -> Matrix:
+        return self.arranged([leg for leg in self.legs if not leg & 1])[0]
+
+    def applied(self, matrix: Matrix, legs: Legs) -> "Tensor":
+        entries, rest = self.arranged(legs)
+        return Tensor(matrix.dot(entries), legs + rest)
+
+    def spread(self) -> float:
+        """The most that the Frobenius norm can be, as a multiple of the operator norm."""
+        columns = sum([leg & 1 for leg in self.legs])
+        return sqrt(1 << min(columns, len(self.legs) - columns))
+
+    def share(self, residual: "Tensor", limit: float) -> float:
+        """The norm of a residual as a share of this tensor's. It is rough if that is surely over the limit."""
+        if not 2.0**-100 < (size := frobenius(self.entries)) < 2.0**100:
+            raise OutOfReach
+        least, rough = size / self.spread() / SAFETY, frobenius(residual.entries) * SAFETY + TINY
+        is_close = NEGLIGIBLE * least < rough <= limit * size
+        return (norm_at_most(residual.operator(), 6 if len(self.legs) < 17 else 1) if is_close else rough) / least
+
+
+def joined(tensors: Sequence[Tensor]) -> tuple[Tensor, float]:
+    entries, legs = tensors[0].entries, tensors[0].legs
+    for tensor in tensors[1:]:
+        entries, legs = entries.reshape(-1, 1) * tensor.entries.reshape(-1), legs + tensor.legs
+    whole = Tensor(entries, legs)
+    return whole, (len(tensors) - 1) * gamma(1) * whole.spread()
+
+
+def factors(tensor: Tensor, limit: float, unitary: bool) -> tuple[list[Tensor], float]:
+    """Splits wherever that costs no more than the limit. The factors of a `unitary` have as many rows as columns."""
+    if len(tensor.legs) > (2 if unitary else 1):
+        for part in _likely_factors(tensor, limit, unitary):
+            first, second, error = _split(tensor, part, limit)
+            if error <= limit:
+                (some, more), (others, most) = factors(first, limit, unitary), factors(second, limit, unitary)
+                return some + others, error + more + most
+    return [tensor], 0.0
+
+
+def _split(tensor: Tensor, part: Legs, limit: float) -> tuple[Tensor, Tensor, float]:
+    """A step of the power method, from the heaviest row."""
+    matrix, rest = tensor.arranged(part)
+    row = matrix[abs(matrix).argmax() // matrix.shape[1]]
+    first = Tensor(matrix.dot(row.conj()), part)
+    spread = first.spread()
+    first.entries *= spread / frobenius(first.entries)
+    second = first.entries.conj().dot(matrix) / (spread * spread)
+    error = tensor.share(Tensor(matrix - first.entries[:, None] * second, part + rest), limit)
+    # The product is a projection of the tensor, so it is no larger.
+    return first, Tensor(second, rest), error + 8 * ROUNDOFF * tensor.spread()
+
+
+def _likely_factors(tensor: Tensor, limit: float, unitary: bool) -> list[Legs]:
+    """In a product, two entries may trade the legs of a factor. This tries that on a few large entries."""
+    legs, flat = tensor.legs, tensor.entries.reshape(-1)
+    places, masks = _parts(tuple([leg & 1 for leg in legs]), unitary)
+    sizes = abs(flat)
+    pivot = sizes.argmax()
+    if len(flat) <= 64:
+        samples = np.arange(len(flat))
+    else:
+        large = np.flatnonzero(sizes > sizes[pivot] / 8)
+        samples = np.concatenate([large[(_scatter() * len(large)).astype(int)], (_scatter() * len(flat)).astype(int)])
+    traded = (samples ^ pivot) & masks
+    misses = abs(flat[samples ^ traded] * flat[pivot ^ traded] - flat[samples] * flat[pivot]).max(axis=1)
+    likely = np.flatnonzero(misses <= 8 * limit * tensor.spread() * sizes[pivot] ** 2)
+    return [tuple([legs[place] for place in places[index]]) for index in likely[:_TRIES]]
+
+
+@cache
+def _scatter() -> NDArray[np.float64]:
+    return np.sqrt(np.arange(_SAMPLES) * 7 + np.pi) % 1
+
+
+@cache
+def _parts(sides: tuple[int, ...], unitary: bool) -> tuple[list[tuple[int, ...]], NDArray[np.int64]]:
+    """The sets of legs that might be a factor, smallest first: by their places, and as masks of an index."""
+    count = len(sides)
+    rows, columns = ([place for place in range(count) if sides[place] == side] for side in (0, 1))
+    shapes = [(1, 1), (2, 2)] if unitary else [(1, 0), (0, 1), (1, 1), (2, 1), (1, 2), (2, 2)]
+    places = [
+        some + others
+        for down, across in shapes
+        if 2 * (down + across) <= count
+        for some in combinations(rows, down)
+        for others in combinations(columns, across)
+        if 2 * (down + across) < count or 0 in some + others
+    ]
+    return places, np.array([sum(1 << (count - 1 - place) for place in part) for part in places])[:, None]
