@@ -96,7 +96,7 @@ def _of_remainder(left: Remainder, projected: bool, up_to_phase: bool) -> float:
         c = _best_multiple(matrix, target)
         # For the rounding in M† M, in its multiple, and in the product of the multiples.
         rounding = 2 * gamma(size) * abs(c) * frobenius(matrix) * size if projected else 0
-        error = 3 * error + tensor.share(Tensor(matrix - c * target, legs), 2) + rounding + 16 * ROUNDOFF * size
+        error = 6 * error + tensor.share(Tensor(matrix - c * target, legs), 2) + rounding + 16 * ROUNDOFF * size
         shares, scale = shares + error, scale * c
         if not shares < 1:
             return math.inf
