@@ -26,19 +26,23 @@ def bits(mask: int) -> Iterator[int]:
         mask ^= 1 << place
 
 
-def _times(p: Pauli, q: Pauli, extra: int = 0) -> Pauli:
+def product(p: Pauli, q: Pauli, extra: int = 0) -> Pauli:
     return p[0] ^ q[0], p[1] ^ q[1], (p[2] + q[2] + extra + 2 * (p[1] & q[0]).bit_count()) & 3
 
 
 def _turned(q: Pauli, axis: Pauli, quarters: int) -> Pauli:
     """R† Q R, where R rotates about an axis that anticommutes with Q."""
-    return _times(q, axis, quarters + 2) if quarters & 1 else (q[0], q[1], (q[2] + quarters) & 3)
+    return product(q, axis, quarters + 2) if quarters & 1 else (q[0], q[1], (q[2] + quarters) & 3)
 
 
 class PauliFrame:
-    """The circuit so far is: `rotations`, then `absorbed` from the last to the first, then `cliffords`, and `phase`."""
+    """The circuit so far is: `rotations`, then `absorbed` from the last to the first, then `cliffords`, and `phase`.
 
-    def __init__(self, width: int, gates: Sequence[Gate]) -> None:
+    That holds on the inputs with ∣0⟩ on each wire of the mask `zero`. Until a rotation flips such a wire, Z is 1 there.
+    """
+
+    def __init__(self, width: int, gates: Sequence[Gate], zero: int = 0) -> None:
+        self._clean = zero
         self.phases: list[Angle] = []
         self.rotations: dict[int, tuple[Pauli, Angle]] = {}  # by their number, which rises with time
         self.absorbed: list[tuple[Pauli, int]] = []
@@ -58,9 +62,21 @@ class PauliFrame:
     def phase(self) -> Angle:
         return reduce(added, [multiple(angle, count) for angle, count in Counter(self.phases).items()], NONE)
 
-    def is_scalar(self) -> bool:
-        """Whether the frame, without the rotations, is a global phase."""
-        return (self._x, self._z) == self._identity
+    def is_scalar(self, zero: int = 0) -> bool:
+        """Whether the frame, without the rotations, is a global phase on the inputs with ∣0⟩ on the wires of `zero`."""
+        return all(
+            (x, z & ~zero, k) == (plain[0], plain[1] & ~zero, 0)
+            for rows, identity in zip((self._x, self._z), self._identity, strict=True)
+            for (x, z, k), plain in zip(rows, identity, strict=True)
+            if not plain[0] & zero
+        )
+
+    def measurements(self, wires: Wires) -> list[Pauli]:
+        """What Z on each wire at the end is on the input. Raises OutOfReach if a rotation is in the way."""
+        axes = [self._z[wire] for wire in wires]
+        if any(self._blockers(list(bits(x)), list(bits(z))) for x, z, _ in axes):
+            raise OutOfReach
+        return axes
 
     def _run(self, gates: Sequence[Gate]) -> None:
         x, z, keep = self._x, self._z, self.cliffords.append
@@ -70,14 +86,14 @@ class PauliFrame:
             kind, wires, angle = gate
             count = len(wires)
             if kind == "p":
-                if count == 1 and angle.quarters is None:
+                if count == 1 and angle.quarters is None and not self._clean:
                     self._rotate(z[wires[0]], angle)
                     continue
-                if count == 1:
+                if count == 1 and angle.quarters is not None:
                     x[wires[0]] = _turned(x[wires[0]], z[wires[0]], angle.quarters or 0)
                 elif count == 2 and angle is HALF:
                     a, b = wires
-                    x[a], x[b] = _times(x[a], z[b]), _times(z[a], x[b])
+                    x[a], x[b] = product(x[a], z[b]), product(z[a], x[b])
                 else:
                     self._phase(wires, angle)
                     continue
@@ -86,7 +102,7 @@ class PauliFrame:
                 x[a], z[a] = z[a], x[a]
             elif count == 2:
                 a, b = wires
-                x[a], z[b] = _times(x[a], x[b]), _times(z[a], z[b])
+                x[a], z[b] = product(x[a], x[b]), product(z[a], z[b])
             elif count == 1:
                 z[wires[0]] = _turned(z[wires[0]], x[wires[0]], 2)
             else:
@@ -103,8 +119,10 @@ class PauliFrame:
             raise OutOfReach
         share = multiple(angle, 1, 1 << (len(wires) - 1))
         subsets: list[tuple[Pauli, Angle]] = []
-        for axis in [self._z[wire] for wire in wires]:
-            subsets += [(axis, share), *[(_times(p, axis), multiple(a, -1)) for p, a in subsets]]
+        for wire in wires:
+            self._clean &= ~self._z[wire][0]
+        for axis in [(x, z & ~self._clean, k) for x, z, k in (self._z[wire] for wire in wires)]:
+            subsets += [(axis, share), *[(product(p, axis), multiple(a, -1)) for p, a in subsets]]
         for p, a in subsets:  # These commute, so what one of them adds to the frame leaves the others as they are.
             self._rotate(p, a)
 
@@ -135,7 +153,7 @@ class PauliFrame:
             if self._blockers(xs, zs) & ((1 << number) - 1):
                 continue
             x, z, k = reduce(
-                _times, [*(self._x[wire] for wire in xs), *(self._z[wire] for wire in zs)], (0, 0, axis[2])
+                product, [*(self._x[wire] for wire in xs), *(self._z[wire] for wire in zs)], (0, 0, axis[2])
             )
             *support, partners = self._axes.get((x, z, (x & z).bit_count() & 3), ([], [], []))
             if partners and partners[-1] != number and self._blockers(*support).bit_length() <= partners[-1]:
@@ -152,6 +170,8 @@ class PauliFrame:
         if (k - (x & z).bit_count()) & 2:  # About -P by θ is about P by -θ, with the phase θ.
             self.phases.append(angle)
             axis, angle = (x, z, k ^ 2), multiple(angle, -1)
+        if not x and not z:
+            return
         xs, zs, numbers = self._axes.get(axis) or self._axes.setdefault(axis, (list(bits(x)), list(bits(z)), []))
         if numbers and (numbers[-1] == self._count - 1 or self._blockers(xs, zs).bit_length() <= numbers[-1]):
             number = numbers[-1]

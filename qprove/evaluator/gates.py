@@ -87,14 +87,14 @@ def width(dimension: int) -> int:
     return dimension.bit_length() - 1
 
 
-def _exchange(a: int, b: int) -> list[Gate]:
+def exchange(a: int, b: int) -> list[Gate]:
     return [("x", pair, NONE) for pair in ((a, b), (b, a), (a, b))]
 
 
 def _rotation(first: Wires, second: Wires) -> list[Gate]:
     """Moves what is on the second run of wires ahead of what is on the first, by three reversals."""
     runs = (first, second, first + second)
-    return [gate for run in runs for i in range(len(run) // 2) for gate in _exchange(run[i], run[-1 - i])]
+    return [gate for run in runs for i in range(len(run) // 2) for gate in exchange(run[i], run[-1 - i])]
 
 
 def _operands(term: Term) -> list[Term]:
@@ -238,7 +238,7 @@ class GateCompiler:
                         flip = placed([_X], [wire]) if if_0.gates else []
                         return [*flip, *controlled(wire, if_0.gates), *flip, *controlled(wire, if_1.gates)]
         if len(wires) == 2 and self._matrices.value(term) == _SWAP:
-            return _exchange(0, 1)
+            return exchange(0, 1)
         raise OutOfReach
 
     def _projections(self, factors: list[Term], wires: Wires) -> dict[tuple[int, int], list[Term]]:

@@ -15,12 +15,13 @@ from typing import Any
 from qprove.circuits import Wires
 from qprove.evaluator.angles import Angle, angle, exponential, size_at_most
 from qprove.evaluator.cliffords import amplitude
+from qprove.evaluator.dense import Dense
 from qprove.evaluator.differences import PATIENCE, Column, Difference, largest
 from qprove.evaluator.frames import PauliFrame
 from qprove.evaluator.gates import Gate
 from qprove.evaluator.matrices import Budget, OutOfReach
 from qprove.evaluator.paths import PathSum, Varies
-from qprove.evaluator.simulation import Exact, Explodes, Rounded, State
+from qprove.evaluator.simulation import MAX_AMPLITUDES, Exact, Explodes, Rounded, State
 from qprove.kernel import Scalar, TooLarge
 from qprove.kernel.intervals import Ball, Undecided
 from qprove.kernel.scalars import ONE, ZERO
@@ -38,7 +39,7 @@ class Miter:
 
     def __init__(self, width: int, gates: Sequence[Gate], inputs: Wires, up_to_phase: bool) -> None:
         self._width, self._gates, self._inputs, self._up_to_phase = width, gates, inputs, up_to_phase
-        self._has_exploded = False
+        self._has_exploded, self._zero = False, (1 << width) - 1 - sum(1 << wire for wire in inputs)
 
     def decide(self, thorough: bool = True) -> Difference | None:
         """None if the circuits agree. Raises OutOfReach if no method can tell."""
@@ -56,18 +57,28 @@ class Miter:
         return None
 
     def _methods(self, thorough: bool) -> Iterator[Method]:
-        yield self._by_frame
+        yield self.by_frames
+        is_narrow, is_wide = self._width <= MAX_EXHAUSTIVE_WIRES, self._width >= MAX_AMPLITUDES.bit_length()
         for steps in (SMALL, MEDIUM, LARGE)[: 3 if thorough else 1]:
             simulating = steps + 40 * len(self._gates)
+            if steps == LARGE and is_wide:
+                yield self._by_scaling
             if self._frame and steps < LARGE and (steps == SMALL or self._frame.is_scalar()):
                 yield partial(self._by_trials, partial(self._after_frame, self._frame), simulating)
+            if is_narrow and steps > SMALL:
+                yield partial(self._by_matrix, steps)
             yield partial(self._by_trials, self._simulated, simulating)
-            if steps == SMALL or not self._has_decimals:
+            if not self._has_decimals:
                 yield partial(self._by_paths, steps // 4 + 100 * len(self._gates))
-            yield partial(self._by_trials, self._summed, steps // 4 + 50 * len(self._gates))
+            if not (self._has_decimals and is_narrow and steps == SMALL and thorough):
+                yield partial(self._by_trials, self._summed, steps // 4 + 50 * len(self._gates))
+            if self._has_decimals and (steps == MEDIUM or not thorough):
+                yield partial(self._by_paths, SMALL // 4 + 100 * len(self._gates))
             if steps == MEDIUM or not thorough:
                 yield self._by_peeling
-        yield from (self._by_scaling, partial(self._by_paths, LARGE // 4), self._by_every_input) if thorough else ()
+        if thorough:
+            yield from () if is_wide else [self._by_scaling]
+            yield from (partial(self._by_paths, LARGE // 4), self._by_every_input)
 
     @cached_property
     def _frame(self) -> PauliFrame | None:
@@ -107,13 +118,18 @@ class Miter:
 
     # Methods that can show agreement
 
-    def _by_frame(self) -> Difference | None:
-        frame, inputs = self._frame, sum(1 << wire for wire in self._inputs)
-        if frame is None or (self._inputs and not frame.is_scalar()):
+    def by_frames(self) -> Difference | None:
+        """The cheapest method. To use the wires in ∣0⟩ lets some rotations merge and keeps others apart."""
+        with suppress(OutOfReach):
+            return self._by_frame(self._frame)
+        return self._by_frame(PauliFrame(self._width, self._gates, self._zero) if self._zero else None)
+
+    def _by_frame(self, frame: PauliFrame | None) -> Difference | None:
+        if frame is None or (self._inputs and not frame.is_scalar(self._zero)):
             raise OutOfReach
-        if any(x or z & inputs for (x, z, _), _ in frame.rotations.values()):
+        if any(x or z & ~self._zero for (x, z, _), _ in frame.rotations.values()):
             raise OutOfReach  # The rotations that may be left see only wires in ∣0⟩, and do nothing there.
-        return None if self._up_to_phase and frame.is_scalar() else self._verdict(self._global_phase(frame))
+        return None if self._up_to_phase and frame.is_scalar(self._zero) else self._verdict(self._global_phase(frame))
 
     def _by_paths(self, steps: int) -> Difference | None:
         try:
@@ -121,6 +137,14 @@ class Miter:
         except Varies as varies:
             sums = ((x, PathSum(self._width, self._gates, x, (), Budget(steps))) for x in varies.inputs)
             return self._shown((x, {x: total.value()}) for x, total in sums)
+
+    def _by_matrix(self, steps: int) -> Difference | None:
+        starts = [self._spread(number) for number in range(1 << len(self._inputs))]
+        matrix = Dense(self._width, self._gates, starts, Budget(steps))
+        if (stray := matrix.stray()) is None:
+            return self._verdict(matrix.entry(0, 0))
+        y, x = stray
+        return self._shown([(0, {0: matrix.entry(0, 0)}), (x, {row: matrix.entry(row, x) for row in (y, x)})])
 
     def _by_every_input(self) -> Difference | None:
         if len(self._inputs) > MAX_EXHAUSTIVE_WIRES:
@@ -143,7 +167,8 @@ class Miter:
         count, chance = len(self._inputs), random.Random(0)
         chosen = [0, (1 << count) - 1, *(chance.getrandbits(count) for _ in range(TRIALS - 2))]
         numbers = range(1 << count) if 1 << count <= TRIALS else chosen
-        for bits in (*COARSE, self._bits) if self._has_decimals and column != self._summed else (self._bits,):
+        coarse = COARSE[self._width <= MAX_EXHAUSTIVE_WIRES :]  # A narrow state is small with nothing dropped.
+        for bits in (*coarse, self._bits) if self._has_decimals and column != self._summed else (self._bits,):
             budget = Budget(steps if bits == self._bits else steps // 2)
             columns = ((x, column(bits, x, budget)) for x in map(self._spread, numbers))
             if found := largest(columns, self._up_to_phase, TRIALS if steps < MEDIUM else PATIENCE):

@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import Generic, TypeVar
 
+from qprove.circuits import Wires
 from qprove.evaluator.angles import Angle, exponential
 from qprove.evaluator.cliffords import root_two_to
 from qprove.evaluator.frames import Pauli
-from qprove.evaluator.gates import Gate
+from qprove.evaluator.gates import Gate, placed
 from qprove.evaluator.matrices import Budget, OutOfReach, plus, times
 from qprove.kernel import Scalar
 from qprove.kernel.intervals import Ball, Undecided
@@ -114,6 +115,32 @@ class Rounded(State[Pair]):
     def ball(self, index: int) -> Ball:
         return Ball(*self.amplitudes.get(index, (0, 0)), self._error, self._bits)
 
+    def run(self, gates: Iterable[Gate]) -> None:
+        """Each run of gates on one wire takes one step. The global phases make a run of their own."""
+        runs: dict[Wires, list[Gate]] = {}
+        for gate in gates:
+            kind, wires, angle = gate
+            if len(wires) <= 1:
+                runs.setdefault(wires, []).append((kind, (0,) * len(wires), angle))
+                continue
+            for wire in wires:
+                self._fused(wire, runs.pop((wire,), []))
+            super().run([gate])
+        for wires, run in runs.items():
+            self._fused(sum(wires), run)
+
+    def _fused(self, wire: int, run: list[Gate]) -> None:
+        """The matrix errs by at most the sum of its columns' errors, and the state is shorter than 2."""
+        if len(run) <= 1:
+            super().run(placed(run, [wire]))
+            return
+        self._step()
+        self._budget.spend(len(run))
+        first, second = (_one_wire(tuple(run), start, self._bits) for start in (0, 1))
+        (a, c), (b, d) = ([column.amplitudes.get(row, (0, 0)) for row in (0, 1)] for column in (first, second))
+        self._combine(1 << wire, 1 << wire, [a, d], [c, b])
+        self._error += 2 * (first._error + second._error)
+
     def _turn(self, mask: int, factor: Scalar) -> None:
         bits, state = self._bits, self.amplitudes
         c, s = fixed_point(factor, bits)
@@ -123,8 +150,11 @@ class Rounded(State[Pair]):
         self._error += 16 * len(state)
 
     def _mix(self, flip: int, parity: int, stays: Factors, moves: Factors) -> None:
+        staying, moving = ([fixed_point(factor, self._bits) for factor in factors] for factors in (stays, moves))
+        self._combine(flip, parity, staying, moving)
+
+    def _combine(self, flip: int, parity: int, staying: list[Pair], moving: list[Pair]) -> None:
         bits, state, result, error = self._bits, self.amplitudes, dict[int, Pair](), 0
-        staying, moving = ([fixed_point(factor, bits) for factor in factors] for factors in (stays, moves))
         for index in state.keys() | [index ^ flip for index in state]:
             other = index ^ flip
             (a, b), (c, s) = state.get(index, (0, 0)), staying[(index & parity).bit_count() & 1]
@@ -136,3 +166,9 @@ class Rounded(State[Pair]):
                 error += size
         self.amplitudes, self._error = result, self._error + error + 32 * len(state)
         self._budget.spend(2 * len(state))
+
+
+@lru_cache(maxsize=1 << 12)
+def _one_wire(run: tuple[Gate, ...], start: int, bits: int) -> Rounded:
+    State.run(state := Rounded(start, Budget(16 * len(run)), bits), run)
+    return state

@@ -35,7 +35,7 @@ def approximately(value: Fraction, digits: int = 3, rounding: str = ROUND_HALF_E
         return f"{Decimal(value.numerator) / Decimal(value.denominator):g}"
 
 
-def number(value: Value, show: Printer) -> str:
+def number(value: Value, show: Printer, is_real: bool = False) -> str:
     """Exactly, or else as a decimal with a bound on its error."""
     if isinstance(value, Scalar):
         text = show.show(by_hand(quote(value), show.scope))
@@ -45,7 +45,8 @@ def number(value: Value, show: Printer) -> str:
     places = max(min(value.bits - value.radius.bit_length() - 8, 64) * 3 // 10, 0)
     with localcontext(prec=places + 40):
         re, im = (f"{Decimal(part) / Decimal(1 << value.bits):.{places}f}" for part in value[:2])
-    return f"{re} {'-' if im.startswith('-') else '+'} {im.lstrip('-')} * Ci (to within 1e-{places})"
+    imaginary = "" if is_real else f" {'-' if im.startswith('-') else '+'} {im.lstrip('-')} * Ci"
+    return f"{re}{imaginary} (to within 1e-{places})"
 
 
 def _index(index: int, size: int, form: str) -> str:
