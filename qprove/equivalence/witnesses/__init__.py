@@ -1,0 +1,1 @@
+"""Runs circuits in floating point on chosen inputs, with a bound on every error."""
