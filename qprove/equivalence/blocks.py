@@ -5,15 +5,16 @@ when a gate joins it to another, and falls apart when the other circuit has caug
 choice of factors are guesses. Only the sum of the errors has to be right.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+import math
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from qprove.circuits import Wires
 from qprove.equivalence.fusion import Dense, Fused, Gate, Rotation
-from qprove.equivalence.rounding import Matrix, compounded, gamma
-from qprove.equivalence.tensors import Tensor, factors, joined
+from qprove.equivalence.rounding import LIBM, ROUNDOFF, Matrix, compounded, frobenius, gamma
+from qprove.equivalence.tensors import MAX_LEGS, Tensor, best_multiple, factors, joined
 from qprove.kernel.terms import poll
 
 #: The cost of a call to NumPy, as a count of entries.
@@ -72,6 +73,45 @@ def remainder(a: Fused, b: Fused, outputs: Wires, effort: Effort, zero: Collecti
     miter = _Miter(a, b, outputs, effort, zero)
     miter.run()
     return miter.remainder()
+
+
+def distance_left(left: Remainder, projected: bool, up_to_phase: bool) -> float:
+    """With M = A P B†, the distance ‖A P - c B P‖ is ‖M - c M† M‖, and M† M is the identity if P is."""
+    if left.a or left.b:
+        return math.inf
+    shares, scale = 0.0, 1 + 0j
+    for group in _on_shared_wires(left.tensors):
+        if sum(len(tensor.legs) for tensor in group) > MAX_LEGS:
+            return math.inf
+        tensor, error = joined(group)
+        legs = tuple(sorted(tensor.legs, key=lambda leg: (leg & 1, leg)))
+        matrix = tensor.arranged(legs)[0].reshape(1 << len(legs) // 2, -1)
+        size = len(matrix)
+        target = matrix.conj().T @ matrix if projected else np.eye(size, dtype=np.complex128)
+        c = best_multiple(matrix, target)
+        # For the rounding in M† M, in its multiple, and in the product of the multiples.
+        rounding = 2 * gamma(size) * abs(c) * frobenius(matrix) * size if projected else 0
+        error = 6 * error + tensor.share(Tensor(matrix - c * target, legs), 2) + rounding + 16 * ROUNDOFF * size
+        shares, scale = shares + error, scale * c
+        if not shares < 1:
+            return math.inf
+    drift = left.error + (abs(scale) * left.error * (2 + left.error) if projected else 0)
+    off = abs(abs(scale) - 1) if up_to_phase else abs(scale - 1)
+    return drift + compounded(shares) * (1 + left.error) + off + LIBM
+
+
+def _on_shared_wires(tensors: Sequence[Tensor]) -> Iterator[list[Tensor]]:
+    """The smallest groups that have the same wires for their rows as for their columns."""
+    owners, seen = {leg: tensor for tensor in tensors for leg in tensor.legs}, set[Tensor]()
+    for start in tensors:
+        if start not in seen:
+            group = [start]
+            seen.add(start)
+            for tensor in group:
+                found = dict.fromkeys(other for leg in tensor.legs if (other := owners[leg ^ 1]) not in seen)
+                group += found
+                seen.update(found)
+            yield group
 
 
 class _Miter:

@@ -3,6 +3,7 @@
 Leg 2w is wire w of the rows, and leg 2w + 1 is wire w of the columns. An error here is a share of the operator norm.
 """
 
+import cmath
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -16,6 +17,8 @@ from qprove.equivalence.rounding import ROUNDOFF, SAFETY, TINY, Matrix, frobeniu
 from qprove.evaluator.matrices import OutOfReach
 
 Legs = tuple[int, ...]
+#: A tensor with this many legs takes 64 MB.
+MAX_LEGS = 22
 #: Below this, a residual is not worth a sharper norm than Frobenius's.
 NEGLIGIBLE = 1e-11
 _SAMPLES, _TRIES = 24, 6
@@ -125,3 +128,14 @@ def _parts(sides: tuple[int, ...], unitary: bool) -> tuple[list[tuple[int, ...]]
         if 2 * (down + across) < count or 0 in some + others
     ]
     return places, np.array([sum(1 << (count - 1 - place) for place in part) for part in places])[:, None]
+
+
+def best_multiple(matrix: Matrix, target: Matrix) -> complex:
+    """A guess at the c for which c × target is nearest. Its phase should be midway between the extreme eigenvalues."""
+    overlap, weight = complex(np.vdot(target, matrix)), frobenius(target)
+    c = cmath.rect(frobenius(matrix) / weight, cmath.phase(overlap))
+    if matrix.shape[1] <= 256 and frobenius(matrix - c * target) > NEGLIGIBLE * weight:
+        values = np.linalg.eigvals(target.conj().T @ matrix / c)
+        phases = np.angle(values[abs(values) >= abs(values).max() / 2])
+        c *= cmath.rect(1, (phases.max() + phases.min()) / 2)
+    return c

@@ -1,0 +1,109 @@
+"""A bound from the whole matrix B† A, on every allowed input at once. It needs few wires, and no likeness of the two."""
+
+import cmath
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from qprove.circuits import Wires
+from qprove.equivalence.fusion import Dense, Fused
+from qprove.equivalence.pair import Pair
+from qprove.equivalence.rounding import LIBM, Matrix, compounded, frobenius, norm_at_most, product_error
+from qprove.equivalence.tensors import MAX_LEGS, NEGLIGIBLE, Tensor, best_multiple
+from qprove.kernel.terms import poll
+
+#: Up to this many wires, a gate costs little more than moving the entries does.
+_CLUSTER, _LOOK_AHEAD = 4, 64
+#: Columns are taken a few at a time, so that the entries stay in the processor's cache.
+_BATCH_LEGS, _MAX_LEGS = 15, 26
+
+
+def work_on_columns(pair: Pair, a: Fused, b: Fused) -> float:
+    """About how many entries `distance_by_columns` computes."""
+    gates, legs = [*a.gates, *b.gates], 2 * pair.width - len(pair.zero)
+    fits = legs <= _MAX_LEGS and pair.width <= MAX_LEGS and all(isinstance(gate, Dense) for gate in gates)
+    return len(gates) << legs if fits else math.inf
+
+
+def distance_by_columns(pair: Pair, a: Fused, b: Fused) -> float:
+    """For circuits whose work is finite."""
+    names = {b.places[pair.outputs[end]]: wire for end, wire in enumerate(a.places)}
+    gates = [gate for gate in a.gates if isinstance(gate, Dense)] + [
+        Dense(gate.matrix.conj().T, tuple([names[wire] for wire in gate.wires]))
+        for gate in reversed(b.gates)
+        if isinstance(gate, Dense)
+    ]
+    inputs = np.zeros(1, dtype=np.int64)
+    for wire in range(pair.width):
+        inputs = 2 * inputs if wire in pair.zero else (2 * inputs[:, None] + np.arange(2)).reshape(-1)
+    clusters, shares = _clustered(gates)
+    shares += a.error + b.error + sum(product_error(len(m), len(m), len(inputs)) for m, _ in clusters)
+    ends = [names[wire] for wire in range(pair.width)]
+    batches = np.split(inputs, max(1, len(inputs) >> max(_BATCH_LEGS - pair.width, 2)))
+    images = (_images(clusters, batch, ends) for batch in batches)
+    if len(inputs) << pair.width <= 1 << MAX_LEGS - 2:
+        residual = _sharply(np.hstack(list(images)), inputs, pair.up_to_phase)
+    else:
+        residual = _roughly(images, batches, pair.up_to_phase)
+    return compounded(shares) + residual + LIBM
+
+
+def _basis(inputs: np.ndarray, size: int) -> Matrix:
+    columns = np.zeros((size, len(inputs)), dtype=np.complex128)
+    columns[inputs, np.arange(len(inputs))] = 1
+    return columns
+
+
+def _images(gates: Sequence[Dense], inputs: np.ndarray, ends: Sequence[int]) -> Matrix:
+    width = len(ends)
+    tensor = Tensor(_basis(inputs, 1 << width), tuple(range(width + len(inputs).bit_length() - 1)))
+    for gate in gates:
+        poll()
+        tensor = tensor.applied(*gate)
+    return tensor.arranged(ends)[0]
+
+
+def _sharply(images: Matrix, inputs: np.ndarray, up_to_phase: bool) -> float:
+    target = _basis(inputs, len(images))
+    residual = images - cmath.rect(1, cmath.phase(best_multiple(images, target)) if up_to_phase else 0) * target
+    return norm_at_most(residual, 0 if frobenius(residual) < NEGLIGIBLE else 8 if len(inputs) <= 256 else 2)
+
+
+def _roughly(images: Iterator[Matrix], batches: Sequence[np.ndarray], up_to_phase: bool) -> float:
+    """The Frobenius norm at the first column's phase, which needs no more than one batch in memory."""
+    squares, phase = 0.0, None if up_to_phase else 1 + 0j
+    for image, batch in zip(images, batches, strict=True):
+        phase = phase or cmath.rect(1, cmath.phase(image[batch[0], 0]))
+        squares += norm_at_most(image - phase * _basis(batch, len(image)), 0) ** 2
+        if squares > 4:
+            return math.inf
+    return math.sqrt(squares)
+
+
+def _clustered(gates: Sequence[Dense]) -> tuple[list[Dense], float]:
+    """Fewer and wider gates, and the sum of their relative errors."""
+    pending, clusters, shares = list(reversed(gates)), [], 0.0
+    while pending:
+        poll()
+        members, passed, blocked = [pending.pop()], list[Dense](), set[int]()
+        wires = set(members[0].wires)
+        while pending and len(passed) < _LOOK_AHEAD and not wires <= blocked:
+            gate = pending.pop()
+            if blocked.isdisjoint(gate.wires) and len(wires.union(gate.wires)) <= _CLUSTER:
+                members.append(gate)
+                wires.update(gate.wires)
+            else:
+                passed.append(gate)
+                blocked.update(gate.wires)
+        pending += reversed(passed)
+        clusters.append(members[0] if len(members) == 1 else _product(members, tuple(wires)))
+        shares += sum(product_error(len(m), len(m), 1 << len(wires)) for m, _ in members)
+    return clusters, shares
+
+
+def _product(gates: Sequence[Dense], wires: Wires) -> Dense:
+    tensor = Tensor(np.eye(1 << len(wires), dtype=np.complex128), (*wires, *range(-len(wires), 0)))
+    for gate in gates:
+        tensor = tensor.applied(*gate)
+    return Dense(tensor.arranged(wires)[0], wires)
