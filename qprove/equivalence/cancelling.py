@@ -33,6 +33,7 @@ class Front:
 
     def __init__(self, width: int, steps: Sequence[Step]) -> None:
         self.steps, self.queues = steps, [deque[int]() for _ in range(width)]
+        self.latest = [-1] * width
         for number, step in enumerate(steps):
             for wire in step.wires:
                 self.queues[wire].append(number)
@@ -40,13 +41,14 @@ class Front:
     def left(self) -> list[Step]:
         return [self.steps[number] for number in sorted({number for queue in self.queues for number in queue})]
 
-    def line(self, wire: int) -> int | None:
-        return self.steps[self.queues[wire][0]].line if self.queues[wire] else None
+    def next(self, wire: int) -> int:
+        """The number of a gate, or one more than the last."""
+        return self.queues[wire][0] if self.queues[wire] else len(self.steps)
 
     def take(self, numbers: Sequence[int]) -> None:
         for number in numbers:
             for wire in self.steps[number].wires:
-                self.queues[wire].popleft()
+                self.latest[wire] = self.queues[wire].popleft()
 
     def window(self, wires: Sequence[int], most: int = MAX_WINDOW) -> tuple[list[int], list[int]]:
         """The next gates that stay on these wires, and the gates that stop them."""
@@ -84,9 +86,9 @@ class Cancelling:
         width = len(partners)
         self.a, self.b, self.partners, self._slack = Front(width, a), Front(width, b), list(partners), slack
         self.residues: list[Matrix] = [_IDENTITY] * width
-        #: For each wire, the next line of each circuit when its residue was last a phase, and the joint steps since.
-        self.since = [(self.a.line(wire), self.b.line(partners[wire])) for wire in range(width)]
-        self.ages = [0] * width
+        #: For each wire, the next gate of each circuit when its residue was last a phase, and after its last joint gate.
+        self.since = [self._next(wire) for wire in range(width)]
+        self.runs = list(self.since)
         self._failed: set[tuple[Wires, Wires, Wires]] = set()
         for wire in range(width):
             self._absorb(wire)
@@ -97,6 +99,9 @@ class Cancelling:
     def is_phase(self, matrix: Matrix) -> bool:
         return bool(1 - abs(matrix[0, 0] + matrix[1, 1]) ** 2 / 4 < self._slack)
 
+    def _next(self, wire: int) -> tuple[int, int]:
+        return self.a.next(wire), self.b.next(self.partners[wire])
+
     def _absorb(self, wire: int) -> None:
         """Takes the gates on this wire alone, and notes the last place where they cancel."""
         partner = self.partners[wire]
@@ -106,7 +111,7 @@ class Cancelling:
             residues = {(i, j): a @ self.residues[wire] @ b.conj().T for (i, a), (j, b) in product(firsts, seconds)}
             i, j = max((k for k, m in residues.items() if self.is_phase(m)), key=sum, default=(len(ours), len(theirs)))
             if i + j == 0 and self.is_phase(residues[0, 0]):
-                self.since[wire], self.ages[wire] = (self.a.line(wire), self.b.line(partner)), 0
+                self.since[wire] = self._next(wire)
                 i, j = len(ours), len(theirs)
             if i + j == 0:
                 return
@@ -144,7 +149,7 @@ class Cancelling:
                 self.b.take(theirs[:j])
                 for wire, (place, residue) in zip(wires, factors, strict=True):
                     self.partners[wire], self.residues[wire] = partners[place], residue
-                    self.ages[wire] += 1
+                    self.runs[wire] = self._next(wire)
                     self._absorb(wire)
                 return True
         return False

@@ -154,6 +154,6 @@ def _from_disagreement(found: Disagreement, show: Printer) -> Witness:
         entry = f"the probability of measuring {outcome}, from the input {ket},"
         if bra != ket:
             entry = f"the term by which the inputs {bra} and {ket} interfere in the probability of measuring {outcome}"
-    left, right = (number(value, show, is_real=bra == ket) for value in (found.left, found.right))
+    left, right = (number(value, show, bra == ket, found.size) for value in (found.left, found.right))
     reason = f"{entry} is {left} in the first circuit and {right} in the second. They differ by about "
     return Witness(entry.removesuffix(","), left, right, reason + approximately(found.size))

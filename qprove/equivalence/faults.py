@@ -1,11 +1,11 @@
 """Hints for two circuits that are known to differ: where they part, and whether only the order of outputs is wrong."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 
 from qprove.circuits import Wires
-from qprove.equivalence.cancelling import MAX_WIRES, Cancelling, Step
+from qprove.equivalence.cancelling import MAX_WIRES, Cancelling, Front, Step
 from qprove.equivalence.floating import Floating, flattened
 from qprove.equivalence.pair import Pair
 from qprove.evaluator.frames import PauliFrame
@@ -31,6 +31,8 @@ def first_lines(pair: Pair, tolerance: Fraction | None = None) -> tuple[int, int
         ahead = _from_the_start(pair, slack := _slack(tolerance))
     except OutOfReach:
         return None
+    if not ahead.a.steps or not ahead.b.steps:
+        return None
     behind = Cancelling(_undone(ahead.a.left()), _undone(ahead.b.left()), pair.outputs, slack)
     ours, theirs = behind.a.left(), behind.b.left()
     suspects = {wire for step in ours for wire in step.wires}
@@ -47,13 +49,17 @@ def first_lines(pair: Pair, tolerance: Fraction | None = None) -> tuple[int, int
     if not suspects:
         return None
     doubt = max(sum(len(step.wires) > 1 for step in side) for side in (ours, theirs))
-    if doubt + max(ahead.ages[wire] for wire in suspects) + len(suspects) > MAX_DOUBT:
+    if doubt + len(suspects) > MAX_DOUBT:
         return None
-    first, second = (
-        min(filter(None, [ahead.since[wire][k] for wire in suspects]), default=side.lines[-1])
-        for k, side in enumerate((pair.a, pair.b))
-    )
-    return first, second
+    # A wrong gate on one wire passes for a residue. It is no earlier than cancelling from the end can reach.
+    back = Cancelling(_undone(ahead.a.steps), _undone(ahead.b.steps), pair.outputs, slack)
+
+    def line(k: int, front: Front, places: Sequence[int]) -> int:
+        reached = [len(front.steps) - 1 - front.latest[place] for place in places]
+        number = min(max(ahead.since[w][k], min(ahead.runs[w][k], reached[w])) for w in suspects)
+        return front.steps[max(len(front.steps) - 1 - number, 0)].line
+
+    return line(0, back.a, range(pair.width)), line(1, back.b, back.partners)
 
 
 def permutation(pair: Pair, agree: Callable[[Pair], bool], tolerance: Fraction | None = None) -> Wires | None:
@@ -103,5 +109,5 @@ def _from_the_start(pair: Pair, slack: float) -> Cancelling:
     return Cancelling(a, b, tuple(range(pair.width)), slack)
 
 
-def _undone(steps: list[Step]) -> list[Step]:
+def _undone(steps: Sequence[Step]) -> list[Step]:
     return [step if step.matrix is None else step._replace(matrix=step.matrix.conj().T) for step in reversed(steps)]

@@ -35,14 +35,15 @@ def approximately(value: Fraction, digits: int = 3, rounding: str = ROUND_HALF_E
         return f"{Decimal(value.numerator) / Decimal(value.denominator):g}"
 
 
-def number(value: Value, show: Printer, is_real: bool = False) -> str:
-    """Exactly, or else as a decimal with a bound on its error."""
+def number(value: Value, show: Printer, is_real: bool = False, gap: Fraction = CLEAR) -> str:
+    """Exactly, or else as a decimal with a bound on its error, and with the digits that show a `gap` if it has them."""
     if isinstance(value, Scalar):
         text = show.show(by_hand(quote(value), show.scope))
         if len(text) <= MAX_EXACT or (ball := value.apart()) is None:
             return text
         value = ball
-    places = max(min(value.bits - value.radius.bit_length() - 8, 64) * 3 // 10, 0)
+    wanted = max(int(1 / gap).bit_length() + 12, 64)
+    places = max(min(value.bits - value.radius.bit_length() - 8, wanted) * 3 // 10, 0)
     with localcontext(prec=places + 40):
         re, im = (f"{Decimal(part) / Decimal(1 << value.bits):.{places}f}" for part in value[:2])
     imaginary = "" if is_real else f" {'-' if im.startswith('-') else '+'} {im.lstrip('-')} * Ci"
@@ -71,9 +72,9 @@ def from_difference(found: Difference, width: int, up_to_phase: bool, show: Prin
         return f"⟨{ket(e.row)[1:-1]}∣ × {inside} × {ket(e.column)}"
 
     (row, column, value), other = found.entry, found.other
-    left = number(value, show)
+    left = number(value, show, gap=found.size)
     if other:
-        right = number(other.value, show)
+        right = number(other.value, show, gap=found.size)
         wanted = f"but {where(other)} is {right}, and one global phase cannot be both"
     else:
         right = "0" if row != column else "a number of modulus 1" if up_to_phase else "1"
