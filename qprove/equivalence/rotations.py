@@ -132,9 +132,7 @@ class _Frame:
             self._counts[x, z] = self._counts.get((x, z), 0) + 1
         elif quarters:
             for rows in (self._x, self._z):
-                rows[:] = [
-                    _turned(q, axis, quarters) if ((q[0] & z) ^ (q[1] & x)).bit_count() & 1 else q for q in rows
-                ]
+                rows[:] = [_turned(q, axis, quarters) if ((q[0] & z) ^ (q[1] & x)).bit_count() & 1 else q for q in rows]
 
     def _partner(self, x: int, z: int) -> int | None:
         """The place of the last rotation about this axis, if all that follow it commute with it."""
