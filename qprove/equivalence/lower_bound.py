@@ -15,10 +15,9 @@ from qprove.equivalence.witnesses.entries import exact_entries
 from qprove.equivalence.witnesses.gates import read
 from qprove.equivalence.witnesses.inputs import given, negligible, products, samples
 from qprove.equivalence.witnesses.operators import Miters, Trials
+from qprove.equivalence.witnesses.states import LARGE, MEDIUM, SMALL
 from qprove.evaluator.matrices import OutOfReach
 
-#: For one run of a circuit, in about nanoseconds.
-SMALL, MEDIUM, LARGE = 3e7, 5e8, 8e9
 INPUTS = 8
 
 

@@ -19,7 +19,7 @@ from qprove.equivalence.rounding import ROUNDOFF, SAFETY, Matrix
 from qprove.equivalence.witnesses.cancelling import Cancelled, cancelled
 from qprove.equivalence.witnesses.gates import Gate, fused, identity, inverse, moves, simplified, unswapped
 from qprove.equivalence.witnesses.inputs import Input, at_least, bound, decimal, entangled, product
-from qprove.equivalence.witnesses.states import Chain, Dense, Sparse, State, in_narrow_order
+from qprove.equivalence.witnesses.states import SMALL, Chain, Dense, Sparse, State, in_narrow_order
 from qprove.evaluator.matrices import OutOfReach
 
 MAX_SPECTRAL_WIRES, MAX_TRIGGERS = 9, 8
@@ -110,7 +110,7 @@ class Trials:
         for start in inputs:
             for kind in list(self._kinds) if start.name not in self._overlaps and failures < 2 else ():
                 # A clear fault is worth running to the end, since the overlap is the easier thing to check.
-                state, enough = kind(budget, self._negligible), max(self._enough, 1e-3) if budget > 1e8 else math.inf
+                state, enough = kind(budget, self._negligible), max(self._enough, 1e-3) if budget > SMALL else math.inf
                 found = image(self._miter, start, self._pair.width, state, enough)
                 yield from self._shown(start, found)
                 if found.overlap is not None:

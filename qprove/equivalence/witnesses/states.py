@@ -17,6 +17,8 @@ from qprove.evaluator.matrices import OutOfReach
 from qprove.kernel.terms import poll
 
 MAX_DENSE_WIRES, MAX_BOND, MAX_TERMS = 24, 256, 1 << 18
+#: Budgets for one run of a circuit.
+SMALL, MEDIUM, LARGE = 3e7, 5e8, 8e9
 
 
 class State:
