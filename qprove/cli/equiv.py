@@ -8,20 +8,29 @@ from qprove.cli.main import settings_of
 from qprove.cli.plain import one_line
 from qprove.document.library import Library
 from qprove.document.qasm_files import problem_of
-from qprove.equivalence.compare import Comparison, compare_files
+from qprove.equivalence.compare import Comparison, compare
+from qprove.equivalence.options import BadOption, Options, tolerance_of, wires_of
 from qprove.runtime.worker import on_deep_stack
-from qprove.syntax.qasm.reader import QasmError
+from qprove.syntax.qasm.record import QasmError
 
 _EXIT_CODES = {"equivalent": 0, "different": 1, "undecided": 3}
 
 
-def _lines(result: Comparison, exact_phase: bool) -> list[str]:
+def _asked(options: Namespace) -> Options:
+    tolerance = None if options.tolerance is None else tolerance_of(options.tolerance)
+    zero = () if options.zero is None else wires_of(options.zero)
+    return Options(tolerance, options.layout, zero, options.outcomes, options.exact_phase)
+
+
+def _lines(result: Comparison, options: Namespace) -> list[str]:
     lines = []
     if result.counterexample:
         verdict = "different"
         lines = [f"Because {result.counterexample['reason']}."]
     elif result.verdict == "equivalent":
-        verdict = "equivalent, with the same global phase" if exact_phase else "equivalent up to a global phase"
+        verdict = "equivalent, with the same global phase" if options.exact_phase else "equivalent up to a global phase"
+        verdict = "equivalent in their outcomes" if options.outcomes else verdict
+        verdict += f", within {options.tolerance}" if result.distance.at_most else ""
     else:
         verdict = "undecided"
     return [f"{verdict} ({result.seconds:.2f} s)", *lines, *(f"note: {note}" for note in result.notes)]
@@ -30,7 +39,11 @@ def _lines(result: Comparison, exact_phase: bool) -> list[str]:
 def main(options: Namespace) -> int:
     library = Library(settings_of(options))
     try:
-        result = on_deep_stack(lambda: compare_files(library, options.first, options.second, options.exact_phase))
+        result = on_deep_stack(lambda: compare(library, options.first, options.second, _asked(options)))
+    except BadOption as error:
+        if options.json:
+            print(json.dumps({"error": {"kind": "usage", "message": str(error)}}))
+        return complain(str(error))
     except OSError as error:
         if options.json:
             print(json.dumps({"error": {"path": str(error.filename), "kind": "file", "message": error.strerror}}))
@@ -45,6 +58,6 @@ def main(options: Namespace) -> int:
             print(json.dumps({"error": {"path": path, **fields}}))
         return USAGE_ERROR
     print(
-        json.dumps(result.as_json()) if options.json else "\n".join(map(one_line, _lines(result, options.exact_phase)))
+        json.dumps(result.as_json()) if options.json else "\n".join(map(one_line, _lines(result, options)))
     )
     return _EXIT_CODES[result.verdict]

@@ -100,10 +100,19 @@ def _parser() -> argparse.ArgumentParser:
     equiv = commands.add_parser(
         "equiv",
         help="compare two OpenQASM circuits",
-        description="Decide, exactly, whether two circuits are equivalent.",
+        description="Decide whether two circuits are equivalent: exactly, or with a certain bound on their distance.",
     )
     equiv.add_argument("first", metavar="A.qasm", type=Path)
     equiv.add_argument("second", metavar="B.qasm", type=Path)
+    equiv.add_argument("--tolerance", metavar="EPSILON", help="accept circuits at most this far apart, such as 1e-9")
+    equiv.add_argument(
+        "--layout",
+        metavar="FILE",
+        type=Path,
+        help='JSON, {"initial": [...], "final": [...]}: the wires of B on which each qubit of A starts and ends',
+    )
+    equiv.add_argument("--zero", metavar="WIRES", help="these wires of A start in |0>: 7-10, 0,3 or all")
+    equiv.add_argument("--outcomes", action="store_true", help="compare only the measured bits; reads reset and if")
     equiv.add_argument("--exact-phase", action="store_true", help="count a global phase as a difference")
     equiv.add_argument("--json", action="store_true", help="print the verdict as JSON, and nothing else")
     _add_common(equiv, "reading and deciding")

@@ -1,89 +1,147 @@
-"""Whether two OpenQASM files have one matrix: the statement `A ≈ B` or `A = B`, decided as `dirac` decides it."""
+"""Whether two OpenQASM circuits agree, exactly or within a tolerance: the verdict, and what is said beside it."""
 
+import math
 import time
-from functools import cache
+from collections.abc import Iterator
+from decimal import ROUND_CEILING, ROUND_FLOOR
+from fractions import Fraction
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from qprove.document import qasm_files
 from qprove.document.library import Library
-from qprove.equivalence import exact
-from qprove.equivalence.pair import Pair, Side
-from qprove.evaluator.matrices import OutOfReach
-from qprove.kernel import REAL, TooLarge, variable
+from qprove.equivalence import faults
+from qprove.equivalence.methods import GIVING_UP, Inquiry, Verdict
+from qprove.equivalence.options import Options, Source, name_of
+from qprove.equivalence.pair import Pair
+from qprove.equivalence.pairing import Pairing, pairing
+from qprove.evaluator.differences import CLEAR
+from qprove.refute.wording import approximately
 from qprove.runtime.limits import OverLimit, within
-from qprove.syntax.errors import ProverError, plural
-from qprove.syntax.qasm.angles import Angles
-from qprove.syntax.qasm.reader import Measurement, QasmError, QasmReader
+from qprove.syntax.scope import Scope
+
+#: The least time that saying where a fault is may take. It may also take as long as finding the fault did.
+EXPLAINING = 0.25
 
 
-class Comparison(NamedTuple):
-    verdict: Literal["equivalent", "different", "undecided"]
+class Distance(NamedTuple):
+    """Bounds that are certain. None where none was found, or sought."""
+
+    at_least: float | None = None
+    at_most: float | None = None
+
+
+class _Fields(NamedTuple):
+    verdict: Verdict
     seconds: float
     counterexample: dict[str, Any] | None
     notes: list[str]
+
+
+class Comparison(_Fields):
+    """It unpacks to its four fields. `distance` is an attribute beside them."""
+
+    distance = Distance()
 
     def __bool__(self) -> bool:
         return self.verdict == "equivalent"
 
     def as_json(self) -> dict[str, Any]:
-        return self._asdict()
+        return self._asdict() | {"distance": self.distance._asdict()}
 
 
 def compare_files(library: Library, first: Path, second: Path, exact_phase: bool = False) -> Comparison:
-    """Raises QasmError for bad input, and OSError for a file that cannot be read."""
-    scope = qasm_files.prepared(library)
-    started, notes = time.perf_counter(), list[str]()
+    return compare(library, first, second, Options(exact_phase=exact_phase))
 
-    def work() -> dict[str, Any] | None:
-        angles, inputs = Angles(library.settings.literal_angles), cache(lambda name: variable(name, REAL))
-        a, b = (
-            qasm_files.read(library, path, angles, lambda word: inputs(word.text), True) for path in (first, second)
-        )
-        width = _common_width(a, b, first, second)
-        notes.extend(qasm_files.rounding_notes(angles.rounded) + _measurement_notes(a, b, first, second))
-        pair = Pair(width, Side(a.placed, ()), Side(b.placed, ()), angles, tuple(range(width)))
-        return exact.counterexample(pair._replace(up_to_phase=not exact_phase), scope, notes)
 
-    verdict: Literal["equivalent", "different", "undecided"] = "undecided"
-    found = None
+def compare(library: Library, first: Source, second: Source, options: Options) -> Comparison:
+    """Raises QasmError for bad input, BadOption, and OSError for a file that cannot be read."""
+    scope, timeout = qasm_files.prepared(library), library.settings.timeout
+    started, why = time.monotonic(), "No method can tell within its limits."
+    begun: list[tuple[Pairing, Inquiry]] = []
+
+    def work() -> None:
+        paired = pairing(library, first, second, options)
+        inquiry = Inquiry(paired.pair, scope, options.tolerance, started + (math.inf if timeout is None else timeout))
+        begun.append((paired, inquiry))
+        inquiry.decide()
+
     try:
-        found = within(library.settings.timeout, work)
-        verdict = "different" if found else "equivalent"
+        within(timeout, work)
     except OverLimit as error:
-        notes.append(f"This {error}.")
-    except (OutOfReach, TooLarge, RecursionError, MemoryError):
-        notes.append("No method can tell within its limits.")
-    return Comparison(verdict, round(time.perf_counter() - started, 6), found, notes)
+        why = f"This {error}."
+    except GIVING_UP:
+        pass
+    if not begun:
+        return Comparison("undecided", round(time.monotonic() - started, 6), None, [why])
+    ((paired, inquiry),) = begun
+    found, notes = inquiry.counterexample and dict(inquiry.counterexample), paired.notes + inquiry.notes
+    if inquiry.verdict == "undecided":
+        notes.append(why)
+    notes += _distance_notes(inquiry, options.tolerance)
+    if inquiry.verdict == "equivalent" and inquiry.at_most:
+        notes += _input_notes(paired.pair)
+    if found:
+        seconds = max(EXPLAINING, min(time.monotonic() - started, 8 * EXPLAINING))
+        notes += _fault_notes(paired, inquiry, scope, options, (name_of(first), name_of(second)), seconds)
+    result = Comparison(inquiry.verdict, round(time.monotonic() - started, 6), dict(found) if found else None, notes)
+    result.distance = Distance(_outward(inquiry.at_least, -1), _outward(inquiry.at_most, 1))
+    return result
 
 
-def _common_width(a: QasmReader, b: QasmReader, first: Path, second: Path) -> int:
-    """A file of physical qubits does not say how many there are, so the rest of the other file's are idle in it."""
-    narrow = min(a, b, key=lambda reader: reader.width)
-    if a.width != b.width and not narrow.is_physical and b.declaration:
-        message = f"The widths differ: {first} has {plural(a.width, 'qubit')}, and {second} has {b.width}."
-        hint = "Declare the same number of qubits in both, even if some are idle."
-        raise QasmError(ProverError("dimension", message, hint=hint), b.declaration)
-    return max(a.width, b.width)
+def _outward(bound: Fraction | None, sign: int) -> float | None:
+    """A double that is still a bound, and is one too as the decimal that JSON spells it with."""
+    if bound is None:
+        return None
+    near = float(bound)
+    while any(sign * (spelt - bound) < 0 for spelt in (Fraction(near), Fraction(repr(near)))):
+        near = math.nextafter(near, sign * math.inf)
+    return near
 
 
-def _measurement_notes(a: QasmReader, b: QasmReader, first: Path, second: Path) -> list[str]:
-    """Bits go by their registers' names where both files measure into the same ones, and otherwise by their order."""
-    by_name = {m.register for m in a.measurements} == {m.register for m in b.measurements}
+def _distance_notes(inquiry: Inquiry, tolerance: Fraction | None) -> Iterator[str]:
+    least, most = inquiry.at_least, inquiry.at_most
+    what = "distance" if inquiry.pair.measured is None else "total variation of the outcomes"
+    bounds = [
+        f"{words} {approximately(bound, rounding=rounding)}"
+        for words, bound, rounding in (("at least", least, ROUND_FLOOR), ("at most", most, ROUND_CEILING))
+        if bound
+    ]
+    said = f"The {what} is {' and '.join(bounds) or 0}."
+    if tolerance:
+        if bounds or most == 0:
+            yield said
+    elif inquiry.verdict != "equivalent" and most and most <= CLEAR:
+        enough = approximately(max(10 * most, Fraction(1, 10**12)), 1, ROUND_CEILING)
+        yield f"{said} That may come from rounding angles, and --tolerance {enough} would accept it."
+    elif inquiry.verdict == "undecided":
+        yield "If a compiler has rounded the angles, --tolerance 1e-9 asks whether the circuits are that close."
 
-    def outcomes(reader: QasmReader) -> dict[tuple[int, object], Measurement]:
-        last = {m.bit: m for m in reader.measurements}
-        return {
-            (m.wire, None if last[m.bit].wire != m.wire else (m.register, m.offset) if by_name else m.bit): m
-            for m in reader.measurements
-        }
 
-    for mine, theirs, other in ((outcomes(b), outcomes(a), first), (outcomes(a), outcomes(b), second)):
-        if m := next((m for key, m in mine.items() if key not in theirs), None):
-            there = "does not" if theirs else "measures nothing"
-            here = f"this measures wire {m.wire} into {m.register}[{m.offset}]"
-            message = f"The measurements differ: {here}, and {other} {there}."
-            hint = "Measure the same wires into the same bits in both files, or remove the measurements from both."
-            raise QasmError(ProverError("definition", message, hint=hint), m.spot)
-    count = plural(len(a.measurements), "final measurement")
-    return [f"Dropped the {count} that both circuits share, and compared the matrices."] if a.measurements else []
+def _input_notes(pair: Pair) -> Iterator[str]:
+    gates = {gate for side in (pair.a, pair.b) for gate, _ in side.gates if gate.free}
+    if inputs := sorted({x for gate in gates for x in pair.angles.inputs_of(gate)}, key=lambda x: x.serial):
+        yield f"This holds for all values of {', '.join(x.data for x in inputs)}."
+
+
+def _fault_notes(
+    paired: Pairing, inquiry: Inquiry, scope: Scope, options: Options, names: tuple[Path, Path], seconds: float
+) -> Iterator[str]:
+    pair, kept, tolerance = paired.pair, paired.kept, options.tolerance or None
+    if len(kept) < paired.qubits:
+        yield f"The witness leaves out idle wires. It begins with the wires {list(kept)} of {names[0]}."
+    if len(kept) < pair.width:
+        yield f"In the witness, the wires from {len(kept)} on are ancillas, which start in ∣0⟩."
+    if tolerance is None and inquiry.at_most is not None and inquiry.at_most <= CLEAR:
+        return
+    may_be_permuted = options.layout is None and not options.outcomes
+    if may_be_permuted and (outputs := inquiry.briefly(lambda: faults.permutation(pair, scope, tolerance), seconds)):
+        initial = list(range(paired.qubits))
+        moves = {kept[wire]: kept[end] for wire, end in enumerate(outputs)}
+        final = [moves.get(wire, wire) for wire in initial]
+        yield (
+            f"The circuits differ only by a permutation of outputs: qubit i ends on wire {final}[i] of {names[1]}."
+            f' --layout accepts that, with a file that holds {{"initial": {initial}, "final": {final}}}.'
+        )
+    elif lines := inquiry.briefly(lambda: faults.first_lines(pair, tolerance), seconds):
+        yield f"The circuits stop cancelling at line {lines[0]} of {names[0]} and line {lines[1]} of {names[1]}."

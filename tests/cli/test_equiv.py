@@ -111,7 +111,7 @@ def test_the_command_line(tmp_path):
     same, different = shell.run("p", "rz"), shell.run("--json", "--exact-phase", "p", "rz")
     assert (same.returncode, same.stdout.split()[0]) == (0, "equivalent")
     report = json.loads(different.stdout)
-    assert (different.returncode, list(report)) == (1, ["verdict", "seconds", "counterexample", "notes"])
+    assert (different.returncode, list(report)) == (1, ["verdict", "seconds", "counterexample", "notes", "distance"])
     assert report["counterexample"]["right"] == "1"
     unequal = shell.run("--json", "p", "wide")
     assert (unequal.returncode, json.loads(unequal.stdout)["error"]["line"]) == (2, 2)

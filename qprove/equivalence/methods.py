@@ -1,0 +1,128 @@
+"""The order in which the methods of comparison are tried, and the time that each is given."""
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from fractions import Fraction
+from functools import partial
+from typing import Any, Literal, TypeVar
+
+from qprove.equivalence import exact
+from qprove.equivalence.pair import Pair
+from qprove.evaluator.differences import CLEAR
+from qprove.evaluator.matrices import OutOfReach
+from qprove.kernel import TooLarge
+from qprove.runtime.limits import OverLimit, within
+from qprove.syntax.scope import Scope
+
+T = TypeVar("T")
+Verdict = Literal["equivalent", "different", "undecided"]
+GIVING_UP = (OutOfReach, TooLarge, RecursionError, MemoryError)
+#: A method that is stopped starts afresh at its next turn. Turns grow so fast that little of the time is lost.
+FIRST_TURN, GROWTH = 0.5, 6
+#: Without a tolerance, only the exact method can show agreement, so the bounds get no more than these seconds.
+EXACT_TURN, ASIDE = 4.0, 2.0
+
+
+class Inquiry:
+    """What is known of a pair so far. It outlives the time limit that may end `decide`."""
+
+    def __init__(self, pair: Pair, scope: Scope, tolerance: Fraction | None, deadline: float) -> None:
+        self.pair, self._scope, self._tolerance, self._deadline = pair, scope, tolerance or Fraction(0), deadline
+        self.at_least: Fraction | None = None
+        self.at_most: Fraction | None = None
+        self.counterexample: Mapping[str, Any] | None = None
+        self.notes: list[str] = []
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.counterexample is not None:
+            return "different"
+        return "equivalent" if self.at_most is not None and self.at_most <= self._tolerance else "undecided"
+
+    def decide(self) -> None:
+        if self._tolerance >= (farthest := Fraction(2 if self.pair.measured is None else 1)):
+            self.at_most = farthest
+        elif self._tolerance:
+            self._take_turns()
+        else:
+            self._decide_exactly()
+
+    def briefly(self, work: Callable[[], T], seconds: float = ASIDE) -> T | None:
+        """The result, unless the work gives up, or outlasts these seconds or the deadline."""
+        with suppress(OverLimit, *GIVING_UP):
+            if self._left() > 0:
+                return within(min(seconds, self._left()), work)
+        return None
+
+    def _left(self) -> float:
+        return self._deadline - time.monotonic()
+
+    def _ends(self, method: Callable[[], None], seconds: float | None) -> bool:
+        """Whether the method has said all that it can."""
+        try:
+            with suppress(*GIVING_UP):
+                within(seconds, method)
+        except OverLimit:
+            return False
+        return True
+
+    def _take_turns(self) -> None:
+        waiting, turn = [*self._bounds(self._tolerance), self._exactly], FIRST_TURN
+        while waiting and turn < math.inf:
+            for method in list(waiting):
+                # The last round shares what is left, and a method that is alone has it all.
+                share = min(turn, max(self._left() / (len(waiting) - waiting.index(method)), FIRST_TURN / 10))
+                alone = len(waiting) == 1
+                if self._ends(method, None if alone else share) or alone:
+                    waiting.remove(method)
+                if self.verdict != "undecided":
+                    return
+            turn *= GROWTH
+
+    def _decide_exactly(self) -> None:
+        """NumPy is loaded only for a pair that is slow to decide, or that may be close."""
+        has_ended = self._ends(self._exactly, EXACT_TURN if self._left() > 4 * EXACT_TURN else None)
+        if self.verdict == "equivalent" or self._is_far():
+            return
+        above, below, *others = self._bounds(CLEAR, Fraction(0))
+        if self.verdict == "undecided":
+            self.briefly(below, ASIDE / 2 if not has_ended else self._left() / 2)
+        for method in (above, *others):
+            if not self._is_far() and (self.at_most is None or self.at_most > CLEAR):
+                self.briefly(method, ASIDE if has_ended else ASIDE / 2)
+        if self.verdict == "undecided" and not has_ended:
+            with suppress(*GIVING_UP):
+                self._exactly()
+
+    def _is_far(self) -> bool:
+        size = self.counterexample and self.counterexample.get("size")
+        return bool(size) and float(str(size)) > 2 * CLEAR
+
+    def _exactly(self) -> None:
+        notes = list[str]()
+        found = exact.counterexample(self.pair, self._scope, notes)
+        if found is None:
+            self.at_least = self.at_most = Fraction(0)
+        elif not self._tolerance:
+            self.counterexample = found
+        if self.verdict != "undecided":
+            self.notes += notes
+
+    def _bounds(self, enough: Fraction, too_much: Fraction | None = None) -> list[Callable[[], None]]:
+        """An upper bound, the lower one, and any other upper ones. The operators' distance bounds the outcomes' too."""
+        from qprove.equivalence import lower_bound, outcomes, upper_bound  # They load NumPy.
+
+        def above(bound: Callable[[Pair, Fraction], Fraction | None]) -> None:
+            if (size := bound(self.pair, enough)) is not None:
+                self.at_most = size if self.at_most is None else min(size, self.at_most)
+
+        def below() -> None:
+            if found := lower_bound.distance_at_least(self.pair, enough if too_much is None else too_much):
+                self.at_least = max(found.size, self.at_least or Fraction(0))
+                if found.size > self._tolerance:
+                    self.counterexample = found.counterexample
+
+        more = [] if self.pair.measured is None else [partial(above, outcomes.variation_at_most)]
+        return [partial(above, upper_bound.distance_at_most), below, *more]
