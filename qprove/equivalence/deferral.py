@@ -6,11 +6,22 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from qprove.circuits import Wires
 from qprove.equivalence.measurement import Bit, BitOf
 from qprove.equivalence.pair import Side
-from qprove.kernel import Term, numeral
+from qprove.kernel import Constant, Term, numeral
 from qprove.kernel.terms import poll
 from qprove.syntax import prelude
 from qprove.syntax.qasm.record import ALWAYS, Applied, Condition, Measurement, Record, Reset
 from qprove.syntax.scope import Scope
+
+
+def _constant(scope: Scope, name: str) -> Constant:
+    constant: Constant = scope.get("term", name).constant
+    return constant
+
+
+def swap_gate(scope: Scope) -> Term:
+    """The term that the reader gives for `swap`, which is only another name for it."""
+    named = _constant(scope, prelude.in_qasm("swap"))
+    return named.expansion(()) or named()
 
 
 def deferred(
@@ -43,11 +54,8 @@ class _Deferral:
     """An outcome stays on the wire that was measured, and is copied only when something is about to change that."""
 
     def __init__(self, scope: Scope, zero: Iterable[int], ancilla: Callable[[Hashable], int]) -> None:
-        def constant(name: str) -> Callable[..., Term]:
-            return scope.get("term", name).constant  # type: ignore[no-any-return]
-
-        self._cx, self._swap = constant(prelude.CX)(), constant(prelude.in_qasm("swap"))()
-        self._controlled = {True: constant(prelude.CTRL), False: constant(prelude.NEGCTRL)}
+        self._cx, self._swap = _constant(scope, prelude.CX)(), swap_gate(scope)
+        self._controlled = {True: _constant(scope, prelude.CTRL), False: _constant(scope, prelude.NEGCTRL)}
         self._ancilla, self._uses, self._clean = ancilla, Counter[Hashable](), set(zero)
         self._gates: list[tuple[Term, Wires]] = []
         self._lines: list[int] = []

@@ -9,9 +9,10 @@ from qprove.circuits import Wires
 from qprove.document import qasm_files
 from qprove.document.library import Library
 from qprove.equivalence import layout, measurement
-from qprove.equivalence.deferral import deferred
+from qprove.equivalence.deferral import deferred, swap_gate
 from qprove.equivalence.options import BadOption, Layout, Options, Source, Text, name_of
 from qprove.equivalence.pair import Pair, Side
+from qprove.equivalence.placement import guessed
 from qprove.kernel import REAL, variable
 from qprove.syntax.errors import ProverError, plural
 from qprove.syntax.qasm.angles import Angles
@@ -82,9 +83,9 @@ def _layout(library: Library, a: Record, b: Record, names: tuple[Path, Path], op
     """A file of physical qubits does not say how many there are, so the rest of the other file's are idle in it."""
     if options.layout is not None:
         return layout.checked(library, options.layout, a, b)
-    if a.width != b.width and options.outcomes and not (a.is_physical and a.width < b.width):
-        if len(_zero(options, a.width, names[0])) == a.width or (_takes_no_input(a) and _takes_no_input(b)):
-            return _guessed(a, b)
+    is_zero = options.zero == "all" or (not a.is_physical and set(options.zero) == set(range(a.width)))
+    if options.outcomes and (is_zero or all(map(_takes_no_input, (a, b)))):
+        return guessed(a, b, swap_gate(library.gates))
     narrow = min(a, b, key=lambda record: record.width)
     if a.width != b.width and not narrow.is_physical and b.declaration:
         message = f"The widths differ: {names[0]} has {plural(a.width, 'qubit')}, and {names[1]} has {b.width}."
@@ -98,16 +99,6 @@ def _layout(library: Library, a: Record, b: Record, names: tuple[Path, Path], op
 def _takes_no_input(record: Record) -> bool:
     used = {wire for _, wires in record.placed for wire in wires}.union(m.wire for m in record.measurements)
     return used <= {reset.wire for reset in measurement.leading_resets(record)}
-
-
-def _guessed(a: Record, b: Record) -> Layout:
-    """Where every wire starts in ∣0⟩, any layout asks the same. One that follows the measurements lets more cancel."""
-    bit_of = measurement.naming(a, b)
-    theirs = {bit_of(m): m.wire for m in b.measurements}
-    wishes = [(m.wire, theirs[bit_of(m)]) for m in a.measurements if bit_of(m) in theirs]
-    busy = sorted({wire for _, wires in b.placed for wire in wires}.difference(wire for _, wire in wishes))
-    rest = sorted(set(range(a.width)).difference(wire for wire, _ in wishes))
-    return Layout(*[layout.completed(max(a.width, b.width), [*wishes, *zip(rest, busy, strict=False)])[: a.width]] * 2)
 
 
 def _zero(options: Options, qubits: int, name: Path) -> set[int]:
