@@ -8,9 +8,9 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from qprove.circuits import Wires
 from qprove.document import qasm_files
 from qprove.document.library import Library
-from qprove.equivalence import faults
 from qprove.equivalence.methods import GIVING_UP, Inquiry, Verdict
 from qprove.equivalence.options import Options, Source, name_of
 from qprove.equivalence.pair import Pair
@@ -18,10 +18,9 @@ from qprove.equivalence.pairing import Pairing, pairing
 from qprove.evaluator.differences import CLEAR
 from qprove.refute.wording import approximately
 from qprove.runtime.limits import OverLimit, within
-from qprove.syntax.scope import Scope
 
-#: The least time that saying where a fault is may take. It may also take as long as finding the fault did.
-EXPLAINING = 0.25
+#: The seconds that each hint at where a fault is may take.
+EXPLAINING = 0.5
 
 
 class Distance(NamedTuple):
@@ -75,16 +74,16 @@ def compare(library: Library, first: Source, second: Source, options: Options) -
     if not begun:
         return Comparison("undecided", round(time.monotonic() - started, 6), None, [why])
     ((paired, inquiry),) = begun
-    found, notes = inquiry.counterexample and dict(inquiry.counterexample), paired.notes + inquiry.notes
+    found, notes = inquiry.counterexample, paired.notes + inquiry.notes
     if inquiry.verdict == "undecided":
         notes.append(why)
     notes += _distance_notes(inquiry, options.tolerance)
     if inquiry.verdict == "equivalent" and inquiry.at_most:
         notes += _input_notes(paired.pair)
+    seconds = time.monotonic() - started
     if found:
-        seconds = max(EXPLAINING, min(time.monotonic() - started, 8 * EXPLAINING))
-        notes += _fault_notes(paired, inquiry, scope, options, (name_of(first), name_of(second)), seconds)
-    result = Comparison(inquiry.verdict, round(time.monotonic() - started, 6), dict(found) if found else None, notes)
+        notes += _fault_notes(paired, inquiry, options, (name_of(first), name_of(second)))
+    result = Comparison(inquiry.verdict, round(seconds, 6), dict(found) if found else None, notes)
     result.distance = Distance(_outward(inquiry.at_least, -1), _outward(inquiry.at_most, 1))
     return result
 
@@ -124,9 +123,7 @@ def _input_notes(pair: Pair) -> Iterator[str]:
         yield f"This holds for all values of {', '.join(x.data for x in inputs)}."
 
 
-def _fault_notes(
-    paired: Pairing, inquiry: Inquiry, scope: Scope, options: Options, names: tuple[Path, Path], seconds: float
-) -> Iterator[str]:
+def _fault_notes(paired: Pairing, inquiry: Inquiry, options: Options, names: tuple[Path, Path]) -> Iterator[str]:
     pair, kept, tolerance = paired.pair, paired.kept, options.tolerance or None
     if len(kept) < paired.qubits:
         yield f"The witness leaves out idle wires. It begins with the wires {list(kept)} of {names[0]}."
@@ -134,14 +131,20 @@ def _fault_notes(
         yield f"In the witness, the wires from {len(kept)} on are ancillas, which start in ∣0⟩."
     if tolerance is None and inquiry.at_most is not None and inquiry.at_most <= CLEAR:
         return
-    may_be_permuted = options.layout is None and not options.outcomes
-    if may_be_permuted and (outputs := inquiry.briefly(lambda: faults.permutation(pair, scope, tolerance), seconds)):
+    from qprove.equivalence import faults  # It loads NumPy.
+
+    def permutation() -> Wires | None:
+        is_placed = options.layout is not None or options.outcomes
+        return None if is_placed else faults.permutation(pair, inquiry.accepts, tolerance)
+
+    if outputs := inquiry.briefly(permutation, 2 * EXPLAINING):
         initial = list(range(paired.qubits))
         moves = {kept[wire]: kept[end] for wire, end in enumerate(outputs)}
         final = [moves.get(wire, wire) for wire in initial]
+        moved = ", ".join(f"{wire} on {end}" for wire, end in moves.items() if wire != end)
         yield (
-            f"The circuits differ only by a permutation of outputs: qubit i ends on wire {final}[i] of {names[1]}."
+            f"The circuits differ only by a permutation of outputs. In {names[1]}, these qubits end on other wires: {moved}."
             f' --layout accepts that, with a file that holds {{"initial": {initial}, "final": {final}}}.'
         )
-    elif lines := inquiry.briefly(lambda: faults.first_lines(pair, tolerance), seconds):
+    elif lines := inquiry.briefly(lambda: faults.first_lines(pair, tolerance), EXPLAINING):
         yield f"The circuits stop cancelling at line {lines[0]} of {names[0]} and line {lines[1]} of {names[1]}."

@@ -49,6 +49,15 @@ class Inquiry:
         else:
             self._decide_exactly()
 
+    def accepts(self, other: Pair) -> bool:
+        """Whether another pair is equivalent, by the same measure."""
+        inquiry = Inquiry(other, self._scope, self._tolerance, self._deadline)
+        if self._tolerance:
+            inquiry.decide()
+        else:
+            inquiry._ends(inquiry._exactly, None)
+        return inquiry.verdict == "equivalent"
+
     def briefly(self, work: Callable[[], T], seconds: float = ASIDE) -> T | None:
         """The result, unless the work gives up, or outlasts these seconds or the deadline."""
         with suppress(OverLimit, *GIVING_UP):
