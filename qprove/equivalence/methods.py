@@ -1,6 +1,5 @@
 """The order in which the methods of comparison are tried, and the time that each is given."""
 
-import math
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -22,7 +21,7 @@ GIVING_UP = (OutOfReach, TooLarge, RecursionError, MemoryError)
 #: A method that is stopped starts afresh at its next turn. Turns grow so fast that little of the time is lost.
 FIRST_TURN, GROWTH = 0.5, 6
 #: Without a tolerance, only the exact method can show agreement, so the bounds get no more than these seconds.
-EXACT_TURN, ASIDE = 4.0, 2.0
+EXACT_TURN, ASIDE = 4.0, 1.0
 
 
 class Inquiry:
@@ -79,7 +78,7 @@ class Inquiry:
 
     def _take_turns(self) -> None:
         waiting, turn = [*self._bounds(self._tolerance), self._exactly], FIRST_TURN
-        while waiting and turn < math.inf:
+        while waiting:
             for method in list(waiting):
                 # The last round shares what is left, and a method that is alone has it all.
                 share = min(turn, max(self._left() / (len(waiting) - waiting.index(method)), FIRST_TURN / 10))
@@ -95,19 +94,19 @@ class Inquiry:
         has_ended = self._ends(self._exactly, EXACT_TURN if self._left() > 4 * EXACT_TURN else None)
         if self.verdict == "equivalent" or self._is_far():
             return
-        above, below, *others = self._bounds(CLEAR, Fraction(0))
+        quick, below, *slower = self._bounds(CLEAR, Fraction(0))
         if self.verdict == "undecided":
-            self.briefly(below, ASIDE / 2 if not has_ended else self._left() / 2)
-        for method in (above, *others):
+            self.briefly(below, self._left() / 2 if has_ended else ASIDE)
+        for method in (quick, *slower):
             if not self._is_far() and (self.at_most is None or self.at_most > CLEAR):
-                self.briefly(method, ASIDE if has_ended else ASIDE / 2)
+                self.briefly(method)
         if self.verdict == "undecided" and not has_ended:
             with suppress(*GIVING_UP):
                 self._exactly()
 
     def _is_far(self) -> bool:
         size = self.counterexample and self.counterexample.get("size")
-        return bool(size) and float(str(size)) > 2 * CLEAR
+        return max(self.at_least or 0, float(size or 0)) > 2 * CLEAR
 
     def _exactly(self) -> None:
         notes = list[str]()
@@ -120,7 +119,7 @@ class Inquiry:
             self.notes += notes
 
     def _bounds(self, enough: Fraction, too_much: Fraction | None = None) -> list[Callable[[], None]]:
-        """An upper bound, the lower one, and any other upper ones. The operators' distance bounds the outcomes' too."""
+        """A quick upper bound, the lower one, and slower upper ones. The operators' distance bounds the outcomes' too."""
         from qprove.equivalence import lower_bound, outcomes, upper_bound  # They load NumPy.
 
         def above(bound: Callable[[Pair, Fraction], Fraction | None]) -> None:
@@ -134,4 +133,5 @@ class Inquiry:
                     self.counterexample = found.counterexample
 
         more = [] if self.pair.measured is None else [partial(above, outcomes.variation_at_most)]
-        return [partial(above, upper_bound.distance_at_most), below, *more]
+        quick = partial(above, partial(upper_bound.distance_at_most, quick=True))
+        return [quick, below, *more, partial(above, upper_bound.distance_at_most)]
