@@ -59,7 +59,5 @@ def main(options: Namespace) -> int:
             fields = {key: value for key, value in problem.as_json().items() if value is not None}
             print(json.dumps({"error": {"path": path, **fields}}))
         return USAGE_ERROR
-    print(
-        json.dumps(result.as_json()) if options.json else "\n".join(map(one_line, _lines(result, options)))
-    )
+    print(json.dumps(result.as_json()) if options.json else "\n".join(map(one_line, _lines(result, options))))
     return _EXIT_CODES[result.verdict]

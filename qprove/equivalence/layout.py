@@ -54,7 +54,7 @@ def _fault(data: Mapping[str, object], a: Record, b: Record) -> tuple[str, str, 
             if type(wire) is not int or wire < 0:
                 return f'Entry {index} of the layout\'s "{key}" is not a whole number from 0 up.', key, index
             if wire >= limit:
-                return f'The layout\'s "{key}" has a wire past the second circuit\'s last, {limit - 1}.', key, index
+                return f"The layout's \"{key}\" has a wire past the second circuit's last, {limit - 1}.", key, index
             if wire in seen:
                 return f'The layout\'s "{key}" has wire {wire} twice.', key, index
             seen.add(wire)

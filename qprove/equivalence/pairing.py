@@ -59,7 +59,9 @@ def pairing(library: Library, first: Source, second: Source, options: Options) -
         measurement.require_same_bits(a, b, *names)
         ancillas, bit_of = dict[Hashable, int](), measurement.naming(a, b)
         (left, mine), (right, theirs) = (
-            deferred(library.gates, record, at, zero, bit_of, lambda use: ancillas.setdefault(use, width + len(ancillas)))
+            deferred(
+                library.gates, record, at, zero, bit_of, lambda use: ancillas.setdefault(use, width + len(ancillas))
+            )
             for record, at in ((a, range(width)), (b, place))
         )
         bits = sorted(mine, key={bit_of(m): m.bit for m in a.measurements}.__getitem__)

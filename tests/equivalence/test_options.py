@@ -191,4 +191,6 @@ def test_exact_agreement_loads_no_numpy(tmp_path):
     for name, body in (("a", BELL), ("b", "h q; cz q[0], q[1]; h q[1];")):
         (tmp_path / name).write_text(program(body))
     calls = "; ".join(f"qprove.equiv({str(tmp_path / 'a')!r}, {str(tmp_path / name)!r})" for name in "ab")
-    subprocess.run([sys.executable, "-c", f"import sys, qprove; {calls}; assert 'numpy' not in sys.modules"], check=True)
+    subprocess.run(
+        [sys.executable, "-c", f"import sys, qprove; {calls}; assert 'numpy' not in sys.modules"], check=True
+    )
