@@ -17,7 +17,8 @@ from qprove.evaluator.matrices import Matrices
 from qprove.kernel import REAL, variable
 from qprove.syntax.qasm.angles import Angles
 from qprove.syntax.qasm.decimals import fraction_of_pi
-from qprove.syntax.qasm.reader import QasmError
+from qprove.syntax.qasm.record import QasmError
+from qprove.syntax.qasm.standard import NOT_GATES, TRAPPED_ION, UNDECLARED
 
 TWO = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
 THREE = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
@@ -112,7 +113,7 @@ DOUBLING = "gate g0 a { x a; }" + "".join(f"gate g{k + 1} a {{ g{k} a; g{k} a; }
         ("gate g a { rz(b) a; }", "b", "not defined"),
         ("gate g a { x q[0]; }", "q[0]", "only on its own qubits"),
         ("gate g a { } gate g a { }", "g", "defined already"),
-        (DOUBLING, "g20 a;", "more than 1,000,000 gates"),
+        (DOUBLING, "g19 a;", "more than 1,000,000 gates"),
         ('include "nowhere.inc";', '"nowhere.inc"', "Cannot read"),
         ('include "a.qasm";', '"a.qasm"', "cycle"),
         ("/* h q;", "/", "never closed"),
@@ -134,12 +135,12 @@ def test_a_fault_is_named_and_located(read, text, marked, cause):
         ("OPENQASM 4;", "versions 2 and 3"),
         ("OPENQASM 2.0; qreg q[1]; h q;", "not included"),
         (THREE + "qubit q; p(2 ^ 3) q;", "not a power"),
-        (THREE + "qubit q; pow(0.5) @ x q;", "whole number"),
+        (THREE + "qubit q; pow(0.5) @ U(1, 2, 3) q;", "whole number"),
         (THREE + "const int n = 7; qubit q; p(n / 2 * pi) q;", "two integers"),
         (THREE + "qubit q; p(tau) q; const float tau = 1.0; p(tau) q;", "declared already"),
         (THREE + "input float euler; qubit q;", "declared already"),
         (THREE + "qubit q; x $0;", "not both"),
-        (THREE + "qubit q; for int i in [0:2] { x q; }", "beyond the gate level"),
+        (THREE + "qubit q; while (true) { x q; }", "while is beyond the gate level"),
         (b"qreg q[1]; // caf\xe9", "0xE9"),
     ],
 )
@@ -196,7 +197,9 @@ def test_a_lemma_speaks_of_a_file_beside_it(tmp_path):
 
 
 GATES = [
-    name for name in library().start().scope.get("module", "Qasm").names("term") if name not in ("negctrl", "gphase")
+    name
+    for name in library().start().scope.get("module", "Qasm").names("term")
+    if name not in (*NOT_GATES, *UNDECLARED, *TRAPPED_ION, "gphase")
 ]
 
 

@@ -64,7 +64,7 @@ def test_a_parameter_hides_an_outer_name(read, text, expected):
         (THREE + "const float a = 2; gate g a { rz(sin(a)) a; }", "a", "the gate's qubit"),
         (THREE + "gate g tau { rz(tau) tau; }", "tau", "the gate's qubit"),
         (THREE + "gate g(k) a { pow(k + j) @ x a; }", "j", "not defined"),
-        (THREE + "gate g(k) a { pow(k) @ x a; } qubit q; g(0.5) q;", "g(0.5) q;", "whole number"),
+        (THREE + "gate g(k) a { pow(k) @ u2(0, 1) a; } qubit q; g(0.5) q;", "g(0.5) q;", "whole number"),
         (THREE + "gate g(k) a { pow(k) @ x a; } qubit q; g(2000000) q;", "g(2000000) q;", "1,000,000 gates"),
         (THREE + "qubit q; rz(1 / (pi / pi - 1)) q;", "1 / (pi / pi - 1)", "divides by 0"),
         (STANDARD + "qreg q[1]; rz(1/2) q;", "1/2", "two integers"),

@@ -12,24 +12,39 @@ from typing import Any
 
 from qprove.kernel import LITERAL, REAL, Scalar, Term, evaluate, literal, numeral, op, variable
 from qprove.kernel.scalars import UNIT, opaque
-from qprove.syntax.errors import ProverError, suggestion
+from qprove.syntax.errors import ProverError, plural, suggestion
 from qprove.syntax.qasm.cancelling import cancelled, rational_term
 from qprove.syntax.qasm.decimals import fraction_of_pi
+from qprove.syntax.qasm.integers import BITWISE, COMPARISONS, bit_string, bitwise, fitted
 from qprove.syntax.tree import Node
 
 MAX_DIGITS, PRECISION = 4000, 320
 _ZERO, _ONE = literal(0), literal(1)
 (_HALF_TURN,) = opaque(op.PI).terms
 _CONSTANTS = {"pi": op.PI, "π": op.PI, "tau": op.mul(literal(2), op.PI), "τ": op.mul(literal(2), op.PI)}
-BUILT_IN_NAMES = (*_CONSTANTS, "euler")
+BUILT_IN_NAMES = (*_CONSTANTS, "euler", "ℇ")
+#: A file may give these another meaning.
+LATER_NAMES = {"true": _ONE, "false": _ZERO}
 _ARITHMETIC = {"add": op.add, "sub": op.sub, "mul": op.mul, "neg": op.neg}
 _SYNONYMS = {"log": "ln", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
 _FUNCTIONS = ("sin", "cos", "tan", "sqrt", "exp", "ln", "asin", "acos", "atan")
+_CASTS = ("int", "uint", "float", "bool", "angle")
+#: Each with the count of its arguments.
+_ARITIES = dict.fromkeys((*_FUNCTIONS, "abs", "floor", "ceiling", "popcount", *_CASTS), 1) | {"mod": 2, "pow": 2}
+_NO_NUMBERS = {
+    "TIME": "This is a time, and a number is needed here.",
+    "STRING": "This is a string, and a number is needed here.",
+    "operand": "This takes bits out of a number or a register, and a constant is needed here.",
+    "bit_cast": "A cast to bit is beyond what qprove reads.",
+    "bit_not": "The value of ~ depends on the width of its type.",
+    "range": "This is a range, and one number is needed here.",
+    "set": "This is a set, and one number is needed here.",
+}
 
 
 def names_in(node: Node) -> Iterator[Node]:
     """The names that stand for numbers, and not those of functions."""
-    if node.kind == "WORD":
+    if node.kind == "NAME":
         yield node
     for child in node.children[node.kind == "function" :]:
         yield from names_in(child)
@@ -70,23 +85,32 @@ class Angles:
         self.meanings: dict[Term, tuple[str, Term]] = {}
 
     def value(self, node: Node, names: Mapping[str, Term]) -> Term:
-        return _tidied(self._cancelled(self._term(node, names)))
+        if (cast := node.bare()).kind == "function" and cast[0].text == "angle":
+            return self._angle(cast, names)
+        return self.tidied(self._term(node, names))
+
+    def tidied(self, term: Term) -> Term:
+        return _tidied(self._cancelled(term))
+
+    @staticmethod
+    def integer(term: Term) -> int | None:
+        parts = _linear(term)
+        return None if parts is None or parts[1] or parts[0].denominator != 1 else int(parts[0])
 
     def whole(self, node: Node, names: Mapping[str, Term], what: str) -> int:
         if node.text.isdecimal() and len(node.text) < MAX_DIGITS:
             return int(node.text)
-        parts = _linear(self.value(node, names))
-        if parts is None or parts[1] or parts[0].denominator != 1:
+        if (value := self.integer(self.value(node, names))) is None:
             raise ProverError("sort", f"{what} must be a whole number.", node)
-        return int(parts[0])
+        return value
 
     def check_names(self, node: Node, names: Mapping[str, object]) -> None:
         """For a gate's body, whose expressions get their values only when it is used."""
         for part in node.walk():
             if part.kind == "function":
-                self._function_name(part[0])
+                self._function_name(part)
         for word in names_in(node):
-            if word.text not in names and word.text not in BUILT_IN_NAMES:
+            if word.text not in names and word.text not in BUILT_IN_NAMES and word.text not in LATER_NAMES:
                 hint = "π is written pi." if word.text.lower() == "pi" else suggestion(word.text, names)
                 raise ProverError("name", f"The name {word.text} is not defined.", word, hint)
 
@@ -94,24 +118,122 @@ class Angles:
         node = node.bare()
         if node.kind == "NUMBER":
             return self._number(node)
-        if node.kind == "WORD":
+        if node.kind == "NAME":
             self.check_names(node, names)
-            return names.get(node.text) or _CONSTANTS.get(node.text) or self._function("exp", _ONE, node)
+            known = names.get(node.text) or _CONSTANTS.get(node.text) or LATER_NAMES.get(node.text)
+            return known or self._function("exp", _ONE, node)
+        if node.kind in _NO_NUMBERS:
+            raise ProverError("sort", _NO_NUMBERS[node.kind], node)
         if node.kind == "function":
-            return self._function(self._function_name(node[0]), self.value(node[1], names), node)
-        args = [self._term(child, names) for child in node]
-        if node.kind == "div":
-            return self._quotient(args[0], args[1], node)
-        return self._power(args[0], args[1], node) if node.kind == "pow" else _ARITHMETIC[node.kind](*args)
+            name = self._function_name(node)
+            if name in _CASTS:
+                return self._cast(name, node, names)
+            if name in _FUNCTIONS:
+                return self._function(name, self.value(node[1], names), node)
+            return self._operation(name, [self._term(child, names) for child in node.children[1:]], node)
+        if node.kind in ("and", "or"):
+            truths = (self.certain_sign(self.value(side, names), side) for side in node)
+            return _ONE if (all if node.kind == "and" else any)(truths) else _ZERO
+        return self._operation(node.kind, [self._term(child, names) for child in node], node)
+
+    def _operation(self, name: str, args: list[Term], at: Node) -> Term:
+        if name in _ARITHMETIC:
+            return _ARITHMETIC[name](*args)
+        if name in ("div", "pow"):
+            return (self._quotient if name == "div" else self._power)(args[0], args[1], at)
+        x, y = self.tidied(args[0]), self.tidied(args[-1])
+        match name:
+            case "abs":
+                return op.sqrt(op.mul(x, x)) if self.inputs_of(x) else op.neg(x) if self._sign(x, at) == -1 else x
+            case "mod":
+                return self._remainder(x, y, at)
+            case "floor":
+                result = self.floor(x, _ONE, at)
+            case "ceiling":
+                result = -self.floor(op.neg(x), _ONE, at)
+            case "not":
+                result = not self.certain_sign(x, at)
+            case _ if name in BITWISE:
+                values = [value for term in (x, y)[: len(args)] if (value := self.integer(term)) is not None]
+                if len(values) < len(args):
+                    raise ProverError("sort", "Only a whole number has bits.", at)
+                result = bitwise(name, values, at)
+            case _:
+                result = COMPARISONS[name](self.certain_sign(op.sub(x, y), at), 0)
+        return rational_term(Fraction(result))
+
+    def _remainder(self, a: Term, b: Term, at: Node) -> Term:
+        if not (sign := self.certain_sign(b, at)):
+            raise ProverError("sort", "This divides by 0.", at)
+        size = b if sign > 0 else op.neg(b)
+        rest = op.sub(a, op.mul(rational_term(Fraction(self.floor(a, size, at))), size))
+        if evaluate(rest) and self.certain_sign(a, at) != sign:
+            raise ProverError("sort", "Tools differ on the sign of a remainder of numbers of opposite signs.", at)
+        return op.sub(rest, size) if sign < 0 and evaluate(rest) else rest
+
+    def _size(self, cast: Node, names: Mapping[str, Term]) -> int | None:
+        index = cast.find("index")
+        return self.whole(index[0], names, "A size") if index else None
+
+    def _cast(self, kind: str, node: Node, names: Mapping[str, Term]) -> Term:
+        if kind == "angle":
+            message = "Arithmetic on the type angle wraps round at 2π, and qprove does not read it."
+            raise ProverError("sort", message, node, "Cast to float.")
+        size, inner = self._size(node, names), node[-1]
+        x = literal(bit_string(inner)) if inner.kind == "STRING" else self.value(inner, names)
+        if kind == "float":
+            return x
+        sign = self.certain_sign(x, node)
+        if kind == "bool":
+            return _ONE if sign else _ZERO
+        whole = sign * self.floor(op.neg(x) if sign < 0 else x, _ONE, node)
+        return rational_term(Fraction(fitted(whole, kind, size, node)))
+
+    def _angle(self, cast: Node, names: Mapping[str, Term]) -> Term:
+        """The type holds the multiples of 2π / 2^size from 0 up to 2π."""
+        self._function_name(cast)
+        x, size, turn = self.value(cast[-1], names), self._size(cast, names), _CONSTANTS["tau"]
+        x = self.tidied(op.sub(x, op.mul(rational_term(Fraction(self.floor(x, turn, cast))), turn)))
+        if size is not None:
+            parts = _linear(x)
+            steps = (parts[1] / 2).denominator if parts and not parts[0] else 0
+            if steps.bit_count() != 1 or steps.bit_length() - 1 > size:
+                raise ProverError("sort", f"The type angle[{size}] would round this.", cast, "Cast to float.")
+        return x
+
+    def certain_sign(self, term: Term, at: Node) -> int:
+        if (sign := self._sign(self._cancelled(term), at)) is None:
+            raise ProverError("sort", "This needs a constant, and depends on an input.", at)
+        return sign
+
+    def floor(self, a: Term, b: Term, at: Node) -> int:
+        """Of a / b, for a positive b. A guess is checked exactly."""
+        if not self.certain_sign(a, at):
+            return 0
+        x, y = (p[0] if (p := _linear(t)) and not p[1] else self.approximation(t, {}) for t in (a, b))
+        if x is not None and y:
+            near = round(x / y)
+            signs = [
+                self.certain_sign(op.sub(a, op.mul(rational_term(Fraction(k)), b)), at)
+                for k in range(near - 1, near + 2)
+            ]
+            if signs[0] >= 0 > signs[2]:
+                return near if signs[1] >= 0 else near - 1
+        raise ProverError("limit", "This is too near 0, or too large, to round.", at)
 
     def _cancelled(self, term: Term) -> Term:
         return cancelled(term, self._known_sign)
 
     def _number(self, node: Node) -> Term:
-        exponent = node.text.lower().partition("e")[2]
-        if len(node.text) > MAX_DIGITS or abs(int(exponent or 0)) > MAX_DIGITS:
+        text = node.text.replace("_", "").lower()
+        has_base = text[:2] in ("0x", "0o", "0b")
+        if len(text) > MAX_DIGITS // (1 + has_base) or (
+            not has_base and abs(int(text.partition("e")[2] or 0)) > MAX_DIGITS
+        ):
             raise ProverError("limit", f"A number may have at most {MAX_DIGITS} digits.", node)
-        decimal = Decimal(node.text)
+        if has_base:
+            return literal(int(text, 0))
+        decimal = Decimal(text)
         if not self._literally and (share := self.rounded.get(node.text) or fraction_of_pi(decimal)):
             self.rounded[node.text] = share
             return rational_term(share, op.PI)
@@ -138,10 +260,15 @@ class Angles:
         return raised if count >= 0 else self._quotient(_ONE, raised, at)
 
     @staticmethod
-    def _function_name(word: Node) -> str:
-        name = _SYNONYMS.get(word.text, word.text)
-        if name not in _FUNCTIONS:
-            raise ProverError("name", f"There is no function {name}.", word, f"There are {', '.join(_FUNCTIONS)}.")
+    def _function_name(call: Node) -> str:
+        word, index = call[0], call.find("index")
+        name, given = _SYNONYMS.get(word.text, word.text), len(call.children) - 1 - bool(index)
+        if name not in _ARITIES:
+            raise ProverError("name", f"There is no function {name}.", word, f"There are {', '.join(_ARITIES)}.")
+        if index and name not in _CASTS:
+            raise ProverError("syntax", f"{name} is no type, and takes no size.", index)
+        if given != _ARITIES[name]:
+            raise ProverError("sort", f"{name} takes {plural(_ARITIES[name], 'argument')}, and is given {given}.", call)
         return name
 
     def _function(self, name: str, x: Term, at: Node) -> Term:

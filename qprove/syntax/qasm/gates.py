@@ -1,25 +1,29 @@
 """The gates that a file may call: those of the theory Qasm, its own, and either kind under modifiers."""
 
 from collections import ChainMap
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
 from qprove.circuits import Wires, circuit
-from qprove.kernel import REAL, Constant, Term, numeral, op
+from qprove.kernel import Constant, Term, literal, numeral, op
 from qprove.kernel.terms import poll
 from qprove.syntax import prelude
-from qprove.syntax.errors import ProverError, plural, suggestion
-from qprove.syntax.qasm.angles import Angles, names_in
-from qprove.syntax.qasm.statements import not_unitary
-from qprove.syntax.scope import Scope, Symbol
+from qprove.syntax.errors import ProverError, plural
+from qprove.syntax.qasm.angles import LATER_NAMES
+from qprove.syntax.qasm.numbers import Numbers
+from qprove.syntax.qasm.powers import FAMILIES, Family, raised
+from qprove.syntax.qasm.refusals import MAX_GATES, keyword, not_unitary, too_many
+from qprove.syntax.qasm.standard import BUILT_IN, Standard
+from qprove.syntax.qasm.versions import Version
 from qprove.syntax.tree import Node
 
-MAX_GATES, MAX_CONTROLS = 1_000_000, 1000
-STANDARD_FILES = ("qelib1.inc", "stdgates.inc")
-_BUILT_IN = ("U", "CX", "gphase")
-_WRAPPERS = {"inv": prelude.POWER, "pow": prelude.POWER, "ctrl": prelude.CTRL, "negctrl": prelude.NEGCTRL}
-_POWERS = ("inv", "pow")
+MAX_CONTROLS = 1000
+_CONTROLS = {"ctrl": prelude.CTRL, "negctrl": prelude.NEGCTRL}
+_PHASE_NOTE = (
+    "A controlled U, u2 or u3 was read with Qiskit's phase. The OpenQASM 3 specification gives these gates another "
+    "global phase, which shows under a control."
+)
 
 
 class Expansion(NamedTuple):
@@ -36,6 +40,9 @@ class Gate(NamedTuple):
     qubits: int
     size: int
     expand: Callable[..., Expansion]
+    #: Whether its global phase rests on that of U, u2 or u3.
+    has_u: bool
+    family: Family | None = None
 
 
 class Call(NamedTuple):
@@ -60,62 +67,39 @@ def _plainly(term: Term) -> Term:
 
 
 class Gates:
-    def __init__(self, scope: Scope, angles: Angles) -> None:
-        self._scope, self._angles = scope, angles
-        self.own: dict[str, Gate] = {}
-        self.constants: dict[str, Term] = {}
-        self.is_included = False
+    """`constants` is the file's outermost scope, the only one that a definition sees."""
 
-    def _constant(self, name: str) -> Constant | None:
-        symbol = self._scope.get("term", name)
-        return symbol.constant if isinstance(symbol, Symbol) else None
+    def __init__(self, standard: Standard, constants: Numbers, version: Version) -> None:
+        self._standard, self._constants, self._angles, self._version = standard, constants, constants.angles, version
+        self.own: dict[str, Gate] = {}
 
     def _named(self, word: Node) -> Gate:
-        name = word.text
-        if name in self.own:
-            return self.own[name]
-        if name == "reset":
-            raise not_unitary(word)
-        constant = self._constant(prelude.in_qasm(name)) or (self._constant(prelude.CX) if name == "CX" else None)
-        if constant is None or any(parameter.sort is not REAL for parameter in constant.parameters):
-            known = [*self.own, *self._scope.get("module", "Qasm").names("term")]
-            raise ProverError("name", f"The gate {name} is not defined.", word, suggestion(name, known))
-        if not self.is_included and name not in _BUILT_IN:
-            hint = 'Add the line: include "qelib1.inc"; or in OpenQASM 3: include "stdgates.inc";'
-            raise ProverError("name", f"The gate {name} is not defined, since its file is not included.", word, hint)
+        if word.text in self.own:
+            return self.own[word.text]
+        name = self._standard.name_in_theory(word, self.own)
+        constant = self._standard.constant(prelude.in_qasm(name))
         qubits = constant.sort.args[0].data.bit_length() - 1
-        return Gate(len(constant.parameters), qubits, 1, lambda *angles: Expansion(_plainly(constant(*angles)), 1))
 
-    def _count(self, modifier: Node, names: Mapping[str, Term]) -> int:
-        if not modifier.children:
-            return -1 if modifier.kind == "inv" else 1
-        count = self._angles.whole(modifier[0], names, "This count")
-        if modifier.kind not in _POWERS and not 0 < count <= MAX_CONTROLS:
-            raise ProverError("limit", f"The count of controls must be from 1 to {MAX_CONTROLS}.", modifier)
-        return count
+        def expand(*angles: Term) -> Expansion:
+            return Expansion(_plainly(constant(*angles)), 1)
 
-    def _modified(self, inner: Expansion, modifier: Node, names: Mapping[str, Term]) -> Expansion:
-        count, is_power = self._count(modifier, names), modifier.kind in _POWERS
-        wrapper = self._constant(_WRAPPERS[modifier.kind])
-        term = op.adjoint(inner.matrix) if count < 0 else inner.matrix
-        for _ in range(abs(count) != 1 if is_power else count):
-            term = wrapper(term.sort.args[0], term, *[numeral(abs(count))] * is_power) if wrapper else term
-        return Expansion(term, inner.size * max(abs(count), 1) if is_power else inner.size)
+        return Gate(len(constant.parameters), qubits, 1, expand, name in ("U", "u2", "u3"), FAMILIES.get(name))
 
-    def called(self, call: Node, parameters: Container[str] = ()) -> Call:
-        """It must give its gate as many angles and qubits as that takes. `parameters` are those of a gate around it."""
+    def called(self, call: Node, numbers: Numbers) -> Call:
+        """It must give its gate as many angles and qubits as that takes."""
         *modifiers, word, arguments, operands = call
         gate = self._named(word)
         qubits, size = gate.qubits, gate.size
         for modifier in modifiers:
-            parameter = next((name for name in names_in(modifier) if name.text in parameters), None)
-            if modifier.kind in _POWERS:
-                size *= 1 if parameter else max(abs(self._count(modifier, self.constants)), 1)
-            elif parameter:
-                message = f"The count of controls must be a constant, and {parameter.text} is the gate's parameter."
-                raise ProverError("sort", message, parameter)
-            else:
-                qubits += self._count(modifier, self.constants)
+            if modifier.kind in _CONTROLS:
+                count = numbers.whole(modifier[0], "The count of controls") if modifier.children else 1
+                if not 0 < count <= MAX_CONTROLS:
+                    raise ProverError("limit", f"The count of controls must be from 1 to {MAX_CONTROLS}.", modifier)
+                qubits += count
+                if gate.has_u:
+                    self._standard.note(_PHASE_NOTE)
+            elif not numbers.parameter_in(modifier):
+                size *= abs(self._angles.integer(self._argument(modifier, numbers.values)) or 1)
         for count, given, noun in ((gate.parameters, arguments, "parameter"), (qubits, operands, "qubit")):
             if count != len(given.children):
                 message = f"{word.text} takes {plural(count, noun)}, and is given {len(given.children)}."
@@ -124,44 +108,105 @@ class Gates:
             raise too_many(call)
         return Call(call, gate, qubits, size)
 
+    def _argument(self, modifier: Node, names: Mapping[str, Term]) -> Term:
+        if modifier.children:
+            return self._angles.value(modifier[0], names)
+        return op.neg(literal(1)) if modifier.kind == "inv" else literal(1)
+
+    def _controlled(self, term: Term, kind: str, count: int) -> Term:
+        for _ in range(count):
+            term = self._standard.constant(_CONTROLS[kind])(term.sort.args[0], term)
+        return term
+
     def expanded(self, call: Call, names: Mapping[str, Term]) -> Expansion:
         *modifiers, word, arguments, _ = call.node
         angles = [self._angles.value(argument, names) for argument in arguments]
-        try:
-            result = call.gate.expand(*angles)
-        except ProverError as error:  # The definition may be in another file, so the error stands at the call.
-            message = str(error) if str(error).startswith("In the gate") else f"In the gate {word.text}: {error}"
-            raise ProverError(error.kind, message, call.node, error.hint) from None
-        for modifier in reversed(modifiers):
-            result = self._modified(result, modifier, names)
-        return result
+        steps = [(modifier, self._argument(modifier, names)) for modifier in reversed(modifiers)]
+        if fraction := next((modifier for modifier, k in steps if self._angles.integer(k) is None), None):
+            # A power passes through a control, which adds only the eigenvalue 1.
+            exponents = [k for modifier, k in steps if modifier.kind not in _CONTROLS]
+            term, size = self._fractional(call, angles, exponents, fraction), 1
+            steps = [step for step in steps if step[0].kind in _CONTROLS]
+        else:
+            try:
+                term, size = call.gate.expand(*angles)
+            except ProverError as error:  # The definition may be in another file, so the error stands at the call.
+                message = str(error) if str(error).startswith("In the gate") else f"In the gate {word.text}: {error}"
+                raise ProverError(error.kind, message, call.node, error.hint) from None
+        for modifier, k in steps:
+            count = self._angles.integer(k) or 0
+            if modifier.kind in _CONTROLS:
+                term = self._controlled(term, modifier.kind, count)
+                continue
+            term, size = op.adjoint(term) if count < 0 else term, size * max(abs(count), 1)
+            if abs(count) != 1:
+                term = self._standard.constant(prelude.POWER)(term.sort.args[0], term, numeral(abs(count)))
+        return Expansion(term, size)
+
+    def _fractional(self, call: Call, angles: list[Term], exponents: list[Term], at: Node) -> Term:
+        if (family := call.gate.family) is None:
+            message = f"A power of {call.node[-3].text} must be a whole number, since its eigenvalues are not known."
+            hint = "Other powers are read for x, y, z, h, swap, phases and rotations, with or without controls."
+            raise ProverError("sort", message, at, hint)
+        member = self._standard.constant(prelude.in_qasm(family.name))
+        term = _plainly(member(*raised(self._angles, family, angles, exponents, at)))
+        return self._controlled(term, "ctrl", family.controls)
 
     def define(self, node: Node) -> None:
         """A file's own definition comes before the library's: older files define `swap`, say, for themselves."""
-        word, parameters, qubits = node.children[:3]
-        if word.text in self.own or word.text in _BUILT_IN:
+        word, parameters, qubits, block = node
+        if word.text in self.own or word.text in BUILT_IN:
             raise ProverError("name", f"The gate {word.text} is defined already.", word)
-        seen: dict[str, Node] = {}
-        for name in (*parameters, *qubits):
-            if seen.setdefault(name.text, name) is not name:
-                raise ProverError("name", f"The name {name.text} is used twice in this definition.", name)
+        scope = self._constants.inner()
+        for kind, declared in (("parameter", parameters), ("qubit", qubits)):
+            for name in declared:
+                if name.text in scope.types.maps[0]:
+                    raise ProverError("name", f"The name {name.text} is used twice in this definition.", name)
+                scope.types[name.text] = kind
         wires, names = {qubit.text: wire for wire, qubit in enumerate(qubits)}, [p.text for p in parameters]
-        numbers = ChainMap[str, object](dict.fromkeys(names), dict(self.constants))
-        for call in node.all("call"):
-            for part in (*call.children[:-3], call[-2]):
-                if qubit := next((name for name in names_in(part) if name.text in wires), None):
-                    raise ProverError("sort", f"{qubit.text} is the gate's qubit here, and not a number.", qubit)
-                self._angles.check_names(part, numbers)
-        body = [(self.called(call, names), _local_wires(call[-1], wires)) for call in node.all("call")]
+        body, size = [], 0
+        for call, counters in self._unrolled(block, scope):
+            body.append((call, counters, _local_wires(call.node[-1], wires)))
+            if (size := size + call.size) > MAX_GATES:
+                raise too_many(call.node)
+
+        later = {name: value for name, value in LATER_NAMES.items() if name not in self._constants.types}
 
         @cache
         def expand(*angles: Term) -> Expansion:
-            values = ChainMap(dict(zip(names, angles, strict=True)), self.constants)
-            parts = [(self.expanded(call, values), places) for call, places in body]
+            values = ChainMap(dict(zip(names, angles, strict=True)), later, self._constants.values)
+            parts = [(self.expanded(call, values.new_child(counters)), places) for call, counters, places in body]
             matrix = circuit(len(wires), [placement(part.matrix, places) for part, places in parts])
             return Expansion(matrix, max(sum(part.size for part, _ in parts), 1))
 
-        self.own[word.text] = Gate(len(names), len(wires), max(sum(call.size for call, _ in body), 1), expand)
+        has_u = any(call.gate.has_u for call, _, _ in body)
+        self.own[word.text] = Gate(len(names), len(wires), max(size, 1), expand, has_u)
+
+    def _unrolled(self, node: Node, scope: Numbers) -> Iterator[tuple[Call, dict[str, Term]]]:
+        """The calls of a gate's body, each with the values of the variables of the loops around it."""
+        match node.kind:
+            case "call":
+                for part in (*node.children[:-3], node[-2]):
+                    scope.check(part)
+                self._version.check_quotients(node, scope)
+                yield self.called(node, scope), dict(ChainMap(*scope.values.maps[:-1]))
+            case "block":
+                for step in node:
+                    yield from self._unrolled(step, scope)
+            case "loop":
+                if scope.types.get(node[-3].text) == "qubit":
+                    raise ProverError("name", f"The name {node[-3].text} is used twice in this definition.", node[-3])
+                self._version.check_quotients(node[-2], scope)
+                for inner in scope.turns(node):
+                    yield from self._unrolled(node[-1], inner)
+            case "barrier" | "delay":
+                pass
+            case "reset":
+                raise not_unitary(keyword(node, "reset"))
+            case _ if node.kind == "measure" or node.find("measured"):
+                raise ProverError("definition", "A gate's definition cannot measure.", node)
+            case _:
+                raise ProverError("definition", "A gate's definition can hold only gates and for loops.", node)
 
 
 def _local_wires(operands: Node, wires: Mapping[str, int]) -> Wires:
@@ -177,7 +222,3 @@ def distinct(wires: Sequence[int], operands: Node) -> Wires:
         again = next(place for place, wire in enumerate(wires) if wire in wires[:place])
         raise ProverError("dimension", "This gate is on one qubit twice.", operands[again])
     return tuple(wires)
-
-
-def too_many(at: Node) -> ProverError:
-    return ProverError("limit", f"With this, the circuit would expand to more than {MAX_GATES:,} gates.", at)

@@ -1,41 +1,63 @@
 """Where the versions 2 and 3 of OpenQASM read one text in two ways, and which of them a file is that does not say."""
 
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Callable, Iterable
 
 from qprove.syntax.errors import ProverError
+from qprove.syntax.qasm.numbers import Numbers
+from qprove.syntax.qasm.record import QasmError, Spot
+from qprove.syntax.qasm.refusals import not_a_power
+from qprove.syntax.qasm.standard import STANDARD_FILES
 from qprove.syntax.tree import Node
 
-_ONLY_IN_3 = {"qubit", "bit", "input", "const", "@", "=", "PHYSICAL"}
-_VERSION_OF_FILE = {"qelib1.inc": 2, "stdgates.inc": 3}
+_TOKENS_OF_3 = {"qubit", "bit", "input", "const", "@", "=", ":", "PHYSICAL", "TIME"}
+_PARTS_OF_3 = {"loop", "box", "set", "constant"}
 
 
-def versions_shown(tokens: Iterable[Node]) -> Iterator[int]:
-    for token in tokens:
-        if token.kind in _ONLY_IN_3 or token.text == "gphase":
-            yield 3
-        elif token.kind == "STRING" and token.text[1:-1] in _VERSION_OF_FILE:
-            yield _VERSION_OF_FILE[token.text[1:-1]]
+class Version:
+    def __init__(self, spot: Callable[[Node | None], Spot]) -> None:
+        self._spot = spot
+        self.number: int | None = None
+        #: Whether the file itself has a version line, and not only one that it includes.
+        self.is_stated = False
+        # Without that line: the versions that the text shows, and the first thing that version 3 would refuse.
+        self.shown: set[int] = set()
+        self._refusal: QasmError | None = None
 
+    def observe(self, statement: Node, tokens: Iterable[Node]) -> None:
+        for token in tokens:
+            if token.kind in _TOKENS_OF_3 or token.text == "gphase":
+                self.shown.add(3)
+            elif token.kind == "STRING" and token.text[1:-1] in STANDARD_FILES:
+                self.shown.add(STANDARD_FILES[token.text[1:-1]])
+            elif token.text == "^" and token.kind == "**":
+                self._refuse_in_3(not_a_power(token))
+        if any(part.kind in _PARTS_OF_3 for part in statement.walk()):
+            self.shown.add(3)
 
-def integer_quotients(statement: Node, integers: Container[str]) -> Iterator[Node]:
-    """`integers` are the names of the constants of that type, which a gate's own names hide."""
-    own = {name.text for part in ("parameters", "qubit_names") for name in statement.find(part) or ()}
-    for part in statement.walk():
-        leaves = (leaf.text for leaf in part.walk() if not leaf.children)
-        if part.kind == "div" and all(leaf.isdecimal() or (leaf in integers and leaf not in own) for leaf in leaves):
-            yield part
+    def check_quotients(self, node: Node, numbers: Numbers) -> None:
+        """OpenQASM 3 takes 1/2 for 0 and OpenQASM 2 for a half, and tools differ on which they follow."""
+        if self.is_stated and self.number == 2:
+            return
+        try:
+            for part in node.walk():
+                if part.kind == "div" and numbers.is_integer(part):
+                    numbers.whole(part, "This quotient of two integers")
+        except ProverError as error:
+            error.hint = "OpenQASM 3 would round it down. For a fraction, write 1.0 / 2."
+            self._refuse_in_3(error)
 
+    def _refuse_in_3(self, refusal: ProverError) -> None:
+        """What shows the version may come last, so a refusal waits for the end of the file."""
+        if self.number == 3:
+            raise refusal
+        self._refusal = self._refusal or QasmError(refusal, self._spot(refusal.at))
 
-def not_a_power(caret: Node) -> ProverError:
-    return ProverError("syntax", "In OpenQASM 3, ^ is not a power.", caret, "Write ** for a power.")
-
-
-def without_version_line(refusal: ProverError, shown: set[int]) -> ProverError | None:
-    """What becomes of version 3's refusal of a text that version 2 reads, given the versions that the file shows."""
-    if shown == {2}:
-        return None
-    if 3 in shown:
-        hint = f"{refusal.hint} The file has no version line, and uses what only version 3 has."
-        return ProverError(refusal.kind, str(refusal), None, hint)
-    message = "The versions 2 and 3 of OpenQASM read this differently, and the file does not say which it is."
-    return ProverError("syntax", message, None, "Begin the file with OPENQASM 2.0; or with OPENQASM 3.0;")
+    def conclude(self) -> None:
+        if (refusal := self._refusal) is None or self.shown == {2}:
+            return
+        if 3 in self.shown:
+            hint = f"{refusal.hint} The file has no version line, and uses what only version 3 has."
+            raise QasmError(ProverError(refusal.kind, str(refusal), None, hint), refusal.spot)
+        message = "The versions 2 and 3 of OpenQASM read this differently, and the file does not say which it is."
+        hint = "Begin the file with OPENQASM 2.0; or with OPENQASM 3.0;"
+        raise QasmError(ProverError("syntax", message, None, hint), refusal.spot)
