@@ -1,7 +1,8 @@
 """The Python API: a thin shell over `document`, like the command line. docs/python.md is its manual."""
 
 from qprove.api.calls import Options, ProofError
-from qprove.api.functions import Report, check_file, check_string, equiv, prove, term
+from qprove.api.comparisons import equiv
+from qprove.api.functions import Report, check_file, check_string, prove, term
 from qprove.api.sessions import Session
 from qprove.api.terms import Goal, Lemma, Term
 
