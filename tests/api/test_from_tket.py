@@ -1,5 +1,7 @@
 """tket's circuits mean to qprove what they mean to tket."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
 import sympy
@@ -20,13 +22,12 @@ t = sympy.Symbol("t")
 
 
 def holding(name):
-    """tket does not say how many angles and qubits a gate takes, but refuses wrong counts."""
-    for width in (3, 2, 1, 0):
-        for count in range(4):
-            try:
-                return Circuit(3).add_gate(getattr(OpType, name), ANGLES[:count], [2, 0, 1][:width]).add_phase(0.1)
-            except (RuntimeError, ValueError):
-                continue
+    """tket does not say how many angles a gate takes, but refuses a wrong count."""
+    for count in range(4):
+        with suppress(RuntimeError, ValueError):
+            op = tk.Op.create(getattr(OpType, name), ANGLES[:count])
+            width = 3 if name.startswith(("Cn", "NPhased", "PhaseGadget")) else op.n_qubits
+            return Circuit(3).add_gate(op.type, ANGLES[:count], [2, 0, 1][:width]).add_phase(0.1)
     raise AssertionError(name)
 
 

@@ -105,6 +105,9 @@ class _Translator:
     def _steps(self, op: Any, wires: Sequence[int], bits: Sequence[str] = ()) -> list[Step]:
         standard = _STANDARD.get(getattr(op, "base_class", None), "")
         is_closed = not isinstance(op, qk.ControlledGate) or op.ctrl_state == (1 << op.num_ctrl_qubits) - 1
+        if standard == "u" and len(op.params) == 4:  # The base of a controlled cu, with cu's phase.
+            *angles, gamma = map(self._angle, op.params)
+            return [gate("u", wires, *angles), *programs.phase(gamma)]
         if standard in _NAMES and is_closed:
             return [gate(_NAMES[standard], wires, *map(self._angle, op.params))]
         if standard == "u2":
