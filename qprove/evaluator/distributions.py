@@ -114,7 +114,9 @@ class Distributions:
                 if top:
                     pivots[top] = (parity, p, q)
                 elif (p[0], p[1] & ~zero, p[2]) != (q[0], q[1] & ~zero, q[2]):
-                    return self._first(self._means(s, tuple(bits(parity))[::-1], Budget(LARGE)) for s in self._telling(p, q))
+                    return self._first(
+                        self._means(s, tuple(bits(parity))[::-1], Budget(LARGE)) for s in self._telling(p, q)
+                    )
         return None
 
     def _telling(self, p: Pauli, q: Pauli) -> Iterator[str]:

@@ -164,7 +164,8 @@ def test_a_controlled_u_gets_a_note(read, text, count):
 
 
 def test_steps_come_in_the_order_of_time_with_their_lines(read):
-    body = "qubit[2] q;\nh q[0];\n// h\nh q[0];\nbit c = measure q[0];\nreset q[0];\nif (c) {\nc = measure q[1];\nx q[0];\n}"
+    body = "qubit[2] q;\nh q[0];\n// h\nh q[0];\nbit c = measure q[0];\nreset q[0];\n"
+    body += "if (c) {\nc = measure q[1];\nx q[0];\n}"
     steps = list(read(f"{THREE}{body}\nelse z q[0];", dynamic=True).steps())
     assert [type(step) for step in steps] == [Applied, Applied, Measurement, Reset, Measurement, Applied, Applied]
     assert [(step.line, step.condition) for step in steps if isinstance(step, Applied)] == [

@@ -86,7 +86,9 @@ def negligible(enough: Fraction) -> float:
 
 def decimal(z: complex, error: float) -> str:
     places = min(max(math.floor(-math.log10(2 * error + 1e-300)), 0), 12)
-    re, im = (f"{round(part, places) + 0.0:.{places}f}".rstrip("0" * bool(places)).rstrip(".") for part in (z.real, z.imag))
+    re, im = (
+        f"{round(part, places) + 0.0:.{places}f}".rstrip("0" * bool(places)).rstrip(".") for part in (z.real, z.imag)
+    )
     text = re if im == "0" else f"{re} {'-' if im[0] == '-' else '+'} {im.lstrip('-')} * Ci"
     return f"{text} (to within 1e-{places})"
 

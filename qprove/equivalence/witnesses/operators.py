@@ -127,7 +127,9 @@ class Trials:
             part = f"{inside} × ψ has a part orthogonal to ψ, of length {at_least(size)} or more"
             if overlap is None:
                 reason = f"{where}{part}, and would have none if they agreed{note}"
-                yield bound(size, f"the part of {inside} × ∣ψ⟩ orthogonal to ψ", f"{at_least(size)} or more", "0", reason, start)
+                yield bound(
+                    size, f"the part of {inside} × ∣ψ⟩ orthogonal to ψ", f"{at_least(size)} or more", "0", reason, start
+                )
             else:
                 left, right = decimal(overlap, error), "a number of modulus 1" if self._pair.up_to_phase else "1"
                 reason = f"{where}{entry} is {left}, and would be {right} if they agreed: {part}{note}"
@@ -138,13 +140,17 @@ class Trials:
         if not self._pair.up_to_phase:
             if (size := math.hypot(astray, abs(overlap - 1)) / SAFETY - error) > 0:
                 left = decimal(overlap, error)
-                yield bound(size, entry, left, "1", f"{where}{entry} is {left}, and would be 1 if they agreed{note}", start)
+                yield bound(
+                    size, entry, left, "1", f"{where}{entry} is {left}, and would be 1 if they agreed{note}", start
+                )
             return
         for other, value, blur in self._overlaps.values():
             if (size := _apart(overlap, error, value, blur)) > 0:
                 left, right = decimal(overlap, error), decimal(value, blur)
                 reason = f"{where}{entry} is {left}, but with ψ = {other.name} it is {right}"
-                yield bound(size, entry, left, right, f"{reason}, and one global phase cannot be both{note}", start, other)
+                yield bound(
+                    size, entry, left, right, f"{reason}, and one global phase cannot be both{note}", start, other
+                )
 
     def triggers(self, budget: float) -> Iterator[Input]:
         """Basis states that are likely to set all the controls of a wide gate, by running back from there."""

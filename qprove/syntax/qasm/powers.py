@@ -33,7 +33,10 @@ _PLAIN = {
     "id": Family("p", 0, Fraction(0)),
 }
 _CONTROLLED = {
-    **{f"c{name}": (name, 1) for name in "x y z h s sdg sx rx ry rz p phase u1 swap".split()},
+    **{
+        f"c{name}": (name, 1)
+        for name in ["x", "y", "z", "h", "s", "sdg", "sx", "rx", "ry", "rz", "p", "phase", "u1", "swap"]
+    },
     **{"ccx": ("x", 2), "ccz": ("z", 2), "c3x": ("x", 3), "c4x": ("x", 4), "c3sx": ("sx", 3), "c3sqrtx": ("sx", 3)},
 }
 FAMILIES = _PLAIN | {name: _PLAIN[base]._replace(controls=count) for name, (base, count) in _CONTROLLED.items()}

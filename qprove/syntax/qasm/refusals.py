@@ -4,9 +4,10 @@ from qprove.syntax.errors import ProverError
 from qprove.syntax.tree import Node
 
 MAX_GATES = 1_000_000
-BEYOND_GATES = frozenset(
-    "while switch break continue end return def defcal cal defcalgrammar extern output array complex".split()
-)
+BEYOND_GATES = {
+    *("while", "switch", "break", "continue", "end", "return"),
+    *("def", "defcal", "cal", "defcalgrammar", "extern", "output", "array", "complex"),
+}
 _NOT_UNITARY = {
     "reset": "reset is not unitary, so a circuit with it has no matrix.",
     "if": "An if depends on a measurement, so a circuit with it has no matrix.",

@@ -22,7 +22,7 @@ TRAPPED_ION = {"U1q": "r", "Rz": "rz", "RZZ": "rzz", "ZZ": "ZZ", "Rxxyyzz": "Rxx
 #: What only modifiers lead to.
 NOT_GATES = ("negctrl", "x_phase", "y_phase", "h_phase", "swap_phase")
 #: The text of hqslib1.inc gives these other matrices than tket, which writes such files, takes them for.
-_DISPUTED = ("cu3", "c3sqrtx", "c4x")
+_DISPUTED = ("cu3", "c3sqrtx")
 
 
 class Standard:
