@@ -48,11 +48,12 @@ class Budget:
     def __init__(self, steps: int) -> None:
         self._steps = steps
 
-    def spend(self, steps: int) -> None:
+    def spend(self, steps: int, ahead: int = 0) -> None:
+        """It gives up early if the steps that are likely `ahead` are not there."""
         if due:
             poll()
         self._steps -= steps
-        if self._steps < 0:
+        if self._steps < ahead:
             raise OutOfReach
 
 
