@@ -54,7 +54,14 @@ def test_a_layout_is_a_dict_or_a_path(tmp_path):
 
 @pytest.mark.parametrize(
     "options",
-    [{"tolerance": -1}, {"zero": 3}, {"zero": [5]}, {"zero": "some"}, {"layout": {"initial": [0, 1]}}, {"layout": True}],
+    [
+        {"tolerance": -1},
+        {"zero": 3},
+        {"zero": [5]},
+        {"zero": "some"},
+        {"layout": {"initial": [0, 1]}},
+        {"layout": True},
+    ],
 )
 def test_a_bad_option_is_a_value_error(options):
     with pytest.raises(ValueError):

@@ -35,7 +35,11 @@ def gates():
     yield from (cirq.DiagonalGate([1, 2, 3, 4]), cirq.TwoQubitDiagonalGate([1, 2, 3, 4]))
     yield from (cirq.ThreeQubitDiagonalGate(range(8)), cirq.QuantumFourierTransformGate(3))
     yield from (cirq.PhaseGradientGate(num_qubits=2, exponent=0.3), cirq.ParallelGate(cirq.Y**0.3, 2))
-    yield from (cirq.DensePauliString("XYZ", coefficient=-1j), cirq.SingleQubitCliffordGate.X_sqrt, cirq.CliffordGate.CNOT)
+    yield from (
+        cirq.DensePauliString("XYZ", coefficient=-1j),
+        cirq.SingleQubitCliffordGate.X_sqrt,
+        cirq.CliffordGate.CNOT,
+    )
     yield cirq.PauliStringPhasorGate(cirq.DensePauliString("XY"), exponent_neg=0.3, exponent_pos=0.1)
     yield cirq.PauliInteractionGate(cirq.X, True, cirq.Y, False, exponent=0.3)
     yield from (cirq.BooleanHamiltonianGate(["x", "y"], ["x ^ y"], 0.3), cirq.GlobalPhaseGate(1j).controlled(2))
@@ -76,7 +80,9 @@ def test_the_routers_maps_are_a_layout():
     assert equiv(source, routed, layout={"initial": initial, "final": {q: swaps[at] for q, at in initial.items()}})
 
 
-@pytest.mark.parametrize(("test", "holds"), [("k", True), (sympy.Eq(sympy.Symbol("k"), 2), True), (sympy.Eq(sympy.Symbol("k"), 1), False)])
+@pytest.mark.parametrize(
+    ("test", "holds"), [("k", True), (sympy.Eq(sympy.Symbol("k"), 2), True), (sympy.Eq(sympy.Symbol("k"), 1), False)]
+)
 def test_a_condition_reads_its_key(test, holds):
     read, last = cirq.measure(a, b, key="k", invert_mask=(True,)), cirq.measure(c, key="out")
     circuit = cirq.Circuit(read, cirq.X(c).with_classical_controls(test), last)
@@ -85,6 +91,9 @@ def test_a_condition_reads_its_key(test, holds):
 
 
 def test_what_has_no_translation_is_named():
-    for op, name in ((cirq.depolarize(0.1)(a), "depolarize"), (cirq.IdentityGate(1, (3,))(cirq.LineQid(0, 3)), "qubit")):
+    for op, name in (
+        (cirq.depolarize(0.1)(a), "depolarize"),
+        (cirq.IdentityGate(1, (3,))(cirq.LineQid(0, 3)), "qubit"),
+    ):
         with pytest.raises(ProofError, match=name):
             equiv(cirq.Circuit(op), cirq.Circuit(op))

@@ -54,7 +54,10 @@ def boxes():
 @pytest.mark.parametrize("box", list(boxes()), ids=lambda box: box.type.name)
 def test_a_box_has_its_matrix(box):
     circuit = Circuit(3).add_gate(box, [2, 0, 1][: box.n_qubits])
-    assert_has_matrix(circuit, circuit.get_unitary())
+    opened = circuit.copy()
+    if box.type == OpType.CircBox:  # tket's simulator overlooks a permutation inside a box, and its compiler does not.
+        passes.DecomposeBoxes().apply(opened)
+    assert_has_matrix(circuit, opened.get_unitary())
 
 
 def test_the_implicit_permutation_counts():

@@ -199,7 +199,9 @@ class _Translator:
         if parts is not None and (not has_matrix or isinstance(thing, _FAITHFUL) or _is_decomposition(op, parts)):
             return self._all(parts)
         if not cirq.has_unitary(op):
-            raise Untranslatable(f"The operation {op} has no unitary matrix, and no decomposition that is known to fit.")
+            raise Untranslatable(
+                f"The operation {op} has no unitary matrix, and no decomposition that is known to fit."
+            )
         matrix = cirq.unitary(op) if len(wires) <= MAX_QUBITS else None
         return from_matrix(f"the operation {op}", matrix, wires, self._spelling)
 

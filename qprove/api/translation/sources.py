@@ -94,7 +94,9 @@ def _translator(circuit: Any) -> ModuleType | None:
     for kind in type(circuit).__mro__:
         if name := _TRANSLATORS.get(kind.__module__.partition(".")[0]):
             return import_module(f"{__package__}.{name}")
-    raise TypeError(f"equiv takes a path, OpenQASM text or a Qiskit, Cirq or tket circuit, not {type(circuit).__name__}")
+    raise TypeError(
+        f"equiv takes a path, OpenQASM text or a Qiskit, Cirq or tket circuit, not {type(circuit).__name__}"
+    )
 
 
 def _source(given: str | PathLike[str], name: str) -> Source:
