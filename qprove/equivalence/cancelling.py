@@ -139,7 +139,7 @@ class Cancelling:
         if (attempt := (tuple(wires), tuple(ours), tuple(theirs))) in self._failed:
             return False
         self._failed.add(attempt)
-        middle = reduce(np.kron, [self.residues[wire] for wire in wires])
+        middle: Matrix = reduce(lambda a, b: np.asarray(np.kron(a, b)), [self.residues[wire] for wire in wires])
         firsts = [(i, a @ middle) for i, a in self.a.products(wires, ours)]
         seconds = [(j, b.conj().T) for j, b in self.b.products(partners, theirs)]
         for (i, a), (j, b) in sorted(product(firsts, seconds), key=lambda both: both[0][0] + both[1][0])[1:]:

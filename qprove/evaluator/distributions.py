@@ -114,9 +114,8 @@ class Distributions:
                 if top:
                     pivots[top] = (parity, p, q)
                 elif (p[0], p[1] & ~zero, p[2]) != (q[0], q[1] & ~zero, q[2]):
-                    return self._first(
-                        self._means(s, tuple(bits(parity))[::-1], Budget(LARGE)) for s in self._telling(p, q)
-                    )
+                    wires = tuple(sorted(bits(parity)))
+                    return self._first(self._means(state, wires, Budget(LARGE)) for state in self._telling(p, q))
         return None
 
     def _telling(self, p: Pauli, q: Pauli) -> Iterator[str]:
@@ -170,7 +169,7 @@ class Distributions:
                 (state := Exact(x, budget, steps // 8)).run(side)
                 for y, z in state.amplitudes.items():
                     rows[y].append((x, z))
-            entries.append(sums := defaultdict(lambda: ZERO))
+            entries.append(sums := defaultdict[tuple[int, int, int], Scalar](lambda: ZERO))
             for y, row in rows.items():
                 for (x, u), (other, v) in combinations_with_replacement(row, 2):
                     budget.spend(4 * len(u.terms) * len(v.terms))
@@ -179,9 +178,9 @@ class Distributions:
         places = sorted((k for k in a.keys() | b.keys() if a[k] - b[k]), key=lambda k: (k[0] != k[1], k))
         if not places:
             return None
+        named = self._basis_state
         return self._first(
-            Disagreement(*map(self._basis_state, k[:2]), self._measured, k[2], a[k], b[k], gap(a[k], b[k]))
-            for k in places
+            Disagreement(named(k[0]), named(k[1]), self._measured, k[2], a[k], b[k], gap(a[k], b[k])) for k in places
         )
 
     # Methods that can only find a difference
