@@ -160,7 +160,7 @@ class _Miter:
         options = []
         for leg, number in enumerate(heads):
             gate = self._gates[number] if number >= 0 else None
-            if isinstance(gate, Dense) and gate.wires[0] == leg and all([heads[x] == number for x in gate.wires]):
+            if isinstance(gate, Dense) and gate.wires[0] == leg and all(heads[x] == number for x in gate.wires):
                 blocks = list(dict.fromkeys([self._blocks[x] for x in gate.wires]))
                 options.append((sum([len(block.legs) for block in blocks]), self._times[number], number, blocks))
         options.sort()
@@ -189,7 +189,7 @@ class _Miter:
                 if (met := self._meeting(tensor, gate, fronts)) is None:
                     continue
                 done, error = (leg, met[0]), error + met[1]
-            elif all([x in fronts and queues[x][fronts[x]] == number for x in gate.wires]):
+            elif all(x in fronts and queues[x][fronts[x]] == number for x in gate.wires):
                 poll()
                 tensor, done, size = tensor.applied(*gate), gate.wires, len(gate.matrix)
                 error += gamma(size) * size**0.5 * spread

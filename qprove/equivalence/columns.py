@@ -1,4 +1,4 @@
-"""A bound from the whole matrix B† A, on every allowed input at once. It needs few wires, and no likeness of the two."""
+"""A bound from the whole matrix B† A, on every allowed input at once. It needs few wires, and no likeness."""
 
 import cmath
 import math
@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from qprove.circuits import Wires
-from qprove.equivalence.fusion import Dense, Fused
+from qprove.equivalence.fusion import Dense, Fused, there_and_back
 from qprove.equivalence.pair import Pair
 from qprove.equivalence.rounding import LIBM, Matrix, compounded, frobenius, norm_at_most, product_error
 from qprove.equivalence.tensors import MAX_LEGS, NEGLIGIBLE, Tensor, best_multiple
@@ -28,18 +28,12 @@ def work_on_columns(pair: Pair, a: Fused, b: Fused) -> float:
 
 def distance_by_columns(pair: Pair, a: Fused, b: Fused) -> float:
     """For circuits whose work is finite."""
-    names = {b.places[pair.outputs[end]]: wire for end, wire in enumerate(a.places)}
-    gates = [gate for gate in a.gates if isinstance(gate, Dense)] + [
-        Dense(gate.matrix.conj().T, tuple([names[wire] for wire in gate.wires]))
-        for gate in reversed(b.gates)
-        if isinstance(gate, Dense)
-    ]
+    gates, ends = there_and_back(a, b, pair.outputs)
     inputs = np.zeros(1, dtype=np.int64)
     for wire in range(pair.width):
         inputs = 2 * inputs if wire in pair.zero else (2 * inputs[:, None] + np.arange(2)).reshape(-1)
     clusters, shares = _clustered(gates)
     shares += a.error + b.error + sum(product_error(len(m), len(m), len(inputs)) for m, _ in clusters)
-    ends = [names[wire] for wire in range(pair.width)]
     batches = np.split(inputs, max(1, len(inputs) >> max(_BATCH_LEGS - pair.width, 2)))
     images = (_images(clusters, batch, ends) for batch in batches)
     if len(inputs) << pair.width <= 1 << MAX_LEGS - 2:

@@ -66,6 +66,16 @@ def fused(gates: Iterable[tuple[Term, Wires]], width: int, floating: Floating) -
     return _in_runs(circuit)
 
 
+def there_and_back(a: Fused, b: Fused, outputs: Wires) -> tuple[list[Dense], Wires]:
+    """The gates of B† A, and for each wire the place where they leave it. Raises OutOfReach if there are inputs."""
+    first, second = ([gate for gate in side.gates if isinstance(gate, Dense)] for side in (a, b))
+    if len(first) + len(second) < len(a.gates) + len(b.gates):
+        raise OutOfReach
+    names = {b.places[outputs[end]]: wire for end, wire in enumerate(a.places)}
+    back = [Dense(matrix.conj().T, tuple([names[wire] for wire in wires])) for matrix, wires in reversed(second)]
+    return first + back, tuple([names[wire] for wire in range(len(outputs))])
+
+
 def _read(gates: Iterable[tuple[Term, Wires]], width: int, floating: Floating) -> Fused:
     found, phase, error = list[Gate](), ZERO, 0.0
     for term, wires in flattened(gates):

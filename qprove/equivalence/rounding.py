@@ -1,4 +1,4 @@
-"""Bounds on the rounding errors of matrix arithmetic, after Higham, Accuracy and Stability of Numerical Algorithms, ch. 3.
+"""Bounds on rounding errors, after chapter 3 of Higham, Accuracy and Stability of Numerical Algorithms.
 
 Assumed: doubles follow IEEE 754; a matrix product sums the products of entries, in any order, fused or not, and by no
 scheme such as Strassen's; the C library's sine and cosine are within `LIBM` of the truth. Nothing is assumed of a

@@ -6,6 +6,7 @@ from contextlib import suppress
 from fractions import Fraction
 
 from qprove.equivalence.blocks import Effort, distance_left, remainder
+from qprove.equivalence.chains import distance_by_chain
 from qprove.equivalence.columns import distance_by_columns, work_on_columns
 from qprove.equivalence.floating import Floating
 from qprove.equivalence.fusion import Fused, fused
@@ -14,7 +15,8 @@ from qprove.equivalence.rotations import distance_by_rotations
 from qprove.equivalence.rounding import as_fraction
 from qprove.evaluator.matrices import OutOfReach
 
-_QUICK_WORK, _FAIR_WORK, _MAX_WORK = 1 << 22, 1 << 26, 1 << 34
+#: Counts of products. A billion take about a second.
+_QUICK_WORK, _FAIR_WORK, _CHAIN_WORK, _MAX_WORK = 1 << 22, 1 << 26, 1 << 33, 1 << 34
 #: Steps that cost no more than this are tried first: they mend rounding, and never take a small gate for none.
 _TIGHT = 1e-10
 _LOOSEST = 0.1
@@ -68,6 +70,9 @@ def _bounds(pair: Pair, enough: float, quick: bool = False) -> Iterator[float]:
         yield from by_blocks(Effort(limit, most))
         if limit > _TIGHT:
             yield from by_rotations(limit)
+    if work > _FAIR_WORK:
+        with suppress(OutOfReach):
+            yield distance_by_chain(pair, a, b, most, int(min(work, _CHAIN_WORK)))
     if work > _MAX_WORK:
         yield from by_blocks(Effort(limits[-1], most, legs=20, work=1 << 29))
     elif work > _FAIR_WORK:

@@ -12,6 +12,7 @@ from qprove.document import qasm_files
 from qprove.document.library import Library
 from qprove.equivalence import columns
 from qprove.equivalence.blocks import Effort, distance_left, remainder
+from qprove.equivalence.chains import distance_by_chain
 from qprove.equivalence.floating import Floating
 from qprove.equivalence.fusion import fused
 from qprove.equivalence.pair import Pair, Side
@@ -140,6 +141,7 @@ def bounds(pair):
             yield distance_by_rotations(pair, floating, limit)
     if columns.work_on_columns(pair, a, b) < math.inf and (pair.up_to_phase or a.phase == b.phase):
         yield columns.distance_by_columns(pair, a, b)
+        yield distance_by_chain(pair, a, b, 1, 1 << 30)
     yield distance_at_most(pair, MILLIONTH) or math.inf
 
 
@@ -224,6 +226,16 @@ def test_an_ancilla_must_be_clean_and_be_left_so(read, width):
     assert distance_at_most(read(width, first, second + compute, zero=clean), MILLIONTH) < 1e-10
     for pair in (read(width, first, second + compute), read(width, first, second, zero=clean)):
         assert (distance_at_most(pair, MILLIONTH) or 2) > 1
+
+
+def test_a_chain_compares_unlike_circuits_on_many_wires(read):
+    ladder = [f"cx q[{wire}], q[{wire + 1}];" for wire in range(19)]
+    fan = " ".join(f"cx q[{wire}], q[19];" for wire in range(19))
+    first = f"{' '.join(ladder)} rz(1) q[19]; {' '.join(reversed(ladder))} swap q[0], q[7];"
+    for angle, least, most in (("1", 0, 1e-7), ("1.0000001", 4.9e-8, 1e-3)):
+        pair = read(20, first, f"{fan} rz({angle}) q[19]; {fan} swap q[0], q[7];")
+        a, b = (fused(side.gates, 20, Floating(pair.angles)) for side in (pair.a, pair.b))
+        assert least < distance_by_chain(pair, a, b, 1, 1 << 30) < most
 
 
 def test_columns_that_are_not_kept_are_still_counted(read, monkeypatch):
