@@ -108,12 +108,12 @@ def _distance_notes(inquiry: Inquiry, tolerance: Fraction | None) -> Iterator[st
     ]
     said = f"The {what} is {' and '.join(bounds) or 0}."
     if tolerance:
-        if bounds or most == 0:
+        if most is not None or (least and inquiry.verdict == "undecided"):  # A witness gives its own bound.
             yield said
     elif inquiry.verdict != "equivalent" and most and most <= CLEAR:
-        enough = approximately(max(10 * most, Fraction(1, 10**12)), 1, ROUND_CEILING)
+        enough = f"1e{max(math.ceil(math.log10(2 * most)), -12)}"
         yield f"{said} That may come from rounding angles, and --tolerance {enough} would accept it."
-    elif inquiry.verdict == "undecided":
+    elif inquiry.verdict != "equivalent" and not inquiry.is_far():
         yield "If a compiler has rounded the angles, --tolerance 1e-9 asks whether the circuits are that close."
 
 
@@ -134,7 +134,7 @@ def _fault_notes(paired: Pairing, inquiry: Inquiry, options: Options, names: tup
     from qprove.equivalence import faults  # It loads NumPy.
 
     def permutation() -> Wires | None:
-        is_placed = options.layout is not None or options.outcomes
+        is_placed = options.layout is not None or options.outcomes or (inquiry.at_most or 2) < 1
         return None if is_placed else faults.permutation(pair, inquiry.accepts, tolerance)
 
     if outputs := inquiry.briefly(permutation, 2 * EXPLAINING):

@@ -92,23 +92,26 @@ class Inquiry:
     def _decide_exactly(self) -> None:
         """NumPy is loaded only for a pair that is slow to decide, or that may be close."""
         has_ended = self._ends(self._exactly, EXACT_TURN if self._left() > 4 * EXACT_TURN else None)
-        if self.verdict == "equivalent" or self._is_far():
+        if self.verdict == "equivalent" or self.is_far():
             return
         quick, below, *slower = self._bounds(CLEAR, Fraction(0))
         if self.verdict == "undecided":
             self.briefly(below, self._left() / 2 if has_ended else ASIDE)
         for method in (quick, *slower):
-            if not self._is_far() and (self.at_most is None or self.at_most > CLEAR):
+            if not self.is_far() and (self.at_most is None or self.at_most > CLEAR):
                 self.briefly(method)
         if self.verdict == "undecided" and not has_ended:
             with suppress(*GIVING_UP):
                 self._exactly()
 
-    def _is_far(self) -> bool:
+    def is_far(self) -> bool:
+        """Whether the circuits are known to differ by more than rounding explains."""
         size = self.counterexample and self.counterexample.get("size")
         return max(self.at_least or 0, float(size or 0)) > 2 * CLEAR
 
     def _exactly(self) -> None:
+        if self.at_least:
+            return
         notes = list[str]()
         found = exact.counterexample(self.pair, self._scope, notes)
         if found is None:

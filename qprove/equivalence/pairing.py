@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from qprove.circuits import Wires
 from qprove.document import qasm_files
@@ -26,6 +26,19 @@ class Pairing(NamedTuple):
     qubits: int
     kept: Wires
     notes: list[str]
+
+
+class _Lines(Sequence[int]):
+    """Counted at first need, since only a fault has any use for them."""
+
+    def __init__(self, record: Record) -> None:
+        self._count, self._lines = len(record.placed), cache(record.lines)
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._lines()[index]
 
 
 def pair_of(library: Library, first: Source, second: Source, options: Options) -> Pair:
@@ -72,7 +85,7 @@ def pairing(library: Library, first: Source, second: Source, options: Options) -
         measurement.require_unitary(a, zero, names[1])
         measurement.require_unitary(b, {order[wire] for wire in zero}, names[0])
         notes += measurement.dropped(a, b, *names, final)
-        left, right = Side(a.placed, a.lines()), _moved(Side(b.placed, b.lines()), place)
+        left, right = Side(a.placed, _Lines(a)), _moved(Side(b.placed, _Lines(b)), place)
 
     up_to_phase = options.outcomes or not options.exact_phase
     pair = Pair(width, left, right, angles, layout.completed(width, ends), frozenset(zero), measured, up_to_phase)

@@ -60,7 +60,7 @@ def test_wires():
         ('{"initial": [0, 1], "final": [-1, 1]}', "Entry 0", "-1"),
         ('{"initial": [0, 1], "final": [0, 3]}', "past the second circuit's last, 2", "3"),
         ('{"initial": [2, 2], "final": [0, 1]}', "wire 2 twice", "2],"),
-        ("[" * 100_000, "nested", "["),
+        (f"[{'1' * 5000}]", "too long a number", "["),
     ],
     ids=range(9),
 )
