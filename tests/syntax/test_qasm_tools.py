@@ -224,6 +224,7 @@ def test_a_condition_has_exactly_one_case_for_each_outcome_that_meets_it(read, t
         ("for int i in [0:10**30] { }", "[0:10**30]", "turns"),
         ("for uint i in [-1:1] { }", "[-1:1]", "does not fit"),
         ("for int i in [0:1] { qubit r; }", "qubit r;", "inside a block"),
+        pytest.param("{" * 201 + "}" * 201, "{}", "nested at most", id="deep"),
         ("rz(-1 % 3) q;", "-1 % 3", "opposite signs"),
         ("rz(2 * angle(4)) q;", "angle(4)", "wraps"),
         ("rz(angle[8](1)) q;", "angle[8](1)", "round"),

@@ -18,6 +18,7 @@ from qprove.syntax.qasm.versions import Version
 from qprove.syntax.scope import Scope
 from qprove.syntax.tree import Node
 
+MAX_DEPTH = 200
 _OUTERMOST = {
     "version": "The version",
     "include": "An include",
@@ -115,6 +116,8 @@ class Program(Record):
     # Blocks
 
     def _inside(self, body: Node, numbers: Numbers, condition: Condition) -> None:
+        if len(self._registers.named.maps) > MAX_DEPTH:
+            raise ProverError("limit", f"Blocks may be nested at most {MAX_DEPTH} deep.", body)
         outside = self._numbers, self._registers.named, self._condition
         self._numbers, self._condition = numbers.inner(), condition
         self._registers.named = self._registers.named.new_child()
