@@ -180,6 +180,7 @@ class _Miter:
         tensor, error = joined(blocks)
         queues, fronts, spread = self._queues, {leg: self._fronts[leg] for leg in tensor.legs}, tensor.spread()
         pending, cost = list(tensor.legs), _OVERHEAD + tensor.entries.size
+        done: Wires
         while pending:
             leg = pending.pop()
             if (number := queues[leg][fronts[leg]]) < 0:

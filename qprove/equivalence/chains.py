@@ -80,14 +80,14 @@ def _factored(matrix: Matrix, truncating: bool) -> tuple[Matrix, Matrix, float]:
 
 def _stretch(isometry: Matrix) -> float:
     """At least 1, and at least the operator norm."""
-    rows, columns = isometry.shape
+    rows, columns = len(isometry), len(isometry.T)
     off = frobenius(isometry.conj().T.dot(isometry) - np.eye(columns)) * SAFETY
     return 1 + off + gamma(rows) * columns * (1 + off) + 2 * ROUNDOFF
 
 
 def _minus(first: Sequence[Matrix], second: Sequence[Matrix]) -> list[Matrix]:
     """The sites of a difference, with no rounding. An extra site at each end does the subtracting."""
-    sites = [np.array([1, -1], dtype=np.complex128).reshape(1, 1, 1, 2)]
+    sites: list[Matrix] = [np.array([1, -1], dtype=np.complex128).reshape(1, 1, 1, 2)]
     for a, b in zip(first, second, strict=True):
         site = np.zeros((len(a) + 1, *a.shape[1:3], a.shape[3] + 1), dtype=np.complex128)
         site[:-1, :, :, :-1], site[-1:, :, :, -1:] = a, b

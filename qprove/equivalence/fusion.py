@@ -104,7 +104,9 @@ def _parities(angle: Scalar, wires: Wires) -> Iterator[Gate]:
     for size in range(1, len(wires) + 1):
         for subset in combinations(wires, size):
             ladder = [Dense(_CX, pair) for pair in pairwise(subset)]
-            yield from (*ladder, Rotation(angle if size % 2 else -angle, subset[-1:]), *reversed(ladder))
+            yield from ladder
+            yield Rotation(angle if size % 2 else -angle, subset[-1:])
+            yield from reversed(ladder)
 
 
 def _in_runs(circuit: Fused) -> Fused:

@@ -110,7 +110,7 @@ def _likely_factors(tensor: Tensor, limit: float, unitary: bool) -> list[Legs]:
 
 @cache
 def _scatter() -> NDArray[np.float64]:
-    return np.sqrt(np.arange(_SAMPLES) * 7 + np.pi) % 1
+    return np.array([sqrt(7 * count + np.pi) % 1 for count in range(_SAMPLES)])
 
 
 @cache

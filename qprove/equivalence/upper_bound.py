@@ -29,7 +29,7 @@ def distance_at_most(pair: Pair, enough: Fraction, quick: bool = False) -> Fract
     """
     best = math.inf
     with suppress(OutOfReach):
-        for bound in _bounds(pair, float(min(enough, 2)), quick):
+        for bound in _bounds(pair, float(min(enough, Fraction(2))), quick):
             if bound < best:  # and so it is a number
                 best = bound
                 if (found := as_fraction(best)) is not None and found <= enough:
