@@ -1,6 +1,7 @@
 """Qiskit's circuits mean to qprove what they mean to Qiskit."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -70,7 +71,7 @@ def test_parameters_of_any_name_stay_apart():
     names = ["pi", "q", "a b", "a_b", "_a_b", "input", "x", "1"]
     circuits = [holding(library.RXGate(Parameter(name))) for name in names]
     assert all(equiv(circuit, circuit) for circuit in circuits)
-    assert not any(equiv(a, b) for a, b in zip(circuits, circuits[1:], strict=False))
+    assert not any(equiv(a, b) for a, b in pairwise(circuits))
     assert equiv(circuits[-2], 'include "stdgates.inc"; input float x; qubit q; rx(x) q;')
 
 
