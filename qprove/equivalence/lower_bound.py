@@ -11,14 +11,17 @@ from functools import cache
 from qprove.equivalence.floating import Floating
 from qprove.equivalence.pair import LowerBound, Pair
 from qprove.equivalence.witnesses.distributions import Experiment
+from qprove.equivalence.witnesses.echoes import Echo
 from qprove.equivalence.witnesses.entries import exact_entries
 from qprove.equivalence.witnesses.gates import read
-from qprove.equivalence.witnesses.inputs import given, negligible, products, samples
+from qprove.equivalence.witnesses.inputs import Input, basis_states, given, negligible, products, samples
 from qprove.equivalence.witnesses.operators import Miters, Trials
 from qprove.equivalence.witnesses.states import LARGE, MEDIUM, SMALL
 from qprove.evaluator.matrices import OutOfReach
 
 INPUTS = 8
+#: A run goes on until it shows this much, even where less would do.
+_CLEAR = 1e-3
 
 
 def distance_at_least(pair: Pair, enough: Fraction) -> LowerBound | None:
@@ -38,10 +41,10 @@ def distance_at_least(pair: Pair, enough: Fraction) -> LowerBound | None:
 def _between_operators(pair: Pair, floating: Floating, enough: Fraction) -> Iterator[LowerBound]:
     least, inputs = negligible(enough), products(pair, INPUTS)
     miters = Miters(pair, read(pair.a, floating), read(pair.b, floating), least)
-    whole, shortened, core = (
-        cache(lambda form=form: Trials(pair, getattr(miters, form), float(min(enough, Fraction(2))), least))
-        for form in ("whole", "shortened", "core")
-    )
+    goal = max(float(min(enough, Fraction(2))), _CLEAR)
+    whole = cache(lambda: Trials(pair, miters.whole, goal, least))
+    shortened = cache(lambda: Trials(pair, miters.shortened, goal, least))
+    core = cache(lambda: Trials(pair, miters.core, goal, least))
 
     def thoroughly(trials: Callable[[], Trials], budget: float) -> Iterator[LowerBound]:
         yield from trials().bounds(inputs, budget)
@@ -59,13 +62,25 @@ def _between_operators(pair: Pair, floating: Floating, enough: Fraction) -> Iter
 
 
 def _between_outcomes(pair: Pair, floating: Floating, enough: Fraction) -> Iterator[LowerBound]:
-    experiment, pending = Experiment(pair, floating, negligible(enough)), products(pair, INPUTS)
+    least = negligible(enough)
+    experiment, starts, ends = Experiment(pair, floating, least), products(pair, INPUTS), basis_states(pair, INPUTS)
+    echo = cache(lambda: Echo(pair, read(pair.a, floating), read(pair.b, floating), least))
+
+    def echoed(end: Input, budget: float) -> Iterator[LowerBound]:
+        return echo().bounds(end, budget, max(float(min(enough, Fraction(1))), _CLEAR))
+
     for budget in (SMALL, MEDIUM, LARGE):
-        for start in pending[: 2 if budget == LARGE else INPUTS]:
-            with suppress(OutOfReach):
-                yield from experiment.bounds(start, budget)
-                pending.remove(start)
-        if budget == MEDIUM:
-            with suppress(OutOfReach):
-                for start in experiment.extremes(budget):
-                    yield from experiment.bounds(start, budget)
+        yield from _in_reach(experiment.bounds, starts, budget)
+        yield from _in_reach(echoed, ends, budget)
+        with suppress(OutOfReach):
+            yield from _in_reach(experiment.bounds, list(experiment.extremes(budget)), budget)
+
+
+def _in_reach(
+    run: Callable[[Input, float], Iterator[LowerBound]], pending: list[Input], budget: float
+) -> Iterator[LowerBound]:
+    """Takes inputs off the list as they are run, until one is beyond the budget."""
+    with suppress(OutOfReach):
+        while pending:
+            yield from run(pending[0], budget)
+            del pending[0]

@@ -16,8 +16,9 @@ from qprove.equivalence.options import Options, Text
 from qprove.equivalence.outcomes import _methods, variation_at_most
 from qprove.equivalence.pairing import pair_of
 from qprove.equivalence.witnesses.distributions import Experiment
+from qprove.equivalence.witnesses.echoes import Echo
 from qprove.equivalence.witnesses.gates import read
-from qprove.equivalence.witnesses.inputs import products
+from qprove.equivalence.witnesses.inputs import basis_states, products
 from qprove.equivalence.witnesses.operators import Miters, Trials, image
 from qprove.equivalence.witnesses.states import LARGE, Chain, Dense, Sparse
 
@@ -162,3 +163,20 @@ def test_the_witness_gives_the_values_of_inputs():
 def test_gates_that_no_outcome_depends_on_may_be_dropped(tail):
     body = "input float t; h q; ry(t) q;" + "".join(f"cx q[{i}], q[{i + 1}];" for i in range(29))
     assert variation_at_most(paired(text(30, body + tail), text(30, body), measured=tuple(range(29))), EPSILON) <= EPSILON
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_an_echo_gives_the_chance_of_another_outcome(seed):
+    chance = random.Random(seed)
+    a = drawn(chance, 5, 30)
+    b = faulty(chance, compiled(a, 1), 0.7)
+    b.swap(0, 1)
+    b.swap(1, 2)
+    measured = chance.sample(range(5), 3)
+    pair = paired(a, b, measured=tuple(measured), outputs=(2, 0, 1, 3, 4))
+    floating = Floating(pair.angles)
+    echo = Echo(pair, read(pair.a, floating), read(pair.b, floating), 1e-12)
+    chances = abs(columns(b, ()) @ columns(a, ())[-1].conj()) ** 2
+    truth = sum(p for x, p in enumerate(chances) if not all(x >> pair.outputs[wire] & 1 for wire in measured))
+    size = max((found.size for found in echo.bounds(basis_states(pair, 2)[1], LARGE, 1)), default=0)
+    assert truth - 1e-5 < size <= truth + NOISE

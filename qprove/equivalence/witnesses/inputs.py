@@ -43,8 +43,15 @@ def product(names: Sequence[str]) -> Input:
 
 def products(pair: Pair, count: int) -> list[Input]:
     """Basis states come first, as the easiest to check. Superpositions meet a fault on any one of those."""
+    return _drawn(pair, [["0"], ["1"], ["+", "-", "+i", "-i"], ["0", "1"], ["+"], *[list(_STATES)] * count][:count])
+
+
+def basis_states(pair: Pair, count: int) -> list[Input]:
+    return _drawn(pair, [["0"], ["1"], *[["0", "1"]] * count][:count])
+
+
+def _drawn(pair: Pair, kinds: Sequence[Sequence[str]]) -> list[Input]:
     chance = random.Random(0)
-    kinds = [["0"], ["1"], ["+", "-", "+i", "-i"], ["0", "1"], ["+"], *[list(_STATES)] * count][:count]
     names = (tuple("0" if w in pair.zero else chance.choice(kind) for w in range(pair.width)) for kind in kinds)
     return [product(choice) for choice in dict.fromkeys(names)]
 

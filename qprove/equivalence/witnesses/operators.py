@@ -109,8 +109,8 @@ class Trials:
         failures = 0
         for start in inputs:
             for kind in list(self._kinds) if start.name not in self._overlaps and failures < 2 else ():
-                # A clear fault is worth running to the end, since the overlap is the easier thing to check.
-                state, enough = kind(budget, self._negligible), max(self._enough, 1e-3) if budget > SMALL else math.inf
+                # A cheap run goes to its end, since the overlap is the easier thing to check.
+                state, enough = kind(budget, self._negligible), self._enough if budget > SMALL else math.inf
                 found = image(self._miter, start, self._pair.width, state, enough)
                 yield from self._shown(start, found)
                 if found.overlap is not None:
