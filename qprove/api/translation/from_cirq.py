@@ -58,7 +58,7 @@ def qubits_of(circuit: Any) -> list[Any]:
 
 def _with_gaps(qubits: Sequence[Any]) -> Sequence[Any]:
     if qubits and all(isinstance(qubit, cirq.LineQubit) and 0 <= qubit.x < MAX_WIDTH for qubit in qubits):
-        return cirq.LineQubit.range(qubits[-1].x + 1)
+        return list(cirq.LineQubit.range(qubits[-1].x + 1))
     return qubits
 
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from itertools import combinations
 from typing import Any
 
-import sympy
 from qiskit import circuit as qk
 from qiskit.circuit import library
 from qiskit.circuit.classical import expr
@@ -15,7 +14,7 @@ from qprove.api.translation.matrices import MAX_QUBITS, agree, from_matrix
 from qprove.api.translation.programs import Branch, Measure, Program, Reset, Step, Untranslatable, gate
 from qprove.api.translation.spelling import Spelling
 from qprove.equivalence.options import Layout
-from qprove.syntax.qasm.gates import MAX_GATES
+from qprove.evaluator.gates import MAX_GATES
 
 _SAME = "id x y z h s sdg t tdg sx sxdg rx ry rz p u cx cy cz ch csx crx cry crz cp cu swap rzz rxx ccx cswap rccx"
 _RENAMED = {"u1": "p", "u3": "u", "cu1": "cp", "c3sx": "c3sqrtx", "rcccx": "rc3x", "global_phase": "gphase"}
@@ -46,9 +45,13 @@ class _Translator:
         self._whole = {tuple(f"{name}[{i}]" for i in range(size)): name for name, size in registers.items()}
 
     def _angle(self, value: Any) -> str:
-        if isinstance(value, qk.ParameterExpression):
-            value = sympy.sympify(value.sympify()) if value.parameters else value.numeric()
-        return self._spelling.radians(value)
+        if not isinstance(value, qk.ParameterExpression):
+            return self._spelling.radians(value)
+        if not value.parameters:
+            return self._spelling.radians(value.numeric())
+        import sympy  # Slow to load, and Qiskit does without it.
+
+        return self._spelling.radians(sympy.sympify(value.sympify()))
 
     def operations(self, circuit: Any, wires: Sequence[int], bits: Sequence[str]) -> list[list[Step]]:
         wire_of, bit_of = dict(zip(circuit.qubits, wires, strict=True)), dict(zip(circuit.clbits, bits, strict=True))

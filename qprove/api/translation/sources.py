@@ -3,7 +3,7 @@
 import json
 import operator
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
@@ -107,10 +107,10 @@ def _source(given: str | PathLike[str], name: str) -> Source:
     return Path(given)
 
 
-def _qubits(given: tuple[Any, Any], modules: Iterable[ModuleType | None], layout: Any) -> list[tuple[Any, ...]]:
+def _qubits(given: tuple[Any, Any], modules: Sequence[ModuleType | None], layout: Any) -> list[tuple[Any, ...]]:
     """Cirq and tket name their qubits, and leave idle ones out. For each circuit, its wires if they must be said."""
     first, second = modules
-    own = [m.qubits_of(c) if hasattr(m, "qubits_of") else None for m, c in zip((first, second), given, strict=True)]
+    own = [m.qubits_of(c) if m and hasattr(m, "qubits_of") else None for m, c in zip(modules, given, strict=True)]
     if layout is None or layout is False:
         shared = first and first is second and None not in own and first.shared_qubits(*own)
         return [(shared,) if shared else ()] * 2
