@@ -42,7 +42,7 @@ def variation_at_most(pair: Pair, enough: Fraction) -> Fraction | None:
 
 
 def _methods(pair: Pair, enough: Fraction) -> Iterator[Callable[[], float]]:
-    floating, least, most = Floating(pair.angles), negligible(enough), max(float(min(enough, 1)), _TIGHT)
+    floating, least, most = Floating(pair.angles), negligible(enough), max(float(min(enough, Fraction(1))), _TIGHT)
     (of_a, of_b), start = measured_wires(pair), product("0" * pair.width)
     trimmed = pair._replace(a=_trimmed(pair.a, of_a, floating), b=_trimmed(pair.b, of_b, floating))
     experiment = None if parameters(trimmed) else Experiment(trimmed, floating, least)
@@ -139,7 +139,7 @@ def _by_effects(a: Matrix, b: Matrix) -> float:
     """An outcome's probability is the expectation of M† M, for its matrix M."""
     gaps = _adjoints(a) @ a - _adjoints(b) @ b
     sizes = sum(map(norm_at_most, gaps)) if len(gaps) <= 256 else np.linalg.norm(gaps, axis=(1, 2)).sum()
-    return float(sizes) / 2 + sum(gamma(m.shape[1]) * frobenius(m) ** 2 for m in (a, b))
+    return float(sizes / 2 + sum(gamma(m.shape[1]) * frobenius(m) ** 2 for m in (a, b)))
 
 
 def _by_alignment(a: Matrix, b: Matrix) -> float:
@@ -150,4 +150,4 @@ def _by_alignment(a: Matrix, b: Matrix) -> float:
     turns = u @ v
     off = frobenius(_adjoints(turns) @ turns - np.eye(size))
     rounding = 4 * gamma(size) * size * (1 + off) * (1 + frobenius(b))
-    return norm_at_most((a - turns @ b).reshape(-1, a.shape[2]), 3) + off + rounding
+    return float(norm_at_most((a - turns @ b).reshape(-1, a.shape[2]), 3) + off + rounding)

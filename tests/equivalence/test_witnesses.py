@@ -93,7 +93,9 @@ def test_every_bound_on_operators_is_below_the_distance_and_near_misses_are_foun
     miters = Miters(pair, read(pair.a, floating), read(pair.b, floating), [1e-10, 1e-5, 1e-2][seed // 8])
     for miter in (miters.whole, miters.shortened, miters.core):
         trials = Trials(pair, miter, 2, 1e-10)
-        assert all(found.size <= truth + NOISE for found in trials.bounds(products(pair, 6) + trials.extremes(LARGE), LARGE))
+        assert all(
+            found.size <= truth + NOISE for found in trials.bounds(products(pair, 6) + trials.extremes(LARGE), LARGE)
+        )
     if 1e-7 < truth < 0.1:
         assert truth / 1.4 < distance_at_least(pair, Fraction(truth / 1.4)).size <= truth + NOISE
 
@@ -162,7 +164,9 @@ def test_the_witness_gives_the_values_of_inputs():
 @pytest.mark.parametrize("tail", ["rz(t) q[3]; cp(t) q[0], q[20];", "cx q[4], q[29]; rx(t) q[29]; t q[4];"])
 def test_gates_that_no_outcome_depends_on_may_be_dropped(tail):
     body = "input float t; h q; ry(t) q;" + "".join(f"cx q[{i}], q[{i + 1}];" for i in range(29))
-    assert variation_at_most(paired(text(30, body + tail), text(30, body), measured=tuple(range(29))), EPSILON) <= EPSILON
+    assert (
+        variation_at_most(paired(text(30, body + tail), text(30, body), measured=tuple(range(29))), EPSILON) <= EPSILON
+    )
 
 
 @pytest.mark.parametrize("seed", range(8))

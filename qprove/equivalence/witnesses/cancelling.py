@@ -117,7 +117,7 @@ class _Frontier:
         return self._absorb(side, self._take(side, place))
 
     def _cancel_controlled(self, first: int, second: int) -> bool:
-        """Gates with many controls cancel if the blocks are diagonal on the controls and turn one target to the other."""
+        """Two wide gates cancel if the blocks are diagonal on their controls, and turn one target to the other."""
         a, b = self._sides[0][first], self._sides[1][second]
         *controls, target = blocks = [self._blocks[0][wire] for wire in a.wires]
         if not (a.controls and b.controls) or any(len(block.matrix) > 2 for block in blocks):

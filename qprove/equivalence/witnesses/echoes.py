@@ -1,4 +1,4 @@
-"""Outcomes of wide circuits, on the input that A takes to a basis state: A's outcome is then certain, and B's should be.
+"""Outcomes of wide circuits, on the input that A takes to a basis state: A's outcome is certain, and B's should be.
 
 B makes B × A† of that basis state, in which all that comes before a fault cancels.
 """

@@ -174,7 +174,7 @@ def factor(rows: Matrix, negligible: float) -> tuple[Matrix, Matrix, float] | No
 
 
 def simplified(gates: Iterable[Gate], width: int, negligible: float) -> tuple[list[Gate], list[int], float]:
-    """Fused and `unswapped`, so that a wire that is only routed through meets no other. Also gives the distance moved."""
+    """Fused and `unswapped`, so that a wire only routed through meets no other. Also gives the distance moved."""
     (kept, names), parted, lost = unswapped(fused(gates), width), [], 0.0
     for gate in kept:
         poll()

@@ -105,10 +105,9 @@ class Trials:
         self._kinds: list[type[State]] = [Dense, Chain, Sparse]
 
     def bounds(self, inputs: Sequence[Input], budget: float) -> Iterator[LowerBound]:
-        """The budget is for each run. Once two inputs are beyond it, the rest are not tried."""
-        failures = 0
-        for start in inputs:
-            for kind in list(self._kinds) if start.name not in self._overlaps and failures < 2 else ():
+        """The budget is for each run. Once an input is beyond it, the rest are not tried."""
+        for start in (start for start in inputs if start.name not in self._overlaps):
+            for kind in list(self._kinds):
                 # A cheap run goes to its end, since the overlap is the easier thing to check.
                 state, enough = kind(budget, self._negligible), self._enough if budget > SMALL else math.inf
                 found = image(self._miter, start, self._pair.width, state, enough)
@@ -117,7 +116,8 @@ class Trials:
                     self._overlaps[start.name] = start, found.overlap, found.error
                     self._kinds.sort(key=lambda other: other is not kind)
                     break
-            failures += start.name not in self._overlaps
+            else:
+                return
 
     def _shown(self, start: Input, found: Image) -> Iterator[LowerBound]:
         (overlap, astray, error), prefix = found, self._miter.prefix

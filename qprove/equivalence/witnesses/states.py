@@ -87,7 +87,7 @@ class Dense(State):
         (axis,) = self._axes((wire,))
         lost, self._array = self._array.take(1, axis), np.asarray(self._array.take(0, axis))
         del self._wires[axis]
-        return frobenius(lost) ** 2
+        return frobenius(np.asarray(lost)) ** 2
 
     def amplitude(self) -> complex:
         return complex(self._array)
