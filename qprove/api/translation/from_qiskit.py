@@ -14,7 +14,7 @@ from qprove.api.translation.matrices import MAX_QUBITS, agree, from_matrix
 from qprove.api.translation.programs import Branch, Measure, Program, Reset, Step, Untranslatable, gate
 from qprove.api.translation.spelling import Spelling
 from qprove.equivalence.options import Layout
-from qprove.evaluator.gates import MAX_GATES
+from qprove.syntax.qasm.refusals import MAX_GATES
 
 _SAME = "id x y z h s sdg t tdg sx sxdg rx ry rz p u cx cy cz ch csx crx cry crz cp cu swap rzz rxx ccx cswap rccx"
 _RENAMED = {"u1": "p", "u3": "u", "cu1": "cp", "c3sx": "c3sqrtx", "rcccx": "rc3x", "global_phase": "gphase"}
