@@ -6,7 +6,9 @@ choice of factors are guesses. Only the sum of the errors has to be right.
 """
 
 import math
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +21,7 @@ from qprove.kernel.terms import poll
 
 #: The cost of a call to NumPy, as a count of entries.
 _OVERHEAD = 1 << 10
+_LOOK_AHEAD = 16
 
 
 class Effort(NamedTuple):
@@ -64,6 +67,7 @@ class _Move(NamedTuple):
 
     tensors: list[Tensor]
     fronts: dict[int, int]
+    met: set[int]
     error: float
     growth: int
 
@@ -126,6 +130,8 @@ class _Miter:
         self._queues: list[list[int]] = [[] for _ in range(2 * len(outputs))]
         self._fronts = [0] * len(self._queues)
         self._blocks: dict[int, Tensor] = {}
+        # Rotations commute, so one may be done ahead of its turn.
+        self._met: set[int] = set()
         self._moves: dict[frozenset[Tensor], _Move] = {}
         for number, gate in enumerate(self._gates):
             for leg in gate.wires:
@@ -143,13 +149,14 @@ class _Miter:
     def remainder(self) -> Remainder:
         left = sorted({n for queue, front in zip(self._queues, self._fronts, strict=True) for n in queue[front:-1]})
         sides: tuple[list[Gate], list[Gate]] = [], []
-        for gate in (self._gates[number] for number in left):
+        for gate in (self._gates[number] for number in left if number not in self._met):
             named = gate._replace(wires=tuple([leg >> 1 for leg in gate.wires]))
             sides[gate.wires[0] & 1].append(_conjugate(named) if gate.wires[0] & 1 else named)
         return Remainder(list(dict.fromkeys(self._blocks.values())), *sides, compounded(self._error))
 
     def _make(self, move: _Move) -> None:
         self._error += move.error
+        self._met |= move.met
         for tensor in move.tensors:
             for leg in tensor.legs:
                 self._blocks[leg], self._fronts[leg] = tensor, move.fronts[leg]
@@ -160,8 +167,10 @@ class _Miter:
         options = []
         for leg, number in enumerate(heads):
             gate = self._gates[number] if number >= 0 else None
-            if isinstance(gate, Dense) and gate.wires[0] == leg and all(heads[x] == number for x in gate.wires):
+            if gate and gate.wires[0] == leg and all(heads[x] == number for x in gate.wires):
                 blocks = list(dict.fromkeys([self._blocks[x] for x in gate.wires]))
+                if len(blocks) == 1 and isinstance(gate, Rotation):
+                    continue
                 options.append((sum([len(block.legs) for block in blocks]), self._times[number], number, blocks))
         options.sort()
         most = min(max(options[0][0] + 2, 8), self._effort.legs) if options else 0
@@ -171,6 +180,8 @@ class _Miter:
                 break
             move = known.get(key := frozenset(blocks)) or self._move(blocks)
             known[key] = self._moves[key] = move
+            if not move.met and isinstance(self._gates[number], Rotation):
+                continue
             if move.growth <= 0:
                 return move
             ranked.append((time if self._effort.in_order else move.growth, time, number, move))
@@ -180,49 +191,59 @@ class _Miter:
         tensor, error = joined(blocks)
         queues, fronts, spread = self._queues, {leg: self._fronts[leg] for leg in tensor.legs}, tensor.spread()
         pending, cost = list(tensor.legs), _OVERHEAD + tensor.entries.size
-        done: Wires
+        met: set[int] = set()
         while pending:
             leg = pending.pop()
             if (number := queues[leg][fronts[leg]]) < 0:
                 continue
             gate = self._gates[number]
-            if isinstance(gate, Rotation):
-                if (met := self._meeting(tensor, gate, fronts)) is None:
-                    continue
-                done, error = (leg, met[0]), error + met[1]
+            if number in met or number in self._met:
+                fronts[leg] += 1
+                pending.append(leg)
+            elif isinstance(gate, Rotation):
+                if meeting := self._meeting(tensor, fronts, met):
+                    met.update(meeting[:2])
+                    error += meeting[2]
+                    pending += fronts
             elif all(x in fronts and queues[x][fronts[x]] == number for x in gate.wires):
                 poll()
-                tensor, done, size = tensor.applied(*gate), gate.wires, len(gate.matrix)
+                tensor, size = tensor.applied(*gate), len(gate.matrix)
                 error += gamma(size) * size**0.5 * spread
                 self._work += cost * max(1, size >> 3)
-            else:
-                continue
-            for x in done:
-                fronts[x] += 1
-            pending += done
+                for x in gate.wires:
+                    fronts[x] += 1
+                pending += gate.wires
         parts, lost = factors(tensor, self._effort.split, self._unitary)
         self._work += 4 * cost
         growth = sum([part.entries.size for part in parts]) - sum([block.entries.size for block in blocks])
-        return _Move(parts, fronts, error + lost, growth)
+        return _Move(parts, fronts, met, error + lost, growth)
 
-    def _meeting(self, tensor: Tensor, gate: Rotation, fronts: dict[int, int]) -> tuple[int, float] | None:
-        """The leg of a rotation of the other circuit that undoes this one, and the cost.
+    def _meeting(self, tensor: Tensor, fronts: dict[int, int], met: set[int]) -> tuple[int, int, float] | None:
+        """The numbers of a rotation of each circuit that undo each other, and the cost.
 
         Rz(θ) M Rz(∓θ) - M is no larger than Z M ∓ M Z, whatever θ is.
         """
-        (leg,) = gate.wires
-        for other, front in fronts.items():
-            if (leg ^ other) & 1 and (number := self._queues[other][front]) >= 0:
-                partner = self._gates[number]
-                if isinstance(partner, Rotation) and (
-                    (same := partner.angle == gate.angle) or partner.angle == -gate.angle
-                ):
-                    entries, rest = tensor.arranged((leg, other))
-                    moved = entries * np.array([[2], [0], [0], [2]] if same else [[0], [2], [2], [0]])
-                    error = tensor.share(Tensor(moved, (leg, other, *rest)), self._effort.split)
-                    if error <= self._effort.split:
-                        return other, error
+        ready = self._ready_rotations(fronts, met)
+        for (first, a), (second, b) in combinations(ready.items(), 2):
+            if (a.wires[0] ^ b.wires[0]) & 1 and ((same := a.angle == b.angle) or a.angle == -b.angle):
+                poll()
+                entries, rest = tensor.arranged(legs := a.wires + b.wires)
+                moved = entries * np.array([[2 * (row.bit_count() % 2 != same)] for row in range(len(entries))])
+                if (error := tensor.share(Tensor(moved, legs + rest), self._effort.split)) <= self._effort.split:
+                    return first, second, error
         return None
+
+    def _ready_rotations(self, fronts: dict[int, int], met: set[int]) -> dict[int, Rotation]:
+        """Those that are within these legs, and have only rotations before them."""
+        found, counts = {}, Counter[int]()
+        for leg, front in fronts.items():
+            for number in self._queues[leg][front : front + _LOOK_AHEAD]:
+                if number < 0 or not isinstance(gate := self._gates[number], Rotation):
+                    break
+                counts[number] += 1
+                if counts[number] == len(gate.wires) and number not in met and number not in self._met:
+                    found[number] = gate
+        return found
 
 
 def _conjugate(gate: Gate) -> Gate:

@@ -3,9 +3,9 @@
 That undoes most of what routing and a change of basis do. A rotation by an input stays as it is.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from itertools import combinations, pairwise
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +24,6 @@ _PASSES, _WHOLE_WIRES = 6, 5
 _NEAR = 1e-13
 _SWAPPED = np.array([0, 2, 1, 3])
 _IDLE = np.eye(2, dtype=np.complex128)
-_CX = np.eye(4, dtype=np.complex128)[[0, 1, 3, 2]]
 _ON_ONE, _ON_TWO = product_error(2, 2, 2), product_error(4, 4, 4) + product_error(1, 2, 2)
 
 
@@ -34,7 +33,7 @@ class Dense(NamedTuple):
 
 
 class Rotation(NamedTuple):
-    """Rz on one wire, by an angle that depends on inputs."""
+    """Rz on the parity of the wires, by an angle that depends on inputs."""
 
     angle: Scalar
     wires: Wires
@@ -84,29 +83,32 @@ def _read(gates: Iterable[tuple[Term, Wires]], width: int, floating: Floating) -
             found.append(Dense(matrix, wires))
             error += own
             continue
+        shares: dict[Wires, Scalar] = {}
         for kind, local, angle in floating.steps(term):
             places = tuple([wires[wire] for wire in local])
             if len(places) > MAX_WIRES:
                 raise OutOfReach
+            if kind != "p":
+                found += _rotations(shares)
+                shares = {}
             step: Step = (kind, tuple(range(len(places))), Radians(angle.value, angle.error))
             matrix, own = multiplied([step], len(places) or 1)
             found.append(Dense(matrix, places or wires[:1]))
             error += own
             if angle.unknown:
+                # The product of k bits is the alternating sum of the parities of their subsets, over 2^(k-1).
                 share = angle.unknown * constant(rational(Fraction(1, 1 << len(places))))
-                found += _parities(share + share, places)
-                phase += share
+                phase, share = phase + share, share + share
+                for size in range(1, len(places) + 1):
+                    for subset in combinations(sorted(places), size):
+                        shares[subset] = shares.get(subset, ZERO) + (share if size % 2 else -share)
+        found += _rotations(shares)
     return Fused(found, tuple(range(width)), phase, error)
 
 
-def _parities(angle: Scalar, wires: Wires) -> Iterator[Gate]:
-    """The product of k bits is the alternating sum of the parities of their subsets, over 2^(k-1)."""
-    for size in range(1, len(wires) + 1):
-        for subset in combinations(wires, size):
-            ladder = [Dense(_CX, pair) for pair in pairwise(subset)]
-            yield from ladder
-            yield Rotation(angle if size % 2 else -angle, subset[-1:])
-            yield from reversed(ladder)
+def _rotations(shares: Mapping[Wires, Scalar]) -> list[Rotation]:
+    """The widest comes first, so that it brings the wires of all into one block."""
+    return [Rotation(shares[wires], wires) for wires in sorted(shares, key=len, reverse=True) if shares[wires]]
 
 
 def _in_runs(circuit: Fused) -> Fused:

@@ -214,6 +214,19 @@ def test_a_bound_holds_for_all_inputs(read, first, second, close):
     assert (bound is not None and bound <= MILLIONTH) == close
 
 
+@pytest.mark.parametrize(
+    ("gate", "body"),
+    [
+        ("cp(a)", "p(a / 2) q[0]; cx q[0], q[1]; p(-a / 2) q[1]; cx q[0], q[1]; p(a / 2) q[1];"),
+        ("crz(a)", "rz(a / 2) q[1]; cx q[0], q[1]; rz(-a / 2) q[1]; cx q[0], q[1];"),
+        ("cry(a)", "ry(a / 2) q[1]; cx q[0], q[1]; ry(-a / 2) q[1]; cx q[0], q[1];"),
+        ("cp(a)", "cp(a) q[1], q[0];"),
+    ],
+)
+def test_blocks_meet_rotations_by_inputs_in_any_order(read, gate, body):
+    assert next(bounds(read(2, f"ry(1) q; ry(1) q; {gate} q[0], q[1];", f"ry(2) q; {body}"))) < 1e-10
+
+
 def test_a_phase_that_depends_on_an_input_counts_if_phases_do(read):
     assert distance_at_most(read(1, "rz(a) q[0];", "p(a) q[0];"), MILLIONTH) < 1e-12
     assert distance_at_most(read(1, "rz(a) q[0];", "p(a) q[0];", up_to_phase=False), MILLIONTH) is None
