@@ -86,7 +86,7 @@ class Cancelling:
         width = len(partners)
         self.a, self.b, self.partners, self._slack = Front(width, a), Front(width, b), list(partners), slack
         self.residues: list[Matrix] = [_IDENTITY] * width
-        #: For each wire, the next gate of each circuit when its residue was last a phase, and after its last joint gate.
+        #: Each circuit's next gate on a wire when its residue was last a phase, and after its last joint gate.
         self.since = [self._next(wire) for wire in range(width)]
         self.runs = list(self.since)
         self._failed: set[tuple[Wires, Wires, Wires]] = set()

@@ -167,7 +167,8 @@ class Miter:
         count, chance = len(self._inputs), random.Random(0)
         chosen = [0, (1 << count) - 1, *(chance.getrandbits(count) for _ in range(TRIALS - 2))]
         numbers = range(1 << count) if 1 << count <= TRIALS else chosen
-        coarse = COARSE[self._width <= MAX_EXHAUSTIVE_WIRES :]  # A narrow state is small with nothing dropped.
+        is_full = column == self._simulated and self._width <= MAX_EXHAUSTIVE_WIRES
+        coarse = COARSE[1:] if is_full else COARSE  # The coarsest would drop nothing there, and see less.
         for bits in (*coarse, self._bits) if self._has_decimals and column != self._summed else (self._bits,):
             budget = Budget(steps if bits == self._bits else steps // 2)
             columns = ((x, column(bits, x, budget)) for x in map(self._spread, numbers))

@@ -19,7 +19,7 @@ T = TypeVar("T")
 Pair = tuple[int, int]
 Factors = tuple[Scalar, Scalar]
 MAX_AMPLITUDES = 1 << 17
-STEPS_AHEAD = 100  # A state that has spread takes many gates to come together again.
+SPREAD, STEPS_AHEAD = 512, 100  # A state that has spread so far takes many gates to come together again.
 _HALF, _UP, _DOWN = root_two_to(-2), root_two_to(-1), -root_two_to(-1)
 _POWERS_OF_I = [constant(IMAGINARY) ** k for k in range(4)]
 
@@ -53,7 +53,7 @@ class State(Generic[T]):
         raise NotImplementedError
 
     def _step(self) -> None:
-        self._budget.spend(len(self.amplitudes) + 4, STEPS_AHEAD * max(len(self.amplitudes) - 2, 0))
+        self._budget.spend(len(self.amplitudes) + 4, STEPS_AHEAD * max(len(self.amplitudes) - SPREAD, 0))
         if len(self.amplitudes) > MAX_AMPLITUDES:
             raise OutOfReach
 
