@@ -126,7 +126,7 @@ def _by_isometries(experiment: Experiment, budget: float) -> float:
     bounds = [
         method(a, b)
         for method, size in ((_by_effects, inputs), (_by_alignment, others))
-        if outcomes * size**2 <= _MAX_ENTRIES and outcomes * size**2 * (inputs + others) <= budget
+        if outcomes * size**2 <= _MAX_ENTRIES and outcomes * (10_000 + 8 * size**2 * (inputs + others + 20)) <= budget
     ]
     return (min(bounds, default=math.inf) + error) * (1 + error) * SAFETY
 
