@@ -141,9 +141,9 @@ def _fault_notes(paired: Pairing, inquiry: Inquiry, options: Options, names: tup
         initial = list(range(paired.qubits))
         moves = {kept[wire]: kept[end] for wire, end in enumerate(outputs)}
         final = [moves.get(wire, wire) for wire in initial]
-        moved = ", ".join(f"{wire} on {end}" for wire, end in moves.items() if wire != end)
+        moved = ", ".join(f"{wire} on wire {end}" for wire, end in moves.items() if wire != end)
         yield (
-            f"The circuits differ only by a permutation of outputs. In {names[1]}, these qubits end on other wires: {moved}."
+            f"The circuits differ only by a permutation of outputs. In {names[1]}, qubits end elsewhere: {moved}."
             f' --layout accepts that, with a file that holds {{"initial": {initial}, "final": {final}}}.'
         )
     elif lines := inquiry.briefly(lambda: faults.first_lines(pair, tolerance), EXPLAINING):

@@ -58,7 +58,7 @@ def require_unitary(record: Record, is_zero: Container[int], other: Path) -> Non
 
 
 def dropped(a: Record, b: Record, first: Path, second: Path, final: Sequence[int]) -> list[str]:
-    """The note that final measurements were dropped. Each must be of one qubit, which ends in B on its wire in `final`."""
+    """The note that final measurements were dropped. Both must measure each qubit alike, B on its wire in `final`."""
     bit_of = naming(a, b)
 
     def outcomes(record: Record, place: Callable[[int], int]) -> dict[tuple[int, Bit | None], Measurement]:

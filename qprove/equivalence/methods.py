@@ -122,7 +122,7 @@ class Inquiry:
             self.notes += notes
 
     def _bounds(self, enough: Fraction, too_much: Fraction | None = None) -> list[Callable[[], None]]:
-        """A quick upper bound, the lower one, and slower upper ones. The operators' distance bounds the outcomes' too."""
+        """A quick upper bound, the lower one, and slower upper ones. A bound on operators bounds outcomes too."""
         from qprove.equivalence import lower_bound, outcomes, upper_bound  # They load NumPy.
 
         def above(bound: Callable[[Pair, Fraction], Fraction | None]) -> None:

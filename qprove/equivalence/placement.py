@@ -13,11 +13,11 @@ Edges = set[frozenset[int]]
 
 
 def guessed(a: Record, b: Record, swap: Term) -> Layout:
-    """Of three guesses, the one under which the circuits agree best on which qubits meet."""
+    """Of a few guesses, the one under which the circuits agree best on which qubits meet."""
     bit_of, width = naming(a, b), max(a.width, b.width)
     theirs = {bit_of(m): m.wire for m in b.measurements}
     measured = [(m.wire, theirs[bit_of(m)]) for m in a.measurements if bit_of(m) in theirs]
-    still, (origins, unrouted) = list(range(width)), _without_swaps(b, width, swap)
+    still = list(range(width))
     wanted, found = ({frozenset(wires) for _, wires in record.placed if len(wires) > 1} for record in (a, b))
 
     def guess(wishes: list[tuple[int, int]], origins: list[int], edges: Edges) -> tuple[float, Layout]:
@@ -33,13 +33,16 @@ def guessed(a: Record, b: Record, swap: Term) -> Layout:
         busy = set().union(*edges).difference(origins[end] for _, end in wishes)
         return list(zip(sorted(rest), sorted(busy), strict=False))
 
-    guesses = [guess(measured, still, found), guess(measured, origins, unrouted)]
+    guesses = [guess(measured, still, found), *(guess(measured, *_without_swaps(b, width, swap, k)) for k in (3, 2))]
     return max([guess([], still, found)] * (a.width == b.width) + guesses, key=lambda scored: scored[0])[1]
 
 
-def _without_swaps(record: Record, width: int, swap: Term) -> tuple[list[int], Edges]:
-    """Where the qubit that ends on each wire began, and which qubits meet."""
-    # A run has its two wires and a count of gates. It takes three to make a swap.
+def _without_swaps(record: Record, width: int, swap: Term, least: int) -> tuple[list[int], Edges]:
+    """Where the qubit that ends on each wire began, and which qubits meet.
+
+    A run of `least` gates on two wires is taken to hold a swap. One takes three gates, or two if merged with a CX.
+    """
+    # A run has its two wires, and its count of gates.
     runs, last = list[list[int]](), dict[int, list[int]]()
     for gate, wires in record.placed:
         if len(wires) == 2:
@@ -51,6 +54,6 @@ def _without_swaps(record: Record, width: int, swap: Term) -> tuple[list[int], E
     for i, j, count in runs:
         if count != 3:
             edges.add(frozenset((origins[i], origins[j])))
-        if count >= 3:
+        if count >= least:
             origins[i], origins[j] = origins[j], origins[i]
     return origins, edges

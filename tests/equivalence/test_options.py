@@ -77,6 +77,14 @@ def test_idle_wires_of_a_device_cost_nothing():
     assert compare(LIBRARY, a, b, options).verdict == "equivalent"
 
 
+@pytest.mark.parametrize("routed", ["cx q[4], q[3]; swap q[3], q[4];", "cx q[3], q[4]; cx q[4], q[3];"])
+def test_a_layout_that_is_not_needed_is_found_from_the_measurements(routed):
+    a = program("cx q[0], q[2]; cx q[0], q[1]; measure q[0] -> c[0]; measure q[1] -> c[1];", 3)
+    b = program(f"cx q[4], q[1]; {routed} measure q[3] -> c[0]; measure q[4] -> c[1];", 5)
+    pair = pair_of(LIBRARY, Text("a", a), Text("b", b), Options(zero="all", outcomes=True))
+    assert (pair.width, pair.b.gates[0][1], pair.outputs) == (3, (0, 2), (1, 0, 2))
+
+
 def test_a_spare_wire_must_end_in_zero():
     assert compared(BELL, BELL + "z q[2];", (2, 3), layout=Layout((0, 1), (0, 1))).verdict == "equivalent"
     assert compared(BELL, BELL + "x q[2];", (2, 3), layout=Layout((0, 1), (0, 1))).verdict == "different"
