@@ -17,7 +17,7 @@ from qprove.equivalence.rounding import LIBM, ROUNDOFF, TINY, Matrix, compounded
 from qprove.evaluator.angles import Angle
 from qprove.evaluator.gates import GateCompiler
 from qprove.evaluator.matrices import OutOfReach, shape
-from qprove.kernel import REAL, Constant, Scalar, Term, evaluate, op, substitute, variable
+from qprove.kernel import REAL, Constant, Scalar, Term, evaluate, op, substitute, terms, variable
 from qprove.kernel.intervals import Undecided
 from qprove.kernel.scalars import UNIT, ZERO, constant, opaque
 from qprove.kernel.terms import poll
@@ -128,7 +128,8 @@ class Floating:
     def __init__(self, angles: Angles, values: Mapping[Term, Term] | None = None) -> None:
         self._angles, self._values = angles, values or {}
         self._compiler = GateCompiler()
-        self._patterns: dict[Constant, list[_Pattern] | None] = {}
+        self._unknowns: list[Term] = []
+        self._patterns: dict[Term, list[_Pattern] | None] = {}
         self._steps: dict[Term, list[Step]] = {}
         self._gates: dict[Term, Rounded] = {}
         self._fixed: dict[Term, Term] = {}
@@ -172,21 +173,33 @@ class Floating:
                 for part, wires in zip(term.args, term.op.wiring, strict=True)
                 for kind, local, angle in self.steps(part)
             ]
-        if isinstance(term.op, Constant) and (patterns := self._pattern(term.op)):
-            given = [_radians(evaluate(arg)) for arg in term.args]
+        arguments: list[Term] = []
+        family = self._abstracted(term, arguments)
+        if arguments and (patterns := self._pattern(family, len(arguments))):
+            given = [_radians(evaluate(argument)) for argument in arguments]
             return [(kind, wires, _linear(start, parts, given)) for kind, wires, start, parts in patterns]
         return [(kind, wires, _radians(a.rest, a.turns)) for kind, wires, a in self._compiler.program(term).gates]
 
-    def _pattern(self, family: Constant) -> list[_Pattern] | None:
+    def _abstracted(self, term: Term, arguments: list[Term]) -> Term:
+        """The gate, under its modifiers, with an unknown for each angle. The angles are added to `arguments`."""
+        if term.sort is REAL:
+            if len(self._unknowns) == len(arguments):
+                self._unknowns.append(variable("t", REAL))
+            arguments.append(term)
+            return self._unknowns[len(arguments) - 1]
+        is_gate = isinstance(term.op, Constant) or term.op in (op.adjoint, op.kron)
+        if not is_gate or not term.args or term.sort.op is not terms.matrix or isinstance(term.op, Circuit):
+            return term
+        return term.op(*[self._abstracted(arg, arguments) for arg in term.args])
+
+    def _pattern(self, family: Term, count: int) -> list[_Pattern] | None:
         if family not in self._patterns:
             self._patterns[family] = None
-            if family.parameters and all(x.sort is REAL for x in family.parameters):
-                unknowns = [variable("t", REAL) for _ in family.parameters]
-                with suppress(OutOfReach):
-                    gates = self._compiler.program(family(*unknowns)).gates
-                    self._patterns[family] = [
-                        (kind, wires, _radians(ZERO, a.turns), _multiples(a, unknowns)) for kind, wires, a in gates
-                    ]
+            with suppress(OutOfReach):
+                self._patterns[family] = [
+                    (kind, wires, _radians(ZERO, a.turns), _multiples(a, self._unknowns[:count]))
+                    for kind, wires, a in self._compiler.program(family).gates
+                ]
         return self._patterns[family]
 
 

@@ -175,6 +175,15 @@ def test_a_gate_is_within_its_error(read, angle):
         assert mpmath.norm(mpmath.matrix(found.tolist()) - mpmath.matrix([[cos, sin], [sin, cos]])) <= error < 1e-8
 
 
+@pytest.mark.parametrize("angle", [0.3, -5.0])
+def test_modifiers_keep_the_angle_of_a_gate(read, angle):
+    pair = read(3, f"ctrl @ negctrl @ inv @ pow(3) @ rx({angle}) q[0], q[1], q[2];", "")
+    found, error = Floating(pair.angles).gate(pair.a.gates[0][0])
+    expected = np.eye(8, dtype=complex)
+    expected[4:6, 4:6] = MATRICES["rx"](-3 * angle)
+    assert np.linalg.norm(found - expected, 2) <= error < 1e-12
+
+
 def test_a_norm_is_bounded_closely():
     chance = np.random.default_rng(0)
     for shape in [(1, 5), (8, 8), (32, 4)]:
