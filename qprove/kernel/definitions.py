@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from qprove.kernel.families import app
-from qprove.kernel.naturals import nat_add, nat_sub, polynomial
+from qprove.kernel.naturals import nat_add, nat_div, nat_sub, polynomial
 from qprove.kernel.operators import add, cons, mul, nil
 from qprove.kernel.substitution import substitute
 from qprove.kernel.terms import (
@@ -34,7 +34,7 @@ _REAL_SORTS = (NAT, REAL, family(REAL))
 class Constant(Op):
     """Declared with parameters and a sort, so that its body can mention it, and then defined once."""
 
-    __slots__ = ("_in_sorts", "_keeps_reals", "_sorts", "clauses", "parameters", "position", "sort")
+    __slots__ = ("_halves", "_in_sorts", "_keeps_reals", "_sorts", "clauses", "parameters", "position", "sort")
 
     def __init__(self, name: str, parameters: Sequence[Term], sort: Term) -> None:
         super().__init__(name, self._applied)
@@ -52,7 +52,7 @@ class Constant(Op):
         mentioned = sort.free.union(*{parameter.sort.free for parameter in parameters})
         self._in_sorts = [parameter in mentioned for parameter in parameters]
         self._sorts: dict[tuple[Term, ...], Term] = {}
-        self._keeps_reals = False
+        self._keeps_reals = self._halves = False
 
     def _applied(self, *args: Term) -> Term:
         if len(args) != len(self.parameters):
@@ -63,8 +63,10 @@ class Constant(Op):
             sort = self._sorts[key] = substitute(self.sort, dict(zip(self.parameters, args, strict=True)))
         if self._keeps_reals and all(arg.sort in _REAL_SORTS for arg in args):
             return REAL
-        # Natural numbers are kept in normal form, so a constant among them is computed as far as it goes.
-        return (sort is NAT and self.expansion(args)) or sort
+        # Natural numbers are kept in normal form, so a constant among them is computed as far as it goes. One that
+        # halves its argument would only get longer by that, unless the arguments are closed.
+        computes = sort is NAT and not (self._halves and any(arg.free for arg in args))
+        return (computes and self.expansion(args)) or sort
 
     def define(self, clauses: Sequence[Clause], position: int | None = None) -> None:
         """One clause with no pattern; or `0`, `1`, … and `k + j` at `position`; or `[]` and `a :: l` there."""
@@ -84,6 +86,7 @@ class Constant(Op):
                 require(not part.op.binds or part.args[0] not in left.free, "the body rebinds a parameter")
                 if part.op is self:
                     require(position is not None and part.args[position] in smaller, "the recursion may not end")
+                    self._halves |= position is not None and part.args[position].op is nat_div
                 elif isinstance(part.op, Constant):
                     require(part.op.is_defined(), f"{part.op.name} is not defined yet")
         self.position, self.clauses = position, tuple(clauses)
@@ -123,7 +126,7 @@ class Constant(Op):
 
 
 def _pattern(pattern: Term, index: int, last: int) -> tuple[list[Term], list[Term]]:
-    """Checks the pattern of a clause. Returns its variables, and the terms that are structurally smaller."""
+    """Checks the pattern of a clause. Returns its variables, and the terms that are plainly smaller."""
     if pattern.sort is not NAT:
         require(last == 1 and pattern.op is (nil, cons)[index], "the cases of a mixed state are [] and a :: l")
         return (list(pattern.args), [pattern.args[1]]) if index else ([], [])
@@ -133,7 +136,7 @@ def _pattern(pattern: Term, index: int, last: int) -> tuple[list[Term], list[Ter
         return [], below
     k = nat_sub(pattern, numeral(last))
     require(pattern is nat_add(k, numeral(last)), "the last case of a number must cover all the rest")
-    return [k], below + [nat_add(k, i) for i in below]
+    return [k], [*below, *(nat_add(k, i) for i in below), nat_div(pattern, numeral(2))]
 
 
 def _parts(*terms: Term) -> Iterator[Term]:

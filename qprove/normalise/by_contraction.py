@@ -46,7 +46,8 @@ def is_second_choice(question: Question) -> bool:
 
 def is_last_resort(question: Question) -> bool:
     """With no index in sight it is for `dirac` alone, since a script may go on after a strategy that leaves a goal."""
-    return question.is_decision and question.is_final and not _is_on_qubits(question) and not has_indices(question)
+    is_open = any(x.sort is NAT for term in question.terms for x in term.free) or not _is_on_qubits(question)
+    return question.is_decision and question.is_final and is_open and not has_indices(question)
 
 
 def _is_on_qubits(question: Question) -> bool:
@@ -69,6 +70,7 @@ def _is_explicit(question: Question) -> bool:
 def by_entries(question: Question) -> Theorem | None:
     from qprove.sums import relations  # Most files have no sum.
     from qprove.sums.decide import Decision, decisions
+    from qprove.sums.hints import Hints
     from qprove.sums.lemmas import Lemmas, Missing
 
     answers: dict[Asked, Callable[..., Theorem | None]] = {
@@ -87,7 +89,8 @@ def by_entries(question: Question) -> Theorem | None:
             raise OutOfSteps
 
     try:
-        attempts = decisions(Lemmas(question.scope), question.hypotheses, spend, _is_explicit(question))
+        hints = Hints(question.scope, question.terms)
+        attempts = decisions(Lemmas(question.scope), question.hypotheses, hints, spend, _is_explicit(question))
         return next(filter(None, (answers[question.asked](attempt, *question.terms) for attempt in attempts)), None)
     except Missing:
         return None

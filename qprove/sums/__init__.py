@@ -6,11 +6,13 @@ The method follows DiracDec (Xu, Barthe and Zhou, 2025) and D-Hammer. Read it in
     indices       what is known of an index: its bound, and its digits
     monomials     a number as a sum of products of factors
     indicators    `if` and `δ`, as polynomials in the truth of plain conditions
+    powers        powers and phases with an unknown exponent
     summation     one sum over a polynomial: constants move out, and a δ removes its index
     entries       the normal form of a number, with each entry pushed down to an unknown matrix
     contractions  nested sums over one product, and their rearrangements
     isomorphism   whether two contractions differ only in the order of their indices
     hypotheses    equations as contractions that may be replaced
+    hints         what the hint set `dirac_db` adds to them
     reduction     a number reduced by those, with one form for equal contractions
     pointwise     sums that differ, term by term
     decide        an equation, entry by entry, and the cases that are left

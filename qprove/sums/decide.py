@@ -38,7 +38,8 @@ from qprove.kernel import (
     subterms,
     symmetry,
 )
-from qprove.sums.hypotheses import Claim, claims, defines, with_inverse
+from qprove.sums.hints import Hints
+from qprove.sums.hypotheses import Claim, Rule, claims, defines, has_matrix, with_inverse
 from qprove.sums.indicators import is_condition, truth_value
 from qprove.sums.indices import NAT_0, NAT_1, Indices
 from qprove.sums.lemmas import Lemmas
@@ -60,15 +61,19 @@ class Decision:
         self._pointwise = Pointwise(self.reduction, self._vanishes)
 
     @staticmethod
-    def assuming(lemmas: Lemmas, hypotheses: Sequence[Theorem], approach: Approach) -> Decision:
+    def assuming(lemmas: Lemmas, hypotheses: Sequence[Theorem], hints: Hints, approach: Approach) -> Decision:
         bounds: dict[Term, Term] = {}
         known = [claim for fact in hypotheses for claim in claims(Claim(fact), bounds)]
         known = [each for claim in known for each in with_inverse(claim, lemmas)]
-        plain = [claim for claim in known if not _has_matrix(claim.theorem.conclusion)]
+        known += [each for claim in known for more in hints.consequences(claim) for each in claims(more, bounds)]
+        plain = [claim for claim in known if not has_matrix(claim.theorem.conclusion)]
         facts = [claim.theorem for claim in plain if not claim.unknowns]
-        indices = Indices(lemmas, facts, [claim.scheme() for claim in plain if claim.unknowns], bounds)
+        indices = Indices(lemmas, facts, [claim.scheme() for claim in plain if claim.unknowns], bounds, hints.bounds)
         decision = Decision(indices, approach, {})
+        for scheme in hints.rewrites:
+            decision.reduction.add(Rule(scheme, (), scheme.conclusion.args[:1]))
         equations = [claim for claim in map(_as_equation, known) if claim]
+        equations += [claim for hint in hints.sums() for claim in claims(hint, bounds)]
         for claim in sorted(equations, key=_precedence):
             decision._numbers += decision.reduction.learn(claim)
         others = (claim.theorem for claim in known if not claim.unknowns and claim not in plain)
@@ -78,7 +83,7 @@ class Decision:
     def _given(self, facts: Sequence[Theorem], equations: Mapping[Term, Theorem]) -> Decision:
         other = Decision(self.indices.assuming(*facts), self._approach, {**self._equations, **equations})
         other._numbers = self._numbers
-        for rule in self.reduction.rules:
+        for rule in self.reduction.learnt:
             other.reduction.add(rule)
         return other
 
@@ -206,7 +211,9 @@ class Decision:
     def _by_condition(self, p: Term, term: Term) -> Theorem | None:
         holds, equations = assume(p), {}
         if p.op is op.equal and p.args[0].sort is NAT:
-            either_way = sorted((holds, symmetry(holds)), key=lambda e: -e.args[0].serial)
+            either_way = sorted(
+                (holds, symmetry(holds)), key=lambda e: (e.args[0].op is not VARIABLE, -e.args[0].serial)
+            )
             equations = {e.args[0]: e for e in islice(filter(_can_replace, either_way), 1)}
         if_so = self._given([holds], equations)._vanishes(term, is_first=False)
         if_not = if_so and self._given([assume(op.negation(p))], {})._vanishes(term, is_first=False)
@@ -252,10 +259,6 @@ def _can_replace(equation: Theorem) -> bool:
     return a.op in (VARIABLE, app, kernel.nat_div, kernel.nat_mod) and a not in subterms(b)
 
 
-def _has_matrix(p: Term) -> bool:
-    return any(part.sort.op is matrix for part in subterms(p))
-
-
 def _is_on_numbers(p: Term) -> bool:
     return is_comparison(p.args[0] if is_negation(p) else p)
 
@@ -278,14 +281,16 @@ def _precedence(claim: Claim) -> tuple[bool, int]:
 
 
 def decisions(
-    lemmas: Lemmas, hypotheses: Sequence[Theorem], spend: Callable[[], None], is_explicit: bool
+    lemmas: Lemmas, hypotheses: Sequence[Theorem], hints: Hints, spend: Callable[[], None], is_explicit: bool
 ) -> Iterator[Decision]:
     """To be tried in turn. Each later one is offered only where its choice would have mattered to the first."""
-    first = Decision.assuming(lemmas, hypotheses, Approach(Cut.ALL if is_explicit else Cut.NONE, spend))
+    first = Decision.assuming(lemmas, hypotheses, hints, Approach(Cut.ALL if is_explicit else Cut.NONE, spend))
     yield first
     has_small_index = any(is_small(n) and n.data > 1 for n in first.indices.bounds.values())
     could_cut = not is_explicit and (first.reduction.entries.summation.could_cut or has_small_index)
     if first.reduction.matcher.has_tie:
-        yield Decision.assuming(lemmas, hypotheses, Approach(Cut.NONE, spend, is_backward=True))
+        yield Decision.assuming(lemmas, hypotheses, hints, Approach(Cut.NONE, spend, is_backward=True))
     for cut in (Cut.HEAD, Cut.TAIL) if could_cut else ():
-        yield Decision.assuming(lemmas, hypotheses, Approach(cut, spend, seams=first.reduction.contractions.seams()))
+        yield Decision.assuming(
+            lemmas, hypotheses, hints, Approach(cut, spend, seams=first.reduction.contractions.seams())
+        )

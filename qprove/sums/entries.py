@@ -30,6 +30,7 @@ from qprove.kernel import (
 from qprove.sums.indicators import Indicators
 from qprove.sums.indices import Indices
 from qprove.sums.monomials import REAL_0, Monomial, in_each
+from qprove.sums.powers import Powers
 from qprove.sums.summation import Approach, Summation
 from qprove.syntax import prelude
 
@@ -65,7 +66,7 @@ class Entries:
     ) -> None:
         self._indices, self._lemmas = indices, indices.lemmas
         self._equations, self._rule, self._spend = equations, rule, approach.spend
-        self.indicators = Indicators(indices)
+        self.indicators, self._powers = Indicators(indices), Powers(indices)
         self.summation = Summation(indices, self.indicators, self.normal, self.expanded, approach)
         self._done: dict[Term, Theorem | None] = {}
 
@@ -97,7 +98,7 @@ class Entries:
             if difference.op is nat_sub and (exact := self._indices.exact(difference)):
                 taken = op.real_of_nat(difference.args[1])
                 return monomial.replacing(congruence(op.sub, [congruence(op.real_of_nat, [exact]), taken]), factor)
-        return self.indicators.absorbed(monomial) or self._cancelled(monomial)
+        return self.indicators.absorbed(monomial) or self._cancelled(monomial) or self._powers.step(monomial)
 
     def _cancelled(self, monomial: Monomial) -> Theorem | None:
         """`√s * √s` and `z * / z` under a sum, where arithmetic cannot come back to them."""

@@ -11,12 +11,15 @@ from qprove.engine.derived import Conversion, chain, eq_mp_rev, halves, head_unf
 from qprove.engine.facts import OpenedFact
 from qprove.engine.laws import applied, law
 from qprove.engine.matching import Match
-from qprove.kernel import VARIABLE, Term, Theorem, app, congruence, evaluate, op, subterms, symmetry
+from qprove.kernel import VARIABLE, Constant, Term, Theorem, app, congruence, evaluate, op, subterms, symmetry
 from qprove.sums.contractions import Contraction, Contractions
 from qprove.sums.indices import Indices, as_less
 from qprove.sums.lemmas import Lemmas, Missing
 from qprove.sums.monomials import REAL_0, Monomial, added, monomials, product
+from qprove.syntax import prelude
 from qprove.syntax.scope import Lazy
+
+_CONTRACTED = (prelude.SUM, prelude.MATRIX_SUM, prelude.ENTRY)
 
 
 class Claim(NamedTuple):
@@ -61,6 +64,10 @@ def claims(claim: Claim, bounds: dict[Term, Term]) -> Iterator[Claim]:
         yield Claim(theorem, unknowns, premises)
 
 
+def has_matrix(p: Term) -> bool:
+    return any(part.sort.op is kernel.matrix for part in subterms(p))
+
+
 def with_inverse(claim: Claim, lemmas: Lemmas) -> Iterator[Claim]:
     """A square U with `U† × U = I` also has `U × U† = I`, and the other way round."""
     yield claim
@@ -79,10 +86,12 @@ def with_inverse(claim: Claim, lemmas: Lemmas) -> Iterator[Claim]:
 
 
 def defines(equation: Theorem) -> bool:
-    """Whether its left side is an unknown that its right side does not mention."""
+    """Whether its left side is an unknown, or a definition that is stuck, which its right side does not mention."""
     head = equation.args[0]
     while head.op is app:
         head = head.args[0]
+    if isinstance(head.op, Constant) and head.op.name not in _CONTRACTED and kernel.unfold(head) is None:
+        return not any(part.op is head.op for part in subterms(equation.args[1]))
     return head.op is VARIABLE and head not in equation.args[1].free
 
 
@@ -95,10 +104,6 @@ class Rule(NamedTuple):
     #: Whether it turns its own result back, as `A⊤ = A` does.
     is_symmetry: bool = False
 
-    @property
-    def needs(self) -> frozenset[Term]:
-        return self.scheme.conclusion.args[0].free - self.scheme.unknowns
-
 
 class Rules:
     """Where the two sides of a hypothesis are equally large, it is used from left to right unless `is_backward`."""
@@ -106,6 +111,7 @@ class Rules:
     def __init__(self, indices: Indices, contractions: Contractions, is_backward: bool) -> None:
         self._indices, self._contractions, self._is_backward = indices, contractions, is_backward
         self.has_tie = False
+        self._known_heads: dict[Term, frozenset[kernel.Op]] = {}
 
     def _weight(self, monomial: Monomial, unknowns: frozenset[Term]) -> tuple[int, ...]:
         read = self._contractions.read(product(monomial.factors))
@@ -171,13 +177,19 @@ class Rules:
 
     def uses(self, rule: Rule, term: Term) -> Iterator[Theorem]:
         """Each way to rewrite a sum, or a product of factors, once."""
-        if not rule.needs <= term.free:
+        pattern = rule.scheme.conclusion.args[0]
+        if not pattern.free - rule.scheme.unknowns <= term.free or not self._heads(pattern) <= self._heads(term):
             return
         target = self._contractions.read(term)
         for match, inner, rest in self._matches(rule, target):
             step = self._indices.matched(rule.scheme, match)
             if step and step.args[0] is not step.args[1] and _is_instance(step, inner, rest, target):
                 yield self._contractions.factored(target, inner, rest.term, step)
+
+    def _heads(self, term: Term) -> frozenset[kernel.Op]:
+        if term not in self._known_heads:
+            self._known_heads[term] = frozenset(part.op for part in subterms(term) if isinstance(part.op, Constant))
+        return self._known_heads[term]
 
     def on_atom(self, rule: Rule, term: Term) -> Theorem | None:
         (pattern,) = rule.factors

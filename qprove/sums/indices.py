@@ -75,7 +75,8 @@ def coefficient(e: Term, atom: Term) -> Term:
 class Indices:
     """Each index is a new variable with one bound for good. A theorem that needs the bound assumes it.
 
-    `facts` are the other things that are known of numbers, and `schemes` those that are known for all of some.
+    `facts` are the other things that are known of numbers, and `schemes` those that are known for all of some. A
+    claim that is an instance of one of the `hints` follows from its premises.
     """
 
     def __init__(
@@ -84,8 +85,9 @@ class Indices:
         facts: Sequence[Theorem],
         schemes: Sequence[OpenedFact] = (),
         bounds: dict[Term, Term] | None = None,
+        hints: Sequence[OpenedFact] = (),
     ) -> None:
-        self.lemmas, self.facts, self.schemes = lemmas, facts, schemes
+        self.lemmas, self.facts, self.schemes, self._hints = lemmas, facts, schemes, hints
         self.bounds = {} if bounds is None else bounds
         self._stated = {sides[0]: (sides[1], fact) for fact in facts if (sides := as_less(fact.conclusion))}
         self._subjects = frozenset[Term]().union(
@@ -96,7 +98,7 @@ class Indices:
         self._divisions: dict[Term, frozenset[Term]] = {}
 
     def assuming(self, *facts: Theorem) -> Indices:
-        return Indices(self.lemmas, [*self.facts, *facts], self.schemes, self.bounds)
+        return Indices(self.lemmas, [*self.facts, *facts], self.schemes, self.bounds, self._hints)
 
     def new(self, bound: Term, name: str | None = None) -> Term:
         x = kernel.variable(name or "i", NAT)
@@ -145,7 +147,7 @@ class Indices:
         if (e, n) not in self._below:
             self._below[e, n] = None
             claim = less(e, n)
-            self._below[e, n] = self._by_form(e, n) or (self.prove(claim) if self.is_subject(claim) else None)
+            self._below[e, n] = self._by_form(e, n) or (self.prove if self.is_subject(claim) else self._hinted)(claim)
         return self._below[e, n]
 
     def _by_form(self, e: Term, n: Term) -> Theorem | None:
@@ -188,12 +190,19 @@ class Indices:
         return not p.free.isdisjoint(self._subjects)
 
     def prove(self, p: Term) -> Theorem | None:
-        """By linear arithmetic."""
         if p not in self._proved:
             self._proved[p] = None
-            absurdity = self.absurdity([*self.facts_on(p), kernel.assume(op.negation(p))])
-            self._proved[p] = absurdity and law("NNPP", kernel.discharge(op.negation(p), absurdity), P=p)
+            self._proved[p] = self._hinted(p) or self._by_arithmetic(p)
         return self._proved[p]
+
+    def _by_arithmetic(self, p: Term) -> Theorem | None:
+        absurdity = self.absurdity([*self.facts_on(p), kernel.assume(op.negation(p))])
+        return absurdity and law("NNPP", kernel.discharge(op.negation(p), absurdity), P=p)
+
+    def _hinted(self, p: Term) -> Theorem | None:
+        hints = self._hints if any(isinstance(part.op, kernel.Constant) for part in subterms(p)) else ()
+        found = (self.instance(hint, hint.conclusion, p) for hint in hints if hint.conclusion.op is p.op)
+        return next((theorem for theorem in found if theorem and theorem.conclusion is p), None)
 
     @staticmethod
     def absurdity(facts: Sequence[Theorem]) -> Theorem | None:

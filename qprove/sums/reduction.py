@@ -41,7 +41,8 @@ class Reduction:
         self.contractions = Contractions(indices)
         self.matcher = Rules(indices, self.contractions, approach.is_backward)
         self.rules: list[Rule] = []
-        self._atom_rules: list[Rule] = []
+        self.learnt: list[Rule] = []
+        self._atom_rules: dict[kernel.Op, list[Rule]] = {}
         self._labels: dict[Hashable, int] = {}
         self._classes: dict[Hashable, list[Graph]] = {}
         self._chosen: dict[Term, Theorem | None] = {}
@@ -50,11 +51,14 @@ class Reduction:
     # Learning
 
     def add(self, rule: Rule) -> None:
-        self.rules.append(rule)
+        self.learnt.append(rule)
         self._done.clear()
         if not rule.indices and len(rule.factors) == 1 and not rule.is_symmetry:
-            self._atom_rules.append(rule)
+            self._atom_rules.setdefault(rule.factors[0].op, []).insert(0, rule)
             self.entries.forget()
+            if rule.factors[0].op not in (*MEANING, op.power, op.real_of_nat):  # Those may show only in a monomial.
+                return
+        self.rules.append(rule)
 
     def learn(self, claim: Claim) -> Iterator[Theorem]:
         """Adds the rules in an equation. Yields what is better left to the arithmetic of numbers."""
@@ -110,7 +114,9 @@ class Reduction:
         return []
 
     def _on_atom(self, term: Term) -> Theorem | None:
-        return next(filter(None, (self.matcher.on_atom(rule, term) for rule in self._atom_rules)), None)
+        return next(
+            filter(None, (self.matcher.on_atom(rule, term) for rule in self._atom_rules.get(term.op, ()))), None
+        )
 
     # Reducing
 

@@ -19,6 +19,7 @@ from qprove.kernel.naturals import polynomial
 from qprove.sums.indicators import Indicators, condition, delta_sides, flipped, indicator
 from qprove.sums.indices import NAT_0, NAT_1, Indices, as_less
 from qprove.sums.monomials import REAL_0, REAL_1, Monomial, added, in_each, monomials, product
+from qprove.sums.powers import Powers
 from qprove.syntax.solve_dimensions import quotient
 
 MAX_UNROLLED = 64
@@ -164,6 +165,8 @@ class Summation:
     def _divided(self, x: Term, body: Term) -> Theorem | None:
         """Sums over the digits of x, where the body asks for them, or over the parts of its range."""
         lemmas, n = self._lemmas, self._indices.bounds[x]
+        if roots := Powers(self._indices).roots(x, body):
+            return self._again(roots)
         if digits := self._indices.split_of(x, body) or self._seams.get(n):
             return self._again(lemmas("sum_digits", m=digits[0], n=digits[1], f=lam(x, body)))
         (atoms, c), *others = polynomial(n).items()

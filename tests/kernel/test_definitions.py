@@ -2,6 +2,7 @@
 
 import pytest
 
+from qprove import kernel
 from qprove.kernel import (
     COMPLEX,
     NAT,
@@ -159,3 +160,24 @@ def test_a_sort_follows_an_argument_that_is_no_natural_number():
     assert g(N1, empty, op.identity(N1)).sort is REAL
     with pytest.raises(KernelError):
         g(N1, full, op.identity(N1))
+
+
+def digit_count(recursion):
+    n, k = variable("n", NAT), variable("k", NAT)
+    count, following = Constant("count", [n], NAT), nat_add(k, numeral(1))
+    rest = nat_add(count(recursion(following)), numeral(1))
+    count.define([(count(numeral(0)), numeral(0)), (count(following), rest)], position=0)
+    return count, following
+
+
+def test_recursion_on_half_a_number_computes_only_on_numerals():
+    count, following = digit_count(lambda n: kernel.nat_div(n, numeral(2)))
+    assert count(numeral(1000)) is numeral(10)
+    assert count(following).op is count
+    assert kernel.unfold(count(following)).args[1] is nat_add(count(kernel.nat_div(following, numeral(2))), numeral(1))
+
+
+@pytest.mark.parametrize("extra", [0, 1])
+def test_no_other_quotient_is_smaller(extra):
+    with pytest.raises(KernelError, match="may not end"):
+        digit_count(lambda n: kernel.nat_div(nat_add(n, numeral(extra)), numeral(1 + extra)))
