@@ -18,7 +18,7 @@ NEGCTRL = "Qasm.negctrl"
 
 #: The theories that every file starts with beside the paper's. `Dirac` exports none of them, so their names hide
 #: none of a user's, and a user's theory may be called as one of them is: their modules are `Qprove.Families` and so on.
-EXTENSIONS = ("Families", "Digits", "Sums", "Kets", "BigOperators", "Phases", "Systems", "Operators")
+EXTENSIONS = ("Families", "Digits", "Sums", "Kets", "BigOperators", "Phases", "Systems", "Operators", "Wires")
 
 
 def module(extension: str) -> str:
