@@ -100,6 +100,8 @@ def latex(text: str) -> str:
             return f"{_OPERATORS[node[0].text]} {spelt(node[1])}"
         if node.kind == "application" and text[node[0].start : node[0].end].strip() == "mod" != node[0].text:
             return rf"{spelt(node[1])} \bmod {spelt(node[2])}"
+        if node.kind == "application" and text[node[0].start : node[0].end].strip() == "⊕":
+            return rf"{spelt(node[1])} \oplus {spelt(node[2])}"
         if node.kind in _FORMS:
             form, bare = _FORMS[node.kind]
             return form.format(*(spelt(child.bare() if i in bare else child) for i, child in enumerate(node)))

@@ -11,7 +11,7 @@ from qprove.syntax.tree import Node
 
 _PUNCTUATION = r"""
     <-> -> <- <> <= >= := :: => |- || /\ \/ .* .+ .. ^* ++ #[ ( ) [ ] { } , ; : . | & @ ! ? _ = < > ~ + - * / ^
-    × ⊗ † ⊤ √ ∑ ∏ ≈
+    × ⊗ ⊕ † ⊤ √ ∑ ∏ ≈
 """
 _SYMBOLS = sorted({*_PUNCTUATION.split(), *SPELLINGS} - {"sqrt", "_"}, key=len, reverse=True)
 _WORD = rf"(?:[^\W\d²³¹]|{ESCAPE})(?:[^\W²³¹]|['\u0300-\u036f]|{ESCAPE})*"
@@ -91,6 +91,6 @@ def _unknown(source: str, token: Node) -> ProverError:
     if character == '"':
         return ProverError("syntax", "This string is not closed on its line.", token)
     if command := re.match(r"\\[a-zA-Z]+", source[token.start : token.start + 20]):
-        hint = r"The operators are \otimes, \times, ^\dagger, ^\top, \approx, \equiv, \sum, \prod and \bigotimes."
+        hint = r"The operators are \otimes, \oplus, \times, ^\dagger, ^\top, \approx, \equiv, \sum, \prod, \bigotimes."
         return ProverError("syntax", f"There is no symbol {command[0]}.", token, hint)
     return unknown_character(token, "A power is written with ^, as in x ^ 2." if character in "²³¹" else "")

@@ -6,6 +6,7 @@ from contextlib import suppress
 from itertools import product, takewhile
 from pathlib import Path
 
+from qprove.syntax import prelude
 from qprove.syntax.errors import ProverError
 from qprove.syntax.lexer import VALUED, tokens
 from qprove.syntax.sentences import Sentence
@@ -16,6 +17,9 @@ GRAMMAR = Grammar(Path(__file__).with_name("grammar.lark"), ("sentence", "term")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _MOD = frozenset({"mod"})
 _MOD_WORD = re.compile(r"(?<![A-Za-z_])mod\b")
+#: The operators that stand for a function of two numbers.
+_INFIXES = {"modulo": "Nat.modulo", "xor": prelude.XOR}
+_XOR_SIGN = re.compile(r"[⊕⨁]|\\oplus")
 _IF = frozenset({"if"})
 _IF_WORD = re.compile(r"(?<![A-Za-z_])if\b")
 _DESCRIPTIONS = {"NAME": "a name", "NUMBER": "a number", "STRING": "a string", "$END": "the end"}
@@ -47,14 +51,15 @@ def _parse(
         with suppress(ProverError):
             tree = _read(goal, source, start, end, names)
             if not any(node.text in ("mod", "?mod") for node in tree.walk()):
-                return _with_remainders(tree)
-    return _read(goal, source, start, end, names | _MOD)
+                return _with_calls(tree)
+    tree = _read(goal, source, start, end, names | _MOD)
+    return _with_calls(tree) if _XOR_SIGN.search(source, start, end) else tree
 
 
-def _with_remainders(tree: Node) -> Node:
+def _with_calls(tree: Node) -> Node:
     for node in tree.walk():
-        if node.kind == "modulo":
-            name = Node("NAME", (), node[0].end, node[1].start, "Nat.modulo")
+        if node.kind in _INFIXES:
+            name = Node("NAME", (), node[0].end, node[1].start, _INFIXES[node.kind])
             node.kind, node.children = "application", (name, *node.children)
     return tree
 

@@ -18,7 +18,7 @@ NEGCTRL = "Qasm.negctrl"
 
 #: The theories that every file starts with beside the paper's. `Dirac` exports none of them, so their names hide
 #: none of a user's, and a user's theory may be called as one of them is: their modules are `Qprove.Families` and so on.
-EXTENSIONS = ("Families", "Digits", "Sums", "Kets", "BigOperators", "Phases", "Systems", "Operators", "Wires")
+EXTENSIONS = ("Families", "Digits", "Sums", "Kets", "BigOperators", "Phases", "Systems", "Operators", "Bits", "Wires")
 
 
 def module(extension: str) -> str:
@@ -28,6 +28,7 @@ def module(extension: str) -> str:
 SUM, PRODUCT, MATRIX_SUM, MATRIX_PRODUCT, TENSOR, DELTA, ENTRY, SWAP = (
     f"{module('Families')}.{name}" for name in ("Csum", "Cprod", "Msum", "Mprod", "Mkron", "δ", "entry", "swap")
 )
+XOR = f"{module('Bits')}.xor"
 #: The last two arguments of each are its bound and its family. With each, the lemma that goes under it.
 BIG_OPERATORS = {
     SUM: "sum_ext",

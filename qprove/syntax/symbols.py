@@ -19,6 +19,7 @@ ESCAPE = "|".join(map(re.escape, sorted(LETTERS, key=len, reverse=True)))
 SPELLINGS = {
     "\\times": "×",
     "\\otimes": "⊗",
+    "\\oplus": "⊕",
     "\\dagger": "†",
     "^\\dagger": "†",
     "^†": "†",
@@ -58,6 +59,7 @@ _PASTED = {
     "⟨": "\u2329\u3008❬",
     "|": "│｜❘",
     "⊗": "⨂",
+    "⊕": "⨁",
     "×": "⨯✕",
     "'": "’′",
     "*": "∗",
@@ -67,7 +69,7 @@ ANY_LOOKALIKE = re.compile(f"[{''.join(_PASTED.values())}]")
 
 _ASCII = {"∣": "|", "⟩": ">", "⟨": "<", "×": "*", "⊗": "\\otimes", "†": "^\\dagger", "⊤": "^\\top", "≈": "\\approx"}
 _PREFIXES = {"√": "\\sqrt ", "∑": "\\sum", "∏": "\\prod", "⨂": "\\bigotimes"}
-_TO_ASCII = str.maketrans(_ASCII | _PREFIXES | {c: name for name, c in LETTERS.items()})
+_TO_ASCII = str.maketrans(_ASCII | _PREFIXES | {"⊕": "\\oplus"} | {c: name for name, c in LETTERS.items()})
 
 
 def with_letters(text: str) -> str:

@@ -88,7 +88,7 @@ def test_subtraction_stops_at_zero_in_a_dimension_but_not_in_a_scalar():
         ("∣H⟩", "dimension", "H"),
         ("⟨0∣Hadamard∣0⟩", "name", "Hadamard"),
         ("X × ∣ket0", "syntax", "∣"),
-        ("H \\oplus X", "syntax", "\\"),
+        ("H \\ominus X", "syntax", "\\"),
         ("H × Hadamard", "name", "Hadamard"),
         ("X ⊗ (H × CX)", "dimension", "H × CX"),
         ("X ⊗ (H .+ ∣0⟩)", "dimension", "H .+ ∣0⟩"),

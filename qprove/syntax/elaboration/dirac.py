@@ -73,7 +73,19 @@ def _indexed(e: Elaboration, label: Node, value: Term) -> Term:
     head, args = label.spine()
     if head.text == "Nat.modulo" and len(args) == 2:
         e.inference.by_default(dimension, e.natural(args[1]))
+    elif bound := _bound_of_bits(e, label):
+        e.inference.by_default(dimension, bound)
     return op.ket(dimension, index)
+
+
+def _bound_of_bits(e: Elaboration, label: Node) -> Term | None:
+    """The bound of the first index among the operands of `⊕`."""
+    head, args = label.bare().spine()
+    if not args and isinstance(index := e.locals.get(head.text), Index):
+        return index.bound
+    meaning = e.lookup(head.text) if head.kind == "NAME" else None
+    is_xor = isinstance(meaning, Symbol) and meaning.constant.name == prelude.XOR
+    return next(filter(None, (_bound_of_bits(e, arg) for arg in args)), None) if is_xor else None
 
 
 def _multiplied(e: Elaboration, pieces: Iterable[tuple[bool, list[Term]]], at: Node) -> Term:

@@ -20,6 +20,7 @@ from qprove.kernel import (
     numeral,
     op,
 )
+from qprove.syntax import prelude
 from qprove.syntax.printing.dirac import number_at
 from qprove.syntax.printing.layout import (
     APPLIED,
@@ -95,6 +96,11 @@ def _remainder(p: Layout, term: Term) -> Text | None:
     return (called("Nat.modulo") if p.is_taken("mod") else infix("mod", PRODUCT, PRODUCT, PREFIX))(p, term)
 
 
+def _xor(p: Layout, term: Term) -> Text | None:
+    """It is on the level of `+`, but a reader would not guess how the two group."""
+    return infix("⊕", SUM, SUM if term.args[0].op is term.op else PRODUCT, PRODUCT)(p, term)
+
+
 def _part(p: Layout, term: Term) -> Text:
     """A script that has taken the name `Re` or `Im` still has the older one."""
     z = imaginary_operand(term)
@@ -109,6 +115,7 @@ FORMS: Rows = [
     (nat_mul, _nat_product),
     (nat_div, called("Nat.div")),
     (nat_mod, _remainder),
+    (prelude.XOR, _xor),
     (nat_pow, infix("^", POWER, APPLIED, POWER)),
     (LITERAL, lambda _, term: _number(Fraction(term.data), natural=False)),
     (op.real_of_nat, _embedded),
