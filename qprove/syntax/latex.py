@@ -88,6 +88,8 @@ def latex(text: str) -> str:
             return spelt(node[0])
         if node.kind in _BIG_OPERATORS:
             return f"{_BIG_OPERATORS[node.kind]}_{{{spelt(node[0])} < {spelt(node[1])}}} {spelt(node[2])}"
+        if node.kind == "loop":
+            return rf"\text{{for }} {spelt(node[0])} < {spelt(node[1])},\ {spelt(node[2])}"
         if node.kind == "fun":
             return "".join(rf"{spelt(name)} \mapsto " for name in node[0]) + spelt(node[1])
         if node.kind == "conditional":

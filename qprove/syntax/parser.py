@@ -20,8 +20,7 @@ _MOD_WORD = re.compile(r"(?<![A-Za-z_])mod\b")
 #: The operators that stand for a function of two numbers.
 _INFIXES = {"modulo": "Nat.modulo", "xor": prelude.XOR}
 _XOR_SIGN = re.compile(r"[⊕⨁]|\\oplus")
-_IF = frozenset({"if"})
-_IF_WORD = re.compile(r"(?<![A-Za-z_])if\b")
+_OPENING_WORD = re.compile(r"(?<![A-Za-z_])(?:if|for)\b")
 _DESCRIPTIONS = {"NAME": "a name", "NUMBER": "a number", "STRING": "a string", "$END": "the end"}
 
 
@@ -67,10 +66,12 @@ def _with_calls(tree: Node) -> Node:
 def _read(goal: str, source: str, start: int, end: int, names: frozenset[str]) -> Node:
     """In ASCII, the signs of `|u>` and `<u|` are punctuation if the sentence can be read that way.
 
-    `if` is a name where the sentence cannot be read otherwise.
+    `if` and `for` are names where the sentence cannot be read otherwise.
     """
     errors = []
-    readings = (names, names | _IF) if _IF_WORD.search(source, start, end) else (names,)
+    readings = [names]
+    for word in sorted(set(_OPENING_WORD.findall(source, start, end))):
+        readings += [reading | {word} for reading in readings]
     for words, bold in product(readings, (False, True)):
         try:
             return GRAMMAR.parse(goal, tokens(source, start, end, bold), end, words)

@@ -38,6 +38,11 @@ BIG_OPERATORS = {
     TENSOR: "Mkron_ext",
 }
 
+#: A gate on one, two or three of n wires, a gate on more, and `for`.
+NARROW_GATES = tuple(f"{module('Wires')}.gate{count}" for count in (1, 2, 3))
+WIDE_GATE, LOOP = f"{module('Wires')}.gate_on", f"{module('Wires')}.loop"
+CIRCUIT_ENTRIES = (*NARROW_GATES, WIDE_GATE, LOOP)
+
 
 def in_extensions(scope: Scope, space: Space, name: str) -> Any:
     """What the short name means in those theories, or None, whatever a file has called by that name since."""

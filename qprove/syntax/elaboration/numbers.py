@@ -5,7 +5,6 @@ from fractions import Fraction
 
 from qprove.kernel import (
     COMPLEX,
-    NUMERAL,
     REAL,
     Term,
     literal,
@@ -30,22 +29,12 @@ from qprove.syntax.elaboration.core import (
     paired,
     unary,
 )
-from qprove.syntax.errors import ProverError
 from qprove.syntax.shapes import imaginary_operand
 from qprove.syntax.tree import Node
 
 
 def is_number(term: Term) -> bool:
     return term.sort is REAL or term.sort is COMPLEX
-
-
-def fixed_number(e: Elaboration, node: Node, what: str) -> int:
-    if node.text.isdecimal() and len(node.text) < 10:
-        return int(node.text)
-    term = e.natural(node)
-    if term.op is not NUMERAL:
-        raise ProverError("dimension", f"{what} must be a fixed number, and {e.show(term)} is not.", node)
-    return int(term.data)
 
 
 def _first(e: Elaboration, _: Node, args: Sequence[Node]) -> Term:

@@ -58,7 +58,7 @@ def _index_name(p: Layout, members: Term) -> str:
 
 
 @contextmanager
-def _opened(p: Layout, members: Term, bound: Term | None = None) -> Iterator[tuple[str, Term]]:
+def opened(p: Layout, members: Term, bound: Term | None = None) -> Iterator[tuple[str, Term]]:
     """The name of a new index, and the member there."""
     name = _index_name(p, members)
     index, hidden = variable(name, NAT), p.variables.get(name)
@@ -74,7 +74,7 @@ def _big(sign: str) -> Form:
     def form(p: Layout, term: Term) -> Text:
         bound, members = term.args[-2:]
         limit = p.at(bound, SUM)
-        with _opened(p, members, bound) as (name, member):
+        with opened(p, members, bound) as (name, member):
             level = BIG if member.op.name in _SIGNS else PREFIX if sign == "⨂" else PRODUCT
             return f"{sign} {name} < {limit}, {p.at(member, level)}", BIG
 
@@ -89,7 +89,7 @@ def _only_numerals(term: Term) -> bool:
 
 
 def _fun(p: Layout, term: Term) -> Text:
-    with _opened(p, term) as (name, member):
+    with opened(p, term) as (name, member):
         (body,) = written_sides(p, (member,), BINDER)
     if member.op is lam:
         return f"fun {name} {body.removeprefix('fun ')}", BINDER

@@ -1,8 +1,7 @@
-"""Matrices, their sorts, and circuits."""
+"""Matrices and their sorts."""
 
 from typing import cast
 
-from qprove.circuits import Circuit
 from qprove.kernel import (
     Op,
     Term,
@@ -72,13 +71,6 @@ def _literal(p: Layout, term: Term) -> Text:
     return f"[{', '.join(f'[{row}]' for row in rows)}]", ATOM
 
 
-def _circuit(p: Layout, term: Term) -> Text:
-    head = cast(Circuit, term.op)
-    placed = zip(term.args, head.wiring, strict=True)
-    gates = "; ".join(f"{p.at(gate, LIST)} on {' '.join(map(str, wires))}" for gate, wires in placed)
-    return f"circuit {head.width} [{gates}]", APPLIED
-
-
 FORMS: Rows = [
     (matrix, _matrix_sort),
     (op.zero, _zero),
@@ -93,5 +85,4 @@ FORMS: Rows = [
     (op.transpose, affix("{}⊤", ATOM, ATOM)),
     (prelude.POWER, library_infix("^", POWER, APPLIED, POWER)),
     (Literal, _literal),
-    (Circuit, _circuit),
 ]

@@ -12,7 +12,7 @@ from qprove.kernel import (
     matrix,
 )
 from qprove.syntax.cutting import both_ends
-from qprove.syntax.printing import dirac, families, logic, matrices, mixed_states, numbers, registers
+from qprove.syntax.printing import circuits, dirac, families, logic, matrices, mixed_states, numbers, registers
 from qprove.syntax.printing.layout import (
     ATOM,
     BINDER,
@@ -27,7 +27,7 @@ from qprove.syntax.scope import Scope
 BRIEF = 60
 
 _FORMS: dict[Head, list[Form]] = {}
-for _topic in (registers, dirac, numbers, matrices, families, mixed_states, logic):
+for _topic in (registers, circuits, dirac, numbers, matrices, families, mixed_states, logic):
     for _head, _form in _topic.FORMS:
         _FORMS.setdefault(_head, []).append(_form)
 
