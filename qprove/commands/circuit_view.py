@@ -5,14 +5,18 @@ from typing import NamedTuple
 
 from qprove.circuits import Circuit, circuit
 from qprove.commands.definitions import reader
+from qprove.commands.queries import printer
+from qprove.commands.small_sizes import at_small_size, has_open_numbers
 from qprove.engine.derived import result, unfolding
 from qprove.engine.matching import factors
 from qprove.engine.unlabelling import unlabelled
-from qprove.kernel import PROP, Term, matrix, numeral, op
+from qprove.evaluator.wires import as_circuit, as_product
+from qprove.kernel import NAT, PROP, Term, matrix, numeral, op
 from qprove.normalise.diagrams import is_qubits
 from qprove.state.state import State
 from qprove.syntax import prelude
 from qprove.syntax.errors import ProverError
+from qprove.syntax.scope import Symbol
 from qprove.syntax.tree import Node
 
 _STRUCTURE = (op.mult, op.kron)
@@ -23,14 +27,47 @@ class Gate(NamedTuple):
     wires: Sequence[int]
 
 
-def subjects(state: State, node: Node) -> list[Term]:
-    """What a command is about: its term, or else the goal. Of a statement, both sides."""
+class Subjects(NamedTuple):
+    """`remarks` say which values stand for the numbers that were not fixed."""
+
+    terms: list[Term]
+    remarks: tuple[str, ...]
+
+
+def _named(state: State, node: Node) -> Term:
+    """A definition whose parameters are all numbers may stand alone for its circuits."""
+    is_global = node[0].kind == "NAME" and not (state.goals and node[0].text in state.goals[0].variables)
+    symbol = state.scope.get("term", node[0].text) if is_global else None
+    if isinstance(symbol, Symbol) and not symbol.fixed and symbol.implicit and not any(symbol.implicit):
+        term = symbol.constant(*symbol.constant.parameters)
+        if all(x.sort is NAT for x in term.args) and has_open_numbers([term]):
+            return term
+    return reader(state, node).term(node[0])
+
+
+def _stated(state: State, node: Node) -> tuple[list[Term], list[Term]]:
+    """The subjects, and what is assumed of their variables."""
     if not node.children and not state.goals:
         raise ProverError("syntax", "A term is needed here, since there is no goal to take one from.", node)
-    term = reader(state, node).term(node[0]) if node.children else state.goals[0].target
+    term = _named(state, node) if node.children else state.goals[0].target
+    premises = list(state.goals[0].hypotheses.values()) if state.goals else []
     while term.op in (op.forall, op.implies):
+        premises += term.args[:1] if term.op is op.implies else ()
         term = term.args[1]
-    return list(term.args[-2:]) if term.sort is PROP and term.args else [term]
+    return list(term.args[-2:]) if term.sort is PROP and term.args else [term], premises
+
+
+def subjects(state: State, node: Node) -> list[Term]:
+    """What a command is about: its term, or else the goal. Of a statement, both sides."""
+    return _stated(state, node)[0]
+
+
+def sized_subjects(state: State, node: Node) -> Subjects:
+    """The same, with a circuit for every n taken at a small n."""
+    terms, values = at_small_size(*_stated(state, node), node[0] if node.children else node)
+    show = printer(state)
+    sizes = ", ".join(f"{show.variable(x)} = {value.data}" for x, value in values.items())
+    return Subjects(terms, (f"Shown for {sizes}.",) if values else ())
 
 
 def width_of(term: Term, at: Node) -> int:
@@ -39,11 +76,21 @@ def width_of(term: Term, at: Node) -> int:
     return int(term.sort.args[0].data.bit_length()) - 1
 
 
+def _step(term: Term) -> Term | None:
+    if term.op.name == prelude.LOOP and term.args[1] is numeral(0) and is_qubits(term.args[0]):
+        return circuit(term.args[0].data.bit_length() - 1, [])
+    if term.op.name in prelude.CIRCUIT_ENTRIES:
+        return as_circuit(term) or as_product(term)
+    if prelude.is_from_gates(term.op) and term.op.name != prelude.KRON_N:
+        return None
+    return (step := unfolding(term)) and step.args[1]
+
+
 def _opened(term: Term) -> Term:
     """Through the definitions that only name a product, a tensor or a circuit. The library's gates stay whole."""
     inner = term
-    while (step := unfolding(inner)) and not (prelude.is_from_gates(inner.op) and inner.op.name != prelude.KRON_N):
-        inner = step.args[1]
+    while body := _step(inner):
+        inner = body
     is_structure = inner.op in _STRUCTURE or inner.op.name in (prelude.SUPER, prelude.DENSITY)
     return inner if is_structure or isinstance(inner.op, Circuit) else term
 

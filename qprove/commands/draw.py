@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from qprove.commands.circuit_view import Gate, as_run, gates, inputs, subjects, width_of
+from qprove.commands.circuit_view import Gate, as_run, gates, inputs, sized_subjects, width_of
 from qprove.commands.queries import printer
 from qprove.engine.derived import unfolding
 from qprove.kernel import Term
 from qprove.state.state import Picture, Reply, State
 from qprove.syntax.cutting import beginning
 from qprove.syntax.errors import ProverError
+from qprove.syntax.printer import Printer
 from qprove.syntax.symbols import to_ascii
 from qprove.syntax.tree import Node
 
@@ -99,8 +100,8 @@ def _columns(shapes: Sequence[_Shape], count: int) -> Iterator[list[str]]:
         yield [row for wire in range(count) for row in cells.get(wire, [" " * size, "─" * size, " " * size])]
 
 
-def _picture(state: State, term: Term, at: Node) -> Picture:
-    show, count = printer(state), width_of(term, at)
+def _picture(state: State, show: Printer, term: Term, at: Node) -> Picture:
+    count = width_of(term, at)
 
     def name(part: Term) -> str:
         text = to_ascii(show.show(part)) if state.style.ascii else show.show(part)
@@ -138,7 +139,9 @@ def _picture(state: State, term: Term, at: Node) -> Picture:
 
 
 def draw(state: State, node: Node) -> Reply:
-    terms = subjects(state, node)
+    terms, remarks = sized_subjects(state, node)
     at = node[0] if node.children else node
     circuits = [term for term in terms if width_of(term, at) and as_run(term).layers] or terms
-    return Reply(state, (Picture("\n\nand\n\n".join(_picture(state, term, at) for term in circuits)),))
+    # At a small size, an unknown is a new variable with the name of the goal's.
+    show = Printer(state.scope, style=state.style) if remarks else printer(state)
+    return Reply(state, (*remarks, Picture("\n\nand\n\n".join(_picture(state, show, term, at) for term in circuits))))

@@ -5,7 +5,7 @@ from functools import cache, reduce
 from itertools import islice
 
 from qprove.circuits import Circuit
-from qprove.commands.circuit_view import as_run, gates, inputs, subjects, width_of
+from qprove.commands.circuit_view import as_run, gates, inputs, sized_subjects, subjects, width_of
 from qprove.commands.queries import printer
 from qprove.engine.derived import result
 from qprove.engine.matching import factors
@@ -153,7 +153,8 @@ def _state_lines(term: Term, show: Printer, width: int, lead: str = "  ") -> lis
 
 
 def explain(state: State, node: Node) -> Reply:
-    term, show, width = subjects(state, node)[0], printer(state), state.style.width
+    (term, *_), remarks = sized_subjects(state, node)
+    show, width = printer(state), state.style.width
     size = 1 << width_of(term, node[0] if node.children else node)
     start, layers, densities = as_run(term)
     if len(layers) > MAX_LAYERS:
@@ -180,4 +181,4 @@ def explain(state: State, node: Node) -> Reply:
         lines.append("The result is the density matrix of that state.")
     if not layers:
         lines.append("No gate acts on it.")
-    return Reply(state, ("\n".join(lines),))
+    return Reply(state, ("\n".join([*remarks, *lines]),))

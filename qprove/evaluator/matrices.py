@@ -8,6 +8,7 @@ from operator import and_, eq, le, or_
 from qprove.circuits import Circuit
 from qprove.evaluator.folds import is_swap, unrolled
 from qprove.evaluator.powers import is_power, squared
+from qprove.evaluator.wires import as_circuit, as_product
 from qprove.kernel import (
     COMPLEX,
     NAT,
@@ -69,7 +70,9 @@ def expanded(term: Term) -> Term | None:
         return squared(term)
     if term.op is app:
         return (members := expanded(term.args[0])) and app(members, term.args[1])
-    return (unrolled(term) or term.op.expansion(term.args)) if isinstance(term.op, Constant) else None
+    if not isinstance(term.op, Constant):
+        return None
+    return unrolled(term) or as_circuit(term) or as_product(term) or term.op.expansion(term.args)
 
 
 def total(entries: Iterable[tuple[tuple[int, int], Scalar]]) -> Sparse:

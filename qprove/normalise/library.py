@@ -3,7 +3,7 @@
 from qprove import kernel
 from qprove.engine.facts import Fact
 from qprove.engine.laws import Rule, rule
-from qprove.kernel import NAT, Constant, Term, Theorem, numeral, subterms
+from qprove.kernel import NAT, NUMERAL, Constant, Term, Theorem, numeral, subterms
 from qprove.syntax import prelude
 from qprove.syntax.scope import Scope
 
@@ -54,6 +54,18 @@ class Library:
         return found and kernel.symmetry(found)
 
     def in_layers(self, term: Term) -> Theorem | None:
+        """A step that is shorter than the definition of a wide operator."""
+        return self._padded(term) if term.op.name == prelude.NARROW_GATES[0] else self._narrower_swaps(term)
+
+    def _padded(self, term: Term) -> Theorem | None:
+        """A gate on one wire, between two identities. Its definition has a factor for each wire."""
+        n, wire, gate = term.args
+        if n.op is not NUMERAL or wire.op is not NUMERAL or wire.data >= n.data:
+            return None
+        found = (fact := self.fact("gate1_padded")) and fact.at(wire, numeral(n.data - wire.data - 1), gate)
+        return found if found and found.args[0] is term else None
+
+    def _narrower_swaps(self, term: Term) -> Theorem | None:
         """A wide swap of qubits as a product of two narrower ones. Its sum has a term for each basis vector."""
         if term.op.name != prelude.SWAP or term.free or not all(isinstance(d.data, int) for d in term.args):
             return None

@@ -168,6 +168,14 @@ def _circuit(width: int, wiring: Sequence[Sequence[int]], gates: Sequence[Value]
     return total
 
 
+def _own_wires(head: Op, args: Sequence[Value]) -> Sequence[int]:
+    """Those of a gate on wires, if they exist and differ. Otherwise only its definition says what it is."""
+    if head.name == prelude.LOOP:
+        return ()
+    wires = list(map(args[2], range(args[1]))) if head.name == prelude.WIDE_GATE else args[1:-1]
+    return wires if len({wire for wire in wires if wire < args[0]}) == len(wires) else ()
+
+
 _MEANINGS: dict[Op, Callable[..., Value]] = {
     nat_add: lambda *terms: sum(terms),
     nat_mul: lambda *factors: prod(factors),
@@ -225,6 +233,7 @@ _BIG_OPERATORS: dict[str, Callable[..., Value]] = {
     prelude.PRODUCT: lambda factors: sympy.Mul(*factors),
     prelude.MATRIX_SUM: lambda m, n, terms: reduce(operator.add, terms, _MEANINGS[op.zero](m, n)),
     prelude.MATRIX_PRODUCT: lambda n, factors: reduce(_MEANINGS[op.mult], factors, _MEANINGS[op.identity](n)),
+    prelude.LOOP: lambda n, rounds: reduce(_MEANINGS[op.mult], rounds[::-1], _MEANINGS[op.identity](n)),
     prelude.TENSOR: lambda m, n, factors: reduce(_kron, factors, _MEANINGS[op.identity](1)),
 }
 
@@ -299,6 +308,8 @@ class _Interpreter:
         args = tuple(self.value(arg, known) for arg in term.args)
         if isinstance(head, Circuit):
             return _circuit(head.width, head.wiring, args)
+        if head.name in prelude.CIRCUIT_ENTRIES and (wires := _own_wires(head, args)):
+            return _circuit(args[0], [wires], args[-1:])
         if head.name == prelude.OBS_EQUIV:
             return _equal_up_to_phase(args[2], args[3], self._zero)
         if head.name in _BIG_OPERATORS:

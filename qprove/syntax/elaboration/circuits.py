@@ -41,6 +41,13 @@ def _shown(e: Elaboration, number: Term) -> str:
     return figure(number.data) if number.op is NUMERAL else e.show(number)
 
 
+def _ends_beyond(wire: Term, width: Term, index: Index) -> bool:
+    """Whether the wire is the index plus an offset that is too large for the last round."""
+    offset = nat_sub(wire, index.term)
+    is_shifted = index.term in wire.free and index.term not in offset.free
+    return is_shifted and is_beyond(nat_add(index.bound, offset), nat_add(width, numeral(1)))
+
+
 def _check_wires(e: Elaboration, item: Node, wires: Sequence[Term], width: Term, index: Index | None = None) -> None:
     """Refuses what is wrong whatever the variables are. `index` is that of the loop whose list holds the gate."""
 
@@ -53,9 +60,8 @@ def _check_wires(e: Elaboration, item: Node, wires: Sequence[Term], width: Term,
             raise refusal(_shown(e, wire), node, _FROM_ZERO)
         if wire in wires[:place]:
             raise ProverError("dimension", f"This gate is on wire {_shown(e, wire)} twice.", node)
-        if index and index.term in wire.free and index.term not in (offset := nat_sub(wire, index.term)).free:
-            if is_beyond(nat_add(index.bound, offset), nat_add(width, numeral(1))):
-                raise refusal(f"{e.show(wire)} in the last round of this loop", node, _FROM_ZERO)
+        if index and _ends_beyond(wire, width, index):
+            raise refusal(f"{e.show(wire)} in the last round of this loop", node, _FROM_ZERO)
 
 
 def _gate(e: Elaboration, item: Node) -> Term:
