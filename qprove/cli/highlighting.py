@@ -13,7 +13,7 @@ from qprove.commands.help import COMMANDS
 BLUE, GREEN, PURPLE = "#0087af", "#00875f", "#af5faf"
 #: Each kind of token with its style, in words that both rich and prompt_toolkit know.
 STYLES = {"command": f"bold {PURPLE}", "keyword": "bold", "dirac": BLUE, "number": GREEN, "comment": "italic"}
-_KEYWORDS = "forall|exists|match|with|end|let|in|by|as|at|on|circuit|Import|Export|Assumptions|Printing|Script"
+_KEYWORDS = "forall|exists|match|with|end|let|in|by|as|at|on|circuit|for|Import|Export|Assumptions|Printing|Script"
 _TOKEN = re.compile(
     r"(?P<comment>\(\*(?s:.*?)(?:\*\)|\Z))|(?P<dirac>[∣|][01+\-,]+[⟩>]|[⟨<][01+\-,]+[∣|](?:[01+\-,]+[⟩>])?)"
     rf"|(?P<command>\b(?:{'|'.join(COMMANDS)})\b)|(?P<keyword>\b(?:{_KEYWORDS})\b)|(?P<number>(?<![\w'])\d+(?:\.\d+)?)"

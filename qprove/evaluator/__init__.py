@@ -2,6 +2,7 @@
 
 powers        a matrix power, by squaring
 folds         the big operators and the swap of two systems
+wires         a gate on some of n wires, and a loop, at numerals
 circuits      what `circuit n […]` means
 matrices      any term of fixed shape, as a sparse matrix
 angles        exact angles

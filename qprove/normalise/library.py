@@ -11,8 +11,9 @@ MAX_UNROLLED_SWAP = 4
 
 
 def is_symbolic(term: Term) -> bool:
-    """Whether it is a big operator, a swap or the like, at a size or an index that is not fixed."""
-    is_ours = isinstance(term.op, Constant) and term.op.name.startswith(prelude.module("Families"))
+    """Whether it is a big operator, a swap, a gate on wires or the like, at a size or an index that is not fixed."""
+    name = term.op.name if isinstance(term.op, Constant) else ""
+    is_ours = name.startswith(prelude.module("Families")) or name in prelude.CIRCUIT_ENTRIES
     return is_ours and any(arg.sort is NAT and arg.free for arg in term.args)
 
 

@@ -25,6 +25,15 @@ def listed(wires: Sequence[Term]) -> Term:
     return lam(index, member)
 
 
+def entries(term: Term) -> list[Term]:
+    """The factors of `c × b × a`, in the order of time."""
+    found = []
+    while term.op is op.mult:
+        term, first = term.args
+        found.append(first)
+    return [*found, term]
+
+
 def is_beyond(wire: Term, width: Term) -> bool:
     """Whether there is no such wire, whatever the variables are."""
     return nat_sub(width, wire) is numeral(0)

@@ -8,13 +8,13 @@ from functools import reduce
 from itertools import islice
 from typing import NamedTuple
 
-from qprove.circuits import MAX_WIDTH, circuit
+from qprove.circuits import MAX_WIDTH, Circuit, circuit
 from qprove.kernel import NAT, NUMERAL, Term, matrix, nat_add, nat_pow, nat_sub, numeral, op
 from qprove.syntax import prelude
 from qprove.syntax.arithmetic import Index, Locals
-from qprove.syntax.elaboration.core import Builtin, Elaboration, Notation
+from qprove.syntax.elaboration.core import Builtin, Elaboration, Notation, Pairs, opened
 from qprove.syntax.errors import ProverError, figure, plural
-from qprove.syntax.placements import is_beyond, listed
+from qprove.syntax.placements import Placement, entries, is_beyond, listed, placement
 from qprove.syntax.tree import Node
 
 MAX_ROUNDS = 1 << 16  # of all the loops of a circuit that is unrolled
@@ -164,6 +164,41 @@ def _circuit(e: Elaboration, _: Node, args: Sequence[Node]) -> Term:
     return _product(e, items, width, None, runs=True)
 
 
+# Patterns
+
+
+def _placements(term: Term) -> Sequence[Placement | Term]:
+    """The entries of a circuit. A loop stays a term."""
+    if not isinstance(term.op, Circuit):
+        return [placement(entry) or entry for entry in entries(term)]
+    placed = zip(term.args, term.op.wiring, strict=True)
+    return [Placement(numeral(term.op.width), list(map(numeral, wires)), gate) for gate, wires in placed]
+
+
+def _split_list(width: Node, items: Node, term: Term) -> Pairs:
+    found, pairs = _placements(term), list[tuple[Node, Term]]()
+    if items.bare().kind != "list" or len(found) != len(items.bare().children):
+        return None
+    for item, entry in zip(items.bare(), found, strict=True):
+        if isinstance(entry, Placement):
+            if item.kind != "placement" or len(item.children) != len(entry.wires) + 1:
+                return None
+            pairs += [(width, entry.width), *zip(item, (entry.gate, *entry.wires), strict=True)]
+        elif item.kind == "loop" and entry.op.name == prelude.LOOP:
+            index, member = opened(item[0], entry.args[-1])
+            if (inner := _split_list(width, item[2], member)) is None:
+                return None
+            pairs += [(item[1], entry.args[-2]), index, *inner]
+        else:
+            return None
+    return pairs or None
+
+
+def _split_circuit(node: Node, term: Term) -> Pairs:
+    args = node.spine()[1]
+    return _split_list(*args, term) if len(args) == 2 else None
+
+
 def _stray_loop(_: Elaboration, node: Node) -> Term:
     raise ProverError("sort", "A loop stands only in the list of a circuit.", node)
 
@@ -177,4 +212,4 @@ def _from_file(e: Elaboration, node: Node) -> Term:
 
 
 NOTATION = {"from_file": Notation(_from_file), "loop": Notation(_stray_loop)}
-BUILTINS = {"circuit": Builtin(2, 0, _circuit)}
+BUILTINS = {"circuit": Builtin(2, 0, _circuit, split=_split_circuit)}

@@ -5,7 +5,7 @@ from typing import cast
 from qprove.circuits import Circuit
 from qprove.kernel import Term, lam, op
 from qprove.syntax import prelude
-from qprove.syntax.placements import placement
+from qprove.syntax.placements import entries, placement
 from qprove.syntax.printing.families import opened
 from qprove.syntax.printing.layout import APPLIED, ATOM, LIST, SUM, Layout, Rows, Text
 
@@ -17,19 +17,10 @@ def _fixed(p: Layout, term: Term) -> Text:
     return f"circuit {head.width} [{gates}]", APPLIED
 
 
-def _entries(term: Term) -> list[Term]:
-    """The factors of `c × b × a`, in the order of time."""
-    found = []
-    while term.op is op.mult:
-        term, first = term.args
-        found.append(first)
-    return [*found, term]
-
-
 def _width(term: Term) -> Term | None:
     """Of a product of nothing but gates on wires, and loops of those."""
     widths = set[Term | None]()
-    for entry in _entries(term):
+    for entry in entries(term):
         if entry.op.name == prelude.LOOP and entry.args[-1].op is lam:
             widths.add(_width(entry.args[-1].args[1]))  # Only its shape is read, so the index needs no name.
         else:
@@ -49,14 +40,14 @@ def _entry(p: Layout, term: Term) -> str:
 
 
 def _list(p: Layout, term: Term) -> str:
-    return f"[{'; '.join(_entry(p, entry) for entry in _entries(term))}]"
+    return f"[{'; '.join(_entry(p, entry) for entry in entries(term))}]"
 
 
 def _general(p: Layout, term: Term) -> Text | None:
     """With only numerals and no loop, the text would be that of a fixed circuit, which is another term."""
     if term.op is op.mult and term.args[1].op.name not in prelude.CIRCUIT_ENTRIES:
         return None
-    if not (width := _width(term)) or all((placed := placement(e)) and placed.is_fixed for e in _entries(term)):
+    if not (width := _width(term)) or all((placed := placement(e)) and placed.is_fixed for e in entries(term)):
         return None
     return f"circuit {p.at(width, ATOM)} {_list(p, term)}", APPLIED
 
