@@ -1,142 +1,155 @@
-"""The primitive behind `dirac`: by the laws where that is quick, and otherwise by the evaluator."""
+"""The primitive behind `dirac`: a decision, and where there is none, cases, the laws of powers, and induction."""
 
+from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
+from itertools import product
 
-from qprove import kernel
-from qprove.circuits import is_long
+from qprove.engine.big_operators import is_big
 from qprove.engine.calls import Call, primitive
-from qprove.engine.derived import by_cases, by_contradiction, conjoined, eq_mp_rev, halves, unfolding, with_new_variable
-from qprove.engine.goals import Outcome, solved
-from qprove.engine.laws import applied, law
+from qprove.engine.derived import (
+    Conversion,
+    by_contradiction,
+)
+from qprove.engine.goals import Goal, Outcome, solved
 from qprove.engine.ltac import attempt
-from qprove.evaluator.decisions import decided
-from qprove.evaluator.matrices import OutOfReach
-from qprove.kernel import NUMERAL, Term, Theorem, alike, assume, discharge, matrix, op, subterms
-from qprove.normalise.decide import Normaliser
+from qprove.kernel import NUMERAL, KernelError, Term, matrix, op, subterms
 from qprove.syntax.errors import ProverError
-from qprove.syntax.prelude import is_up_to_phase
-from qprove.syntax.shapes import is_negation
-from qprove.tactics.decide import by_linear_arithmetic, decide
-from qprove.tactics.exists import guesses
+from qprove.tactics.bounded import in_cases
+from qprove.tactics.decide import by_linear_arithmetic
+from qprove.tactics.powers import openings, with_powers_reduced
+from qprove.tactics.recursion import (
+    at_small_values,
+    at_unit_amplitudes,
+    by_induction,
+    subjects,
+    with_hypothesis_used,
+    with_premises_proved,
+)
 from qprove.tactics.relevance import with_nearest
+from qprove.tactics.rules import Prover
+from qprove.tactics.search import Search
 
-QUICK_STEPS = 12_000
-
-
-def _by_evaluator(claim: Term) -> Theorem:
-    """The claim, an `=` or an `≈`, or its negation."""
-    theorem = decided(claim.args[-2], claim.args[-1], is_up_to_phase(claim))
-    opened = unfolding(claim)
-    if opened is None:
-        return theorem
-    return eq_mp_rev(
-        kernel.congruence(op.implies, [opened, op.FALSE]) if is_negation(theorem.conclusion) else opened, theorem
-    )
+MAX_CASES = 1_024
+MAX_TRIES = 12  # of the goals that inductions leave, so that a false statement fails soon
+MAX_INDUCTIONS = 2  # one inside another
 
 
-class _Search:
-    """Takes the connectives apart, and decides what is between them. `gave_up` says whether a part was too hard."""
+def _has_open_dimension(p: Term) -> bool:
+    return any(d.op is not NUMERAL for part in subterms(p) if part.sort.op is matrix for d in part.sort.args)
+
+
+def _has_general_hypothesis(goal: Goal) -> bool:
+    """Such a goal may be easier than its instances, whose sums are written out and so no longer match."""
+    return any(p.op is op.forall or any(map(is_big, subterms(p))) for p in goal.hypotheses.values())
+
+
+def _closed(outcome: Outcome, close: Callable[[Goal], Outcome | None]) -> Outcome | None:
+    """Stops at the first goal that stays open."""
+    steps = list(outcome.steps)
+    for goal in outcome.goals:
+        if (found := close(goal)) is None:
+            return None
+        steps += found.steps
+    return Outcome([], steps)
+
+
+class _Plan:
+    """What is tried on a goal, in order: a decision, cases, the laws of powers, and induction."""
 
     def __init__(self, call: Call) -> None:
-        self._scope, self._laws_only = call.scope, call.interpreter.laws_only
+        self._call, self._cases, self._tries = call, MAX_CASES, MAX_TRIES
         self.gave_up = False
 
-    def attempt(self, p: Term, facts: list[Theorem]) -> Theorem | None:
-        self.gave_up = False
-        return self.prove(p, facts) or self._by_absurdity(p, facts)
-
-    def prove(self, p: Term, facts: list[Theorem]) -> Theorem | None:
-        claim = p.args[0] if is_negation(p) else p
-        if claim.op in (op.equal, op.less, op.at_most) or is_up_to_phase(claim) or p is op.FALSE:
-            found = self._decided(p, claim, facts)
-        elif opened := unfolding(claim):
-            opened = opened if claim is p else kernel.congruence(op.implies, [opened, op.FALSE])
-            found = self.prove(opened.args[1], facts)
-            found = found and eq_mp_rev(opened, found)
-        else:
-            found = self._compound(p, facts) if claim is p else self._denied(claim, facts)
-        return found or next((fact for fact in facts if alike(fact.conclusion, p)), None)
-
-    def _by_absurdity(self, p: Term, facts: list[Theorem]) -> Theorem | None:
-        """By linear arithmetic and logic, or because the facts contradict each other."""
-        if found := by_linear_arithmetic(p, facts):
+    def close(self, goal: Goal, depth: int = 0) -> Outcome | None:
+        """`depth` counts the inductions that the goal is part of."""
+        cases = None if depth else self._cases_of(goal, only_shapes=True)
+        if cases:
+            found = self._by_cases(cases)
+            is_open = not found and goal is self._call.goal and (self.gave_up or _has_general_hypothesis(goal))
+            return self._directly(goal, depth) if is_open else found
+        if found := self._directly(goal, depth):
             return found
-        is_cheap = facts and not any(is_long(fact.conclusion) for fact in facts)
-        absurdity = Normaliser(self._scope, facts, QUICK_STEPS).ordered(op.FALSE) if is_cheap else None
-        return absurdity and by_contradiction(p, absurdity)
+        cases = None if depth else self._cases_of(goal)
+        return self._by_cases(cases) if cases else self._indirectly(goal, depth)
 
-    def _decided(self, p: Term, claim: Term, facts: list[Theorem]) -> Theorem | None:
-        may_trust = not self._laws_only and (claim.op is op.equal or is_up_to_phase(claim))
-        steps = (0 if is_long(p) else QUICK_STEPS) if may_trust else None
-        normaliser = Normaliser(self._scope, facts, steps, is_final=True)
-        theorem = decide(normaliser, p, facts)
-        if theorem is None and may_trust:
-            with suppress(OutOfReach):
-                theorem = _by_evaluator(claim)
-            if theorem and alike(theorem.conclusion, p):
-                return theorem
-            # The evaluator reads no hypothesis, so its verdict is final only if none bears on the claim.
-            if normaliser.ran_out and (theorem is None or any(fact.conclusion.free & p.free for fact in facts)):
-                normaliser = Normaliser(self._scope, facts)
-                theorem = decide(normaliser, p, facts) or theorem
-        self.gave_up |= theorem is None and normaliser.gave_up
-        return theorem if theorem and alike(theorem.conclusion, p) else None
+    def _directly(self, goal: Goal, depth: int) -> Outcome | None:
+        if depth:
+            self._tries -= 1
+            if self._tries < 0:
+                return None
+        call, search = self._call, Search(self._call, is_brief=depth > 0)
+        if theorem := with_nearest(goal.target, goal.assumptions(), partial(search.attempt, goal.target)):
+            return solved(goal, theorem)
+        self.gave_up |= search.gave_up and not depth
+        if _has_open_dimension(goal.target) and (clause := call.clause("by")):
+            outcome = attempt(partial(call.interpreter.completely, clause[0], call.frame, goal))
+            return None if isinstance(outcome, ProverError) else outcome
+        return None
 
-    def _compound(self, p: Term, facts: list[Theorem]) -> Theorem | None:
-        match p.op, p.args:
-            case op.both, (a, b):
-                first = self.prove(a, facts)
-                second = first and self.prove(b, facts)
-                return first and second and conjoined(first, second)
-            case op.either, (a, b):
-                if first := self.prove(a, facts):
-                    return law("or_introl", first, P=a, Q=b)
-                second = self.prove(b, facts)
-                return second and law("or_intror", second, P=a, Q=b)
-            case op.implies, (a, b):
-                found = self.prove(b, [*facts, assume(a)])
-                return found and discharge(a, found)
-            case op.forall, _:
-                x, body = with_new_variable(p)
-                found = self.prove(body, facts)
-                return found and kernel.generalise(x, found)
-            case op.exists, _:
-                candidates = guesses(Normaliser(self._scope, facts), p)
-                return next(filter(None, (self._witnessed(p, values, facts) for values in candidates)), None)
-        return kernel.LAWS["True_intro"] if p is op.TRUE else None
+    def _indirectly(self, goal: Goal, depth: int) -> Outcome | None:
+        numbers = subjects(goal)
+        if self._tries < 0 or not (depth or self._is_plausible(goal, numbers)):
+            return None
+        scope, prove = self._call.scope, self._prover(goal)
+        # A form that the kernel refuses, or a limit met on the way, is no fault in the user's goal.
+        with suppress(KernelError, ProverError):
+            reduced = with_powers_reduced(scope, prove, goal)
+            if found := reduced and _closed(reduced, partial(self._directly, depth=depth)):
+                return found
+        ways = product(numbers if depth < MAX_INDUCTIONS else (), openings(scope, prove, goal.target))
+        return next(filter(None, (self._by_induction(goal, n, first, depth + 1) for n, first in ways)), None)
 
-    def _witnessed(self, p: Term, values: list[Term], facts: list[Theorem]) -> Theorem | None:
-        if not values:
-            return self.prove(p, facts)
-        found = self._witnessed(kernel.instance(p, values[0]), values[1:], facts)
-        return found and kernel.witness(p, values[0], found)
+    def _is_plausible(self, goal: Goal, numbers: list[Term]) -> bool:
+        """An instance says nothing against the goal if it is too hard, or may need a quantified hypothesis."""
+        if _has_general_hypothesis(goal):
+            return True
+        with suppress(KernelError):
+            for small in at_small_values(goal, numbers) if numbers else ():
+                search = Search(self._call, is_brief=True)
+                if not (search.attempt(small.target, small.assumptions()) or search.gave_up):
+                    return False
+        return True
 
-    def _denied(self, claim: Term, facts: list[Theorem]) -> Theorem | None:
-        supposed, absurdity = assume(claim), None
-        match claim.op, claim.args:
-            case op.either, (a, b):
-                first = self.prove(op.negation(a), facts)
-                second = first and self.prove(op.negation(b), facts)
-                if first and second:
-                    absurdity = by_cases(supposed, applied(first, assume(a)), applied(second, assume(b)))
-            case op.both, (a, b):
-                left, right = halves(supposed)
-                if first := self.prove(op.negation(a), [*facts, right]):
-                    absurdity = applied(first, left)
-                elif second := self.prove(op.negation(b), [*facts, left]):
-                    absurdity = applied(second, right)
-            case op.implies, (a, b):
-                first = self.prove(a, facts)
-                second = first and self.prove(op.negation(b), facts)
-                absurdity = first and second and applied(second, applied(supposed, first))
-            case op.exists, _:
-                x, body = with_new_variable(claim)
-                found = self.prove(op.negation(body), facts)
-                absurdity = found and kernel.choose(supposed, x, applied(found, assume(body)))
-            case _ if claim is op.FALSE:
-                absurdity = supposed
-        return absurdity and discharge(claim, absurdity)
+    def _cases_of(self, goal: Goal, only_shapes: bool = False) -> Outcome | None:
+        with suppress(KernelError, ProverError):
+            return in_cases(goal, only_shapes)
+        return None
+
+    def _by_cases(self, cases: Outcome) -> Outcome | None:
+        self._cases -= len(cases.goals)
+        self.gave_up |= self._cases < 0
+        return None if self._cases < 0 else _closed(cases, self._case)
+
+    def _case(self, goal: Goal) -> Outcome | None:
+        if absurdity := by_linear_arithmetic(op.FALSE, goal.assumptions()):
+            return solved(goal, by_contradiction(goal.target, absurdity))
+        self._tries = MAX_TRIES
+        return self.close(goal)
+
+    def _prover(self, goal: Goal) -> Prover:
+        """For the premises of a rule."""
+        search = Search(self._call, is_brief=True)
+        return cache(lambda p: search.prove(p, goal.assumptions()))
+
+    def _by_induction(self, goal: Goal, n: Term, first: Conversion, depth: int) -> Outcome | None:
+        with suppress(KernelError, ProverError):
+            outcome, name = by_induction(goal, n, first)
+            return _closed(outcome, partial(self._inductive_case, name, depth))
+        return None
+
+    def _inductive_case(self, name: str, depth: int, goal: Goal) -> Outcome | None:
+        if name not in goal.hypotheses:
+            return self.close(goal, depth)
+        outcome = with_premises_proved(goal, name, self._prover(goal.without([name])))
+        return _closed(outcome, partial(self._step, name, depth))
+
+    def _step(self, name: str, depth: int, goal: Goal) -> Outcome | None:
+        for used in with_hypothesis_used(goal, name, self._prover(goal)):
+            if found := _closed(used, partial(self.close, depth=MAX_INDUCTIONS)):
+                return found
+        depth = depth if len(subjects(goal)) > 1 else MAX_INDUCTIONS  # One number needs no second induction.
+        return _closed(at_unit_amplitudes(goal, name), partial(self.close, depth=depth))
 
 
 @primitive("evaluate", clauses="by")
@@ -145,7 +158,8 @@ def evaluate(call: Call) -> Outcome:
 
     What `dirac` does with one goal. For each `=`, `≈`, `<>` or comparison in it, it goes by the laws if that takes few
     steps. Otherwise it asks the evaluator, whose answer the kernel takes on trust and records. Under `--laws-only` it
-    keeps to the laws. If that fails and a dimension is not fixed, it tries `tac`.
+    keeps to the laws. If that fails and a dimension is not fixed, it tries `tac`. Then it splits a `nat` with a small
+    fixed bound into cases, applies the laws of powers, and tries induction on a number that something recurses on.
 
     Fails when it finds no proof, and with a `limit` error when it is too hard.
 
@@ -153,19 +167,14 @@ def evaluate(call: Call) -> Outcome:
         Lemma example : circuit 200 [H on 0; CX on 0 199; CX on 0 199; H on 0] = I (2 ^ 200).
         Proof. evaluate. Qed.
     """
-    goal, p = call.goal, call.goal.target
-    search = _Search(call)
-    if theorem := with_nearest(p, goal.assumptions(), partial(search.attempt, p)):
-        return solved(goal, theorem)
+    p, plan = call.goal.target, _Plan(call)
+    if outcome := plan.close(call.goal):
+        return outcome
     shown = call.printer().brief(p)
-    if any(d.op is not NUMERAL for part in subterms(p) if part.sort.op is matrix for d in part.sort.args):
-        if clause := call.clause("by"):
-            outcome = attempt(partial(call.interpreter.completely, clause[0], call.frame, goal))
-            if not isinstance(outcome, ProverError):
-                return outcome
+    if _has_open_dimension(p):
         hint = "It may need induction, or a lemma to rewrite with."
         raise ProverError("tactic", f"dirac does not prove, for every dimension,\n  {shown}", hint=hint)
-    if search.gave_up:
+    if plan.gave_up:
         raise ProverError("limit", f"This is too hard to decide within the limits:\n  {shown}")
     if p.op is op.exists:
         raise ProverError("tactic", f"dirac finds no witness for\n  {shown}", hint="Give one with exists.")
