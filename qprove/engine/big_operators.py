@@ -23,7 +23,7 @@ from qprove.engine.derived import (
 from qprove.engine.facts import Fact
 from qprove.engine.matching import Match
 from qprove.kernel import NAT, NUMERAL, Term, Theorem, app, family, nat_add, nat_sub, numeral, op, subterms
-from qprove.syntax.prelude import BIG_OPERATORS, in_extensions
+from qprove.syntax.prelude import BIG_OPERATORS, LOOP, in_extensions
 from qprove.syntax.scope import Scope
 
 MAX_PEELED = 8
@@ -60,7 +60,11 @@ def peeled(p: Term, k: Term) -> Theorem | None:
 
     def peel(term: Term, count: int) -> Theorem | None:
         step = unfolding(term) if count else None
-        return step and then(step, with_arguments(step.args[1], [peel(step.args[1].args[0], count - 1), None]))
+        if step is None:
+            return None
+        earlier = 1 if term.op.name == LOOP else 0  # The last round of a loop is leftmost.
+        rest = [peel(part, count - 1) if place == earlier else None for place, part in enumerate(step.args[1].args)]
+        return then(step, with_arguments(step.args[1], rest))
 
     def visit(term: Term, again: Conversion) -> Theorem | None:
         inside = sub_conv(term, again) if k in term.free else None

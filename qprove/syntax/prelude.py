@@ -18,7 +18,20 @@ NEGCTRL = "Qasm.negctrl"
 
 #: The theories that every file starts with beside the paper's. `Dirac` exports none of them, so their names hide
 #: none of a user's, and a user's theory may be called as one of them is: their modules are `Qprove.Families` and so on.
-EXTENSIONS = ("Families", "Digits", "Sums", "Kets", "BigOperators", "Phases", "Systems", "Operators", "Bits", "Wires")
+EXTENSIONS = (
+    "Families",
+    "Digits",
+    "Sums",
+    "Kets",
+    "BigOperators",
+    "Phases",
+    "Systems",
+    "Operators",
+    "Bits",
+    "Wires",
+    "Loops",
+    "ProductStates",
+)
 
 
 def module(extension: str) -> str:
@@ -29,6 +42,10 @@ SUM, PRODUCT, MATRIX_SUM, MATRIX_PRODUCT, TENSOR, DELTA, ENTRY, SWAP = (
     f"{module('Families')}.{name}" for name in ("Csum", "Cprod", "Msum", "Mprod", "Mkron", "δ", "entry", "swap")
 )
 XOR = f"{module('Bits')}.xor"
+#: A gate on one, two or three of n wires, a gate on more, and `for`.
+NARROW_GATES = tuple(f"{module('Wires')}.gate{count}" for count in (1, 2, 3))
+WIDE_GATE, LOOP = f"{module('Wires')}.gate_on", f"{module('Wires')}.loop"
+CIRCUIT_ENTRIES = (*NARROW_GATES, WIDE_GATE, LOOP)
 #: The last two arguments of each are its bound and its family. With each, the lemma that goes under it.
 BIG_OPERATORS = {
     SUM: "sum_ext",
@@ -36,12 +53,8 @@ BIG_OPERATORS = {
     MATRIX_SUM: "Msum_ext",
     MATRIX_PRODUCT: "Mprod_ext",
     TENSOR: "Mkron_ext",
+    LOOP: "loop_ext",
 }
-
-#: A gate on one, two or three of n wires, a gate on more, and `for`.
-NARROW_GATES = tuple(f"{module('Wires')}.gate{count}" for count in (1, 2, 3))
-WIDE_GATE, LOOP = f"{module('Wires')}.gate_on", f"{module('Wires')}.loop"
-CIRCUIT_ENTRIES = (*NARROW_GATES, WIDE_GATE, LOOP)
 
 
 def in_extensions(scope: Scope, space: Space, name: str) -> Any:
