@@ -247,6 +247,11 @@ class Diagrams(Rewriter):
             restored = congruence(op.plus, [a, self.reduce(op.scale(weight, scaled)) or op.scale(weight, scaled)])
             if restored.args[1] is term:
                 return symmetry(chain(spread, restored))
+        if node.op is op.kron and other.op is op.kron:  # Idle wires that both share are not opened one by one.
+            idle = min(node.args[0].args[0].data, other.args[0].args[0].data)
+            step = congruence(op.plus, [self._idling(a, idle), self._idling(b, idle)])
+            (wires, x), (_, y) = (summand.args for summand in step.args[1].args)
+            return chain(step, symmetry(laws.kron_plus_distr_l(op.kron(wires, op.plus(x, y)))))
         kind = COLS if node.op is COLS or (node.op is not ROWS and other.op is COLS) else ROWS
         step = congruence(op.plus, [self.opened(a, kind), self.opened(b, kind)])
         return chain(step, _lemma(kind, "plus")(step.args[1]))
@@ -269,10 +274,12 @@ class Diagrams(Rewriter):
         return chain(step, laws.kron_mixed_product(step.args[1]))
 
     def _idling(self, term: Term, size: int) -> Theorem:
-        """`I n ⊗ node` as `I size ⊗ _`."""
-        idle, node = term.args
-        rest = op.identity(numeral(idle.args[0].data // size))
-        return self.equality(term, op.kron(op.identity(numeral(size)), op.kron(rest, node)))
+        """`I n ⊗ node`, perhaps with a weight, as `I size ⊗ _`."""
+        weight, padded = weighted(term)
+        idle, node = padded.args
+        rest = op.kron(op.identity(numeral(idle.args[0].data // size)), node)
+        rest = rest if padded is term else op.scale(weight, rest)
+        return self.equality(term, op.kron(op.identity(numeral(size)), rest))
 
     def kron(self, term: Term) -> Theorem | None:
         kind = term.args[0].op
