@@ -38,6 +38,7 @@ from qprove.kernel import (
     subterms,
     symmetry,
 )
+from qprove.sums.bits import has_bits, in_order
 from qprove.sums.hints import Hints
 from qprove.sums.hypotheses import Claim, Rule, claims, defines, has_matrix, with_inverse
 from qprove.sums.indicators import is_condition, truth_value
@@ -46,6 +47,7 @@ from qprove.sums.lemmas import Lemmas
 from qprove.sums.monomials import REAL_0, REAL_1, collected
 from qprove.sums.pointwise import Pointwise
 from qprove.sums.reduction import Reduction
+from qprove.sums.shifts import reindexings
 from qprove.sums.summation import Approach, Cut, is_small
 from qprove.syntax import prelude
 from qprove.syntax.shapes import is_negation
@@ -66,6 +68,9 @@ class Decision:
         known = [claim for fact in hypotheses for claim in claims(Claim(fact), bounds)]
         known = [each for claim in known for each in with_inverse(claim, lemmas)]
         known += [each for claim in known for more in hints.consequences(claim) for each in claims(more, bounds)]
+        known = [
+            claim._replace(theorem=eq_mp(in_order(lemmas, claim.theorem.conclusion), claim.theorem)) for claim in known
+        ]
         plain = [claim for claim in known if not has_matrix(claim.theorem.conclusion)]
         facts = [claim.theorem for claim in plain if not claim.unknowns]
         indices = Indices(lemmas, facts, [claim.scheme() for claim in plain if claim.unknowns], bounds, hints.bounds)
@@ -87,12 +92,12 @@ class Decision:
             other.reduction.add(rule)
         return other
 
-    def simplifier(self, term: Term) -> Simplifier:
+    def simplifier(self, term: Term, more: Sequence[Theorem] = ()) -> Simplifier:
         """With what is known of the numbers in the term."""
 
         def facts() -> list[Theorem]:
             known = [*self._numbers, *self.indices.everything(term)]
-            return [eq_mp(self.reduced_claim(fact.conclusion), fact) for fact in known]
+            return [eq_mp(self.reduced_claim(fact.conclusion), fact) for fact in known] + [*more]
 
         return Simplifier(facts)
 
@@ -128,7 +133,7 @@ class Decision:
     def _bodies_equal(self, a: Term, b: Term) -> Theorem | None:
         if evaluate(a) == evaluate(b):
             return kernel.arithmetic(a, b)
-        return self.equal(a, b) if any(part.op in (lam, choice) for part in subterms(a)) else None
+        return self.equal(a, b) if has_bits(a) or any(part.op in (lam, choice) for part in subterms(a)) else None
 
     def _vanishes(self, term: Term, is_first: bool = True) -> Theorem | None:
         """`term = 0`"""
@@ -160,6 +165,8 @@ class Decision:
             return found
         if absurdity := self.indices.absurdity(self.indices.everything(term)):
             return by_contradiction(op.equal(term, REAL_0), absurdity)
+        if (more := reindexings(self.reduction, term)) and (found := self.simplifier(term, more).equal(term, REAL_0)):
+            return found
         if equations := self._twins(term):
             return self._given([], equations)._vanishes(term)
         return self._pointwise.vanishes(term)
@@ -290,7 +297,8 @@ def decisions(
     could_cut = not is_explicit and (first.reduction.entries.summation.could_cut or has_small_index)
     if first.reduction.matcher.has_tie:
         yield Decision.assuming(lemmas, hypotheses, hints, Approach(Cut.NONE, spend, is_backward=True))
-    for cut in (Cut.HEAD, Cut.TAIL) if could_cut else ():
-        yield Decision.assuming(
-            lemmas, hypotheses, hints, Approach(cut, spend, seams=first.reduction.contractions.seams())
-        )
+    is_peeling, seams = first.reduction.entries.could_peel, first.reduction.contractions.seams
+    if is_peeling:
+        yield Decision.assuming(lemmas, hypotheses, hints, Approach(Cut.NONE, spend, is_peeling=True))
+    for cut in (Cut.HEAD, Cut.TAIL) if could_cut or is_peeling else ():
+        yield Decision.assuming(lemmas, hypotheses, hints, Approach(cut, spend, seams=seams(), is_peeling=is_peeling))

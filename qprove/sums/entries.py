@@ -27,6 +27,7 @@ from qprove.kernel import (
     nat_sub,
     op,
 )
+from qprove.sums.bits import Bits, is_bitwise
 from qprove.sums.indicators import Indicators
 from qprove.sums.indices import Indices
 from qprove.sums.monomials import REAL_0, Monomial, in_each
@@ -67,6 +68,7 @@ class Entries:
         self._indices, self._lemmas = indices, indices.lemmas
         self._equations, self._rule, self._spend = equations, rule, approach.spend
         self.indicators, self._powers = Indicators(indices), Powers(indices)
+        self._bits, self._is_peeling, self.could_peel = Bits(indices), approach.is_peeling, False
         self.summation = Summation(indices, self.indicators, self.normal, self.expanded, approach)
         self._done: dict[Term, Theorem | None] = {}
 
@@ -132,7 +134,8 @@ class Entries:
             return body and kernel.abstract(x, body)
         if head.binds:
             return None
-        if isinstance(head, Constant) and term.sort.op is not matrix and (opened := kernel.unfold(term)):
+        is_opened = isinstance(head, Constant) and term.sort.op is not matrix and not is_bitwise(term)
+        if is_opened and (opened := kernel.unfold(term)):
             return self._again(opened)
         return self._again(self._arguments(term) or self._local(term))
 
@@ -160,6 +163,8 @@ class Entries:
             return step
         if term.op is nat_add and (step := self._indices.restored(term)):
             return step
+        if is_bitwise(term) and (step := self._bits.step(term)):
+            return step
         if term.op is choice:
             is_number = term.sort in (REAL, COMPLEX)
             if step := self.indicators.made(term) or (self.indicators.step(term) if is_number else None):
@@ -174,12 +179,19 @@ class Entries:
         row, column = self.normal(i), self.normal(j)
         if row or column:
             return self._again(congruence(lemmas.entry, [m, n, a, row or i, column or j]))
-        known = self._equations.get(a) or self._rule(a)
+        known = self._equations.get(a) or self._peeled(a) or self._rule(a)
         if not known and (lemma := _ENTRY_LEMMAS.get(a.op) or _ENTRY_LEMMAS.get(a.op.name)):
             return self._again(lemmas(lemma[0], i=i, j=j, **dict(zip(lemma[1], a.args, strict=True))))
         if opened := known or self._opened(a):
             return self._again(lemmas.on_entries(opened, i, j))
         return self._again(self._outside(term) or self._rule(term))
+
+    def _peeled(self, a: Term) -> Theorem | None:
+        step = kernel.unfold(a) if a.op.name == prelude.KRON_N else None
+        if step and a.args[0].free and not self._is_peeling:
+            self.could_peel = True
+            return None
+        return step
 
     def _opened(self, a: Term) -> Theorem | None:
         if a in _QUBITS:

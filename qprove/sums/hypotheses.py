@@ -12,6 +12,7 @@ from qprove.engine.facts import OpenedFact
 from qprove.engine.laws import applied, law
 from qprove.engine.matching import Match
 from qprove.kernel import VARIABLE, Constant, Term, Theorem, app, congruence, evaluate, op, subterms, symmetry
+from qprove.sums.bits import is_xor
 from qprove.sums.contractions import Contraction, Contractions
 from qprove.sums.indices import Indices, as_less
 from qprove.sums.lemmas import Lemmas, Missing
@@ -119,7 +120,8 @@ class Rules:
             f for f in read.monomial.factors if f.op is not kernel.choice and _has_entry_or_index(f, read, unknowns)
         ]
         conjugates = sum(factor.op is op.conj for factor in indexed)
-        return len(indexed), len(read.indices), conjugates, len(read.monomial.factors)
+        shifts = sum(map(is_xor, subterms(read.body)))
+        return len(indexed), len(read.indices), conjugates, len(read.monomial.factors), shifts
 
     def oriented(self, claim: Claim, is_definition: bool, nonzero: Conversion) -> Rule | None:
         """The rule in an equation of numbers whose sides are in normal form."""

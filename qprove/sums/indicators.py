@@ -5,6 +5,7 @@ from qprove.engine.derived import by_contradiction, chain, equivalence
 from qprove.engine.laws import applied
 from qprove.kernel import NAT, NUMERAL, PROP, Term, Theorem, assume, choice, congruence, discharge, nat_sub, op
 from qprove.kernel.naturals import from_polynomial, polynomial
+from qprove.sums.bits import Bits
 from qprove.sums.indices import NAT_0, Indices, as_less
 from qprove.sums.monomials import REAL_0, REAL_1, Monomial
 from qprove.syntax.shapes import is_iff, is_negation
@@ -88,6 +89,8 @@ class Indicators:
         if not (sides := delta_sides(term)):
             return None
         a, b = sides
+        if solved := Bits(self._indices).solved(a, b):
+            return congruence(choice, [solved, REAL_1, REAL_0])
         if (common := from_polynomial(polynomial(a) & polynomial(b))) is not NAT_0:
             return lemmas("indicator_cancel", k=common, i=nat_sub(a, common), j=nat_sub(b, common))
         # Against a bare index the digits stay together, since a sum over that index removes the δ as it is.

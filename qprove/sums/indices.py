@@ -32,7 +32,7 @@ from qprove.kernel import (
 )
 from qprove.kernel.naturals import Polynomial, Product, from_polynomial, polynomial
 from qprove.sums.lemmas import Lemmas
-from qprove.syntax.solve_dimensions import quotient
+from qprove.syntax.solve_dimensions import logarithm, quotient
 
 NAT_0, NAT_1 = numeral(0), numeral(1)
 MAX_INSTANCES = 12  # of one scheme, for one question
@@ -154,6 +154,8 @@ class Indices:
         lemmas, bound = self.lemmas, self.extent(e)
         if nat_sub(nat_add(e, NAT_1), n) is NAT_0:
             return lemmas("lt_succ_plus", i=e, k=nat_sub(n, nat_add(e, NAT_1)))
+        if e is NAT_0 and n.op is nat_mul and (k := logarithm(n, numeral(2))):
+            return lemmas("pow_2_positive", k=k)
         if e.op is nat_div:
             whole = self.below(e.args[0], nat_mul(n, e.args[1]))
             return whole and lemmas("div_bound", whole, i=e.args[0], m=n, p=e.args[1])
@@ -264,8 +266,12 @@ class Indices:
 
     def settled(self, match: Match) -> bool:
         """Solves what a match left open, such as `?q * p + ?r`, where ?r is an index below p."""
+        tried: set[tuple[Term, Term]] = set()
         while match.dimensions.pending:
             pattern, value = map(match.dimensions.resolved, match.dimensions.pending[0])
+            if (pattern, value) in tried:
+                return False
+            tried.add((pattern, value))
             lows = (x for x in self.among(pattern) if x in match.unknowns and coefficient(pattern, x) is NAT_1)
             low = next(lows, None)
             if low is None or not match.add(low, divided(value, self.bounds[low])[1]):

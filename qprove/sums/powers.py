@@ -22,6 +22,7 @@ from qprove.kernel import (
     op,
 )
 from qprove.kernel.numbers import root_of_unity
+from qprove.sums.bits import Bits
 from qprove.sums.indices import NAT_0, NAT_1, Indices
 from qprove.sums.monomials import REAL_1, Monomial, monomials, product
 
@@ -103,6 +104,8 @@ class Powers:
         if _rational(base) == -1:
             if e.op is nat_mod and e.args[1] is NAT_2:
                 return lemmas("sign_mod", k=e.args[0])
+            if step := Bits(indices).sign(e):
+                return step
             for parity in (NAT_0, NAT_1) if indices.is_subject(e) else ():
                 if known := indices.prove(op.equal(nat_mod(e, NAT_2), parity)):
                     return chain(kernel.symmetry(lemmas("sign_mod", k=e)), congruence(op.power, [MINUS_1, known]))

@@ -63,7 +63,7 @@ class Reduction:
     def learn(self, claim: Claim) -> Iterator[Theorem]:
         """Adds the rules in an equation. Yields what is better left to the arithmetic of numbers."""
         equation = claim.theorem
-        if defines(symmetry(equation)) and not defines(equation):
+        if (defines(symmetry(equation)) and not defines(equation)) or _would_grow(claim):
             claim = claim._replace(theorem=(equation := symmetry(equation)))
         if equation.args[0].sort is NAT or (equation.args[0].sort.op is matrix and defines(equation)):
             if not claim.unknowns or any(side.args for side in equation.args):
@@ -142,7 +142,8 @@ class Reduction:
         """A step that the nesting of the sums kept from the normal form."""
         indices, body = contraction.indices, contraction.body
         for x in indices[:-1]:
-            if removing(x, contraction.monomial.factors):
+            factors = contraction.monomial.factors
+            if removing(x, factors) or self.entries.summation.orthogonal(x, [f for f in factors if x in f.free]):
                 return self.contractions.reordered(contraction, [*(y for y in indices if y is not x), x]).proof
         if len(indices) > 1 and (step := in_each(body, self.entries.indicators.absorbed)):
             return then(contraction.proof, self.indices.under(indices, step))
@@ -207,6 +208,15 @@ class Reduction:
                     arranged, self.indices.under(theirs.indices, step), theirs.proof and symmetry(theirs.proof)
                 )
         return None
+
+
+def _would_grow(claim: Claim) -> bool:
+    """Whether it is like `f x = f (x ⊕ s)`, whose left side would match its own result for ever."""
+    left, right = claim.theorem.args
+    if left.op is not kernel.app or right.op is not kernel.app or left.args[0] is not right.args[0]:
+        return False
+    x, shifted = left.args[1], right.args[1]
+    return x in claim.unknowns and x in shifted.free and x is not shifted
 
 
 def _is_connected(rule: Rule) -> bool:

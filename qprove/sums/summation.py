@@ -16,6 +16,7 @@ from qprove.engine.derived import Conversion, chain, result, then
 from qprove.engine.matching import factors
 from qprove.kernel import NUMERAL, Term, Theorem, app, congruence, lam, nat_add, nat_sub, numeral, op, symmetry
 from qprove.kernel.naturals import polynomial
+from qprove.sums.bits import Bits
 from qprove.sums.indicators import Indicators, condition, delta_sides, flipped, indicator
 from qprove.sums.indices import NAT_0, NAT_1, Indices, as_less
 from qprove.sums.monomials import REAL_0, REAL_1, Monomial, added, in_each, monomials, product
@@ -41,6 +42,8 @@ class Approach(NamedTuple):
     spend: Callable[[], None]
     is_backward: bool = False
     seams: Mapping[Term, tuple[Term, Term]] = MappingProxyType({})
+    #: Whether `kron_n (n + 1) A` loses a factor, as a proof by induction needs, before a hint can rewrite it.
+    is_peeling: bool = False
 
 
 class _Part(NamedTuple):
@@ -162,10 +165,18 @@ class Summation:
         step = self._lemmas("sum_single", n=self._indices.bounds[x], j=value, f=lam(x, rest))
         return self._again(then(turned and self._indices.under([x], turned), step))
 
+    def _characters(self, x: Term, body: Term) -> Theorem | None:
+        return Powers(self._indices).roots(x, body) or Bits(self._indices).summed(x, body)
+
+    def orthogonal(self, x: Term, among: Sequence[Term]) -> bool:
+        """Whether the factors are roots of unity or signs, whose sum over x is a δ."""
+        are_phases = among and all(factor.op in (op.cexp, op.power) for factor in among)
+        return bool(are_phases and self._characters(x, product(among)))
+
     def _divided(self, x: Term, body: Term) -> Theorem | None:
         """Sums over the digits of x, where the body asks for them, or over the parts of its range."""
         lemmas, n = self._lemmas, self._indices.bounds[x]
-        if roots := Powers(self._indices).roots(x, body):
+        if roots := self._characters(x, body):
             return self._again(roots)
         if digits := self._indices.split_of(x, body) or self._seams.get(n):
             return self._again(lemmas("sum_digits", m=digits[0], n=digits[1], f=lam(x, body)))

@@ -28,6 +28,7 @@ EXTENSIONS = (
     "Systems",
     "Operators",
     "Bits",
+    "Walsh",
     "Wires",
     "Loops",
     "ProductStates",
@@ -41,11 +42,12 @@ def module(extension: str) -> str:
 SUM, PRODUCT, MATRIX_SUM, MATRIX_PRODUCT, TENSOR, DELTA, ENTRY, SWAP = (
     f"{module('Families')}.{name}" for name in ("Csum", "Cprod", "Msum", "Mprod", "Mkron", "δ", "entry", "swap")
 )
-XOR = f"{module('Bits')}.xor"
+XOR, DOT, BIT = (f"{module('Bits')}.{name}" for name in ("xor", "dot", "bit"))
 #: A gate on one, two or three of n wires, a gate on more, and `for`.
 NARROW_GATES = tuple(f"{module('Wires')}.gate{count}" for count in (1, 2, 3))
 WIDE_GATE, LOOP = f"{module('Wires')}.gate_on", f"{module('Wires')}.loop"
 CIRCUIT_ENTRIES = (*NARROW_GATES, WIDE_GATE, LOOP)
+BITWISE = (XOR, DOT, BIT)
 #: The last two arguments of each are its bound and its family. With each, the lemma that goes under it.
 BIG_OPERATORS = {
     SUM: "sum_ext",

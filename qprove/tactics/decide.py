@@ -20,6 +20,7 @@ from qprove.engine.derived import (
     unfolding,
 )
 from qprove.engine.goals import Goal, Outcome, converted, solved
+from qprove.engine.laws import law
 from qprove.kernel import COMPLEX, NAT, PROP, REAL, Term, Theorem, evaluate, op, subterms
 from qprove.normalise.decide import Normaliser
 from qprove.syntax import prelude
@@ -59,10 +60,18 @@ def _decided(normaliser: Normaliser, p: Term, facts: list[Theorem]) -> Theorem |
         found = normaliser.phase(*p.args[2:])
         return found and eq_mp_rev(opened, kernel.witness(opened.args[1], found.args[0].args[0].args[0], found))
     if atom.op is op.equal and atom.args[0].sort in (NAT, PROP):
-        return by_linear_arithmetic(p, facts)
+        return by_linear_arithmetic(p, facts) or (_by_bits(normaliser, *p.args) if atom is p else None)
     if atom.op is op.equal:
         return normaliser.equal(*p.args) if atom is p else normaliser.different(*atom.args)
     return normaliser.ordered(p) if atom.op in (op.less, op.at_most) or atom is op.FALSE else None
+
+
+def _by_bits(normaliser: Normaliser, a: Term, b: Term) -> Theorem | None:
+    """Natural numbers that are equal by the laws of `⊕`, `dot` and `bit`."""
+    if a.sort is not NAT or not any(part.op.name in prelude.BITWISE for part in subterms(op.equal(a, b))):
+        return None
+    same = normaliser.equal(op.real_of_nat(a), op.real_of_nat(b))
+    return same and law("INR_eq", same, m=a, n=b)
 
 
 def shows_densities(term: Term) -> bool:
