@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from qprove.engine.derived import then
+from qprove.engine.derived import chain
 from qprove.kernel import Term, Theorem, evaluate, lam, nat_add, nat_mod, nat_sub, subterms, symmetry
 from qprove.sums.bits import is_xor, operands, width
 from qprove.sums.contractions import Contraction
@@ -65,6 +65,6 @@ def reindexings(reduction: Reduction, term: Term) -> list[Theorem]:
         for x in read.indices:
             for shift in dict.fromkeys([*_shifts(read.body, [x]), *common]):
                 if len(found) < MAX_REINDEXINGS and (step := _shifted(reduction, read, x, shift)):
-                    found.append(step := then(step, reduction.reduced(step.args[1])))
+                    found.append(step := chain(step, reduction.reduced(step.args[1])))
                     sums += [new for new in sums_in(step.args[1]) if new not in sums]
     return [step for step in found if evaluate(step.args[0]) != evaluate(step.args[1])]
