@@ -7,7 +7,7 @@ Read it in this order:
     operators     the primitive operators and their sorts
     substitution  capture-free substitution, and equality up to bound names
     families      `fun i => t`, its application, and `if`
-    definitions   constants, and structural recursion on nat and Mix
+    definitions   constants, by structural recursion on nat and Mix or by a property
     numbers       exact constants: roots of unity and square roots
     intervals     rigorous bounds, for the sign of a constant
     scalars       the normal form of scalars
@@ -40,6 +40,7 @@ from qprove.kernel.rules import (
     positive,
     reflexivity,
     specialise,
+    specification,
     symmetry,
     transitivity,
     transport,
@@ -86,7 +87,7 @@ __all__ = [  # noqa: RUF022 (grouped by subject)
     "Theorem", "assume", "discharge", "modus_ponens", "generalise", "specialise", "witness", "choose",
     "instantiate", "induction",
     # Rules of equality and arithmetic
-    "reflexivity", "symmetry", "transitivity", "congruence", "abstract", "transport", "unfold",
+    "reflexivity", "symmetry", "transitivity", "congruence", "abstract", "transport", "unfold", "specification",
     "arithmetic", "nonzero", "positive",
     # Axioms, and the one door for what is not proved
     "LAWS", "trust", "Mark",

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from qprove.kernel.families import app
 from qprove.kernel.naturals import nat_add, nat_div, nat_sub, polynomial
-from qprove.kernel.operators import add, cons, mul, nil
+from qprove.kernel.operators import add, cons, exists, mul, nil
 from qprove.kernel.substitution import substitute
 from qprove.kernel.terms import (
     COMPLEX,
@@ -34,7 +34,17 @@ _REAL_SORTS = (NAT, REAL, family(REAL))
 class Constant(Op):
     """Declared with parameters and a sort, so that its body can mention it, and then defined once."""
 
-    __slots__ = ("_halves", "_in_sorts", "_keeps_reals", "_sorts", "clauses", "parameters", "position", "sort")
+    __slots__ = (
+        "_halves",
+        "_in_sorts",
+        "_keeps_reals",
+        "_sorts",
+        "clauses",
+        "parameters",
+        "position",
+        "sort",
+        "specification",
+    )
 
     def __init__(self, name: str, parameters: Sequence[Term], sort: Term) -> None:
         super().__init__(name, self._applied)
@@ -47,6 +57,7 @@ class Constant(Op):
         require(sort.free <= earlier, "the sort may mention only the parameters")
         self.parameters, self.sort = tuple(parameters), sort
         self.clauses: tuple[Clause, ...] = ()
+        self.specification: Term | None = None  # `exists y, p`, where it has that and no clauses
         self.position: int | None = None  # of the argument that the clauses split on
         # An application's sort, and whether it has one, depend on these arguments, and on the sorts of the others.
         mentioned = sort.free.union(*{parameter.sort.free for parameter in parameters})
@@ -70,7 +81,7 @@ class Constant(Op):
 
     def define(self, clauses: Sequence[Clause], position: int | None = None) -> None:
         """One clause with no pattern; or `0`, `1`, … and `k + j` at `position`; or `[]` and `a :: l` there."""
-        require(not self.clauses, f"{self.name} is defined already")
+        require(not self.is_defined(), f"{self.name} is defined already")
         require(len(clauses) == 1 if position is None else len(clauses) > 1, "a case is missing")
         require(position is None or 0 <= position < len(self.parameters), "there is no such argument")
         for index, (left, right) in enumerate(clauses):
@@ -95,6 +106,15 @@ class Constant(Op):
         for left, _ in clauses if self.sort is NAT else ():
             forget(left)  # From now on it computes.
 
+    def specify(self, claim: Term) -> None:
+        """For `exists y, p`: it is some such y, where there is one. No sort is empty, so it always has a value."""
+        require(not self.is_defined(), f"{self.name} is defined already")
+        require(claim.op is exists and claim.args[0].sort is self.sort, "the claim must be of something of its sort")
+        require(claim.free <= set(self.parameters), "the claim has a variable that is not a parameter")
+        for part in _parts(claim, *self.parameters):
+            require(not isinstance(part.op, Constant) or part.op.is_defined(), f"{part.op.name} is not defined yet")
+        self.specification = claim
+
     def _is_real_on_reals(self, term: Term) -> bool:
         """So one `∑` serves R and C, as one `+` does. By induction, a recursive call on reals is real."""
         if term.sort in _REAL_SORTS or (term.op is VARIABLE and term.sort is family(COMPLEX)):
@@ -102,11 +122,11 @@ class Constant(Op):
         return term.op in (add, mul, app, self) and all(map(self._is_real_on_reals, term.args))
 
     def is_defined(self) -> bool:
-        return bool(self.clauses)
+        return bool(self.clauses or self.specification)
 
     def expansion(self, args: tuple[Term, ...]) -> Term | None:
         """The body for these arguments, if a clause applies."""
-        if not self.is_defined():
+        if not self.clauses:
             return None
         index, last = 0, len(self.clauses) - 1
         values: dict[Term, Term] = {}

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from functools import reduce
 from types import MappingProxyType
 
-from qprove.kernel.families import choice
+from qprove.kernel.families import app, choice
 from qprove.kernel.naturals import nat_add, nat_div, nat_mod, nat_mul, nat_sub
 from qprove.kernel.operators import (
     CI,
@@ -50,7 +50,7 @@ from qprove.kernel.operators import (
     zero,
 )
 from qprove.kernel.rules import NOTHING, Theorem, _theorem
-from qprove.kernel.terms import COMPLEX, NAT, PROP, REAL, Term, literal, matrix, numeral, pure, variable
+from qprove.kernel.terms import COMPLEX, NAT, PROP, REAL, Term, family, literal, matrix, numeral, pure, variable
 
 
 def _given(*propositions: Term) -> Term:
@@ -80,6 +80,9 @@ def _statements() -> dict[str, Term]:
 
     def below(index: Term, bound: Term) -> Term:
         return less(real(index), real(bound))
+
+    eigenvalues, eigenvector = variable("l", family(REAL)), mult(T, ket(n, i))
+    diagonal = forall(i, implies(below(i, n), equal(mult(S, eigenvector), scale(app(eigenvalues, i), eigenvector))))
 
     def up_to_phase(left: Term, right: Term) -> Term:
         return exists(c, both(equal(modulus(c), unit), equal(scale(c, left), right)))
@@ -174,7 +177,12 @@ def _statements() -> dict[str, Term]:
         "kron_ket": _given(
             below(j, n), equal(kron(ket(m, i), ket(n, j)), ket(nat_mul(m, n), nat_add(nat_mul(i, n), j)))
         ),
+        # A Hermitian matrix has an orthonormal basis of eigenvectors, the columns of T.
+        "spectral_theorem": _given(
+            equal(adjoint(S), S), exists(T, exists(eigenvalues, both(equal(mult(adjoint(T), T), I(n)), diagonal)))
+        ),
         # Numbers
+        "Cexp_onto": _given(equal(modulus(x), unit), exists(s, equal(x, cexp(s)))),
         "Cinv_r": _given(negation(equal(x, nought)), equal(mul(x, inv(x)), unit)),
         "sqrt_sqrt": _given(at_most(nought, s), equal(mul(sqrt(s), sqrt(s)), s)),
         "sqrt_neg": _given(at_most(s, nought), equal(sqrt(s), nought)),

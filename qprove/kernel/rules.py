@@ -249,6 +249,14 @@ def unfold(t: Term) -> Theorem | None:
     return _equation(NOTHING, t, body) if body else None
 
 
+def specification(t: Term) -> Theorem:
+    """⊢ (exists y, p) -> p[t/y]  where t is a constant, with its arguments, that was specified as such a y"""
+    if not isinstance(t.op, Constant) or t.op.specification is None:
+        raise KernelError("the constant has no specification")
+    claim = substitute(t.op.specification, dict(zip(t.op.parameters, t.args, strict=True)))
+    return _theorem(NOTHING, op.implies(claim, instance(claim, t)))
+
+
 # Arithmetic
 
 

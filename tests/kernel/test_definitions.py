@@ -181,3 +181,39 @@ def test_recursion_on_half_a_number_computes_only_on_numerals():
 def test_no_other_quotient_is_smaller(extra):
     with pytest.raises(KernelError, match="may not end"):
         digit_count(lambda n: kernel.nat_div(nat_add(n, numeral(extra)), numeral(1 + extra)))
+
+
+def root_of(x):
+    y = variable("y", kernel.REAL)
+    return Constant("root", [x], kernel.REAL), y, op.equal(op.mul(y, y), x)
+
+
+def test_a_specified_constant_has_its_property_only_where_something_has():
+    x, minus = variable("x", kernel.REAL), op.neg(kernel.literal(1))
+    root, y, p = root_of(x)
+    root.specify(op.exists(y, p))
+    premise, conclusion = kernel.specification(root(minus)).args
+    assert kernel.alike(premise, op.exists(y, op.equal(op.mul(y, y), minus)))
+    assert conclusion is op.equal(op.mul(root(minus), root(minus)), minus)
+    assert kernel.unfold(root(x)) is None
+    for again in (lambda: root.specify(op.exists(y, op.TRUE)), lambda: root.define([(root(x), x)])):
+        with pytest.raises(KernelError, match="defined already"):
+            again()
+
+
+@pytest.mark.parametrize(
+    ("claim", "reason"),
+    [
+        (lambda root, x, y: op.exists(y, op.equal(y, op.add(root(x), kernel.literal(1)))), "not defined yet"),
+        (lambda root, x, y: op.exists(y, op.equal(y, variable("other", kernel.REAL))), "not a parameter"),
+        (lambda root, x, y: op.exists(z := variable("z", kernel.COMPLEX), op.equal(z, op.CI)), "of its sort"),
+        (lambda root, x, y: op.forall(y, op.equal(y, x)), "of its sort"),
+    ],
+)
+def test_a_specification_is_refused(claim, reason):
+    x = variable("x", kernel.REAL)
+    root, y, _ = root_of(x)
+    with pytest.raises(KernelError, match=reason):
+        root.specify(claim(root, x, y))
+    with pytest.raises(KernelError, match="no specification"):
+        kernel.specification(root(x))
