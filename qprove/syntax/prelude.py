@@ -32,6 +32,7 @@ EXTENSIONS = (
     "Wires",
     "Loops",
     "ProductStates",
+    "Order",
 )
 
 
