@@ -13,6 +13,7 @@ from qprove.normalise import blocks
 from qprove.refute.sympy_model import holds, meaning, same
 
 QUANTIFIED = {"equal_on_vectors", "phase_of_densities", "phase_on_vectors", "MatrixEquiv_spec"}
+EXISTENTIAL = {"spectral_theorem", "Cexp_onto"}
 SIZES = [(0,), (1,), (2,), (0, 1, 2), (0, 1, 2), (1, 2, 3), (1, 2, 3), (1, 2)]
 PHASE = (3 + 4 * sympy.I) / 5
 
@@ -26,7 +27,7 @@ def assert_true(name, theorem):
         assert holds(claim, values) is True, values
 
 
-@pytest.mark.parametrize("name", sorted(LAWS.keys() - QUANTIFIED))
+@pytest.mark.parametrize("name", sorted(LAWS.keys() - QUANTIFIED - EXISTENTIAL))
 def test_law(name):
     assert_true(name, LAWS[name])
 
@@ -38,7 +39,7 @@ def test_a_law_of_the_reals_holds_for_every_order_and_sign(name):
         assert holds(claim, dict(zip(claim.free, values, strict=True))) is True, values
 
 
-@pytest.mark.parametrize("name", sorted(identities.DERIVED.keys() - QUANTIFIED))
+@pytest.mark.parametrize("name", sorted(identities.DERIVED.keys() - QUANTIFIED - EXISTENTIAL))
 def test_derived_identity(name):
     assert_true(name, identities.theorem(name))
 
@@ -106,3 +107,44 @@ def test_quantified_law(name):
             assert premise == conclusion
             seen.add(premise)
     assert seen == {True, False}
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [],
+        [[-3]],
+        [[0, 0], [0, 0]],
+        [[0, -sympy.I], [sympy.I, 0]],
+        [[1, 1], [1, 0]],
+        [[2, 1, 1], [1, 2, 1], [1, 1, 2]],
+        [[1, 0, 0, 0], [0, 0, sympy.I, 0], [0, -sympy.I, 0, 0], [0, 0, 0, 1]],
+    ],
+)
+def test_a_hermitian_matrix_has_an_orthonormal_basis_of_eigenvectors(rows):
+    premise, conclusion = LAWS["spectral_theorem"].conclusion.args
+    basis, (eigenvalues, body) = conclusion.args[0], conclusion.args[1].args
+    a, subject = sympy.Matrix(rows), premise.args[1]
+    pairs = [(x, v) for x, _, space in (a.eigenvects() if rows else ()) for v in sympy.GramSchmidt(space, True)]
+    values = {subject.sort.args[0]: a.rows, subject: a, basis: sympy.Matrix.hstack(*(v for _, v in pairs))}
+    assert holds(premise, values) is True
+    assert holds(body, values | {eigenvalues: lambda i: pairs[i][0]}) is True
+    assert holds(body, values | {eigenvalues: lambda i: pairs[i][0] + 1}) is (not rows)
+    assert holds(premise, values | {subject: a + sympy.I * sympy.eye(a.rows)}) is (not rows)
+
+
+@pytest.mark.parametrize("z", [1, -1, sympy.I, -sympy.I, PHASE, -PHASE, 1 / PHASE])
+def test_a_number_of_modulus_one_has_an_angle(z):
+    premise, conclusion = LAWS["Cexp_onto"].conclusion.args
+    (x,), (angle, body) = premise.free, conclusion.args
+    assert holds(premise, {x: z}) is True
+    assert holds(premise, {x: 2 * z}) is False
+    assert holds(body, {x: z, angle: sympy.arg(z)}) is True
+
+
+@pytest.mark.parametrize("twelfths", range(-13, 26))
+def test_the_sine_is_positive_in_the_first_half_turn(twelfths):
+    claim = LAWS["sin_gt_0"].conclusion
+    values = dict.fromkeys(claim.free, sympy.pi * twelfths / 12)
+    assert holds(claim, values) is True
+    assert holds(claim.args[1].args[1], values) is (0 < twelfths % 24 < 12)
