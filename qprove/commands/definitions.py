@@ -3,13 +3,15 @@
 import textwrap
 from functools import partial
 
+from qprove import kernel
 from qprove.engine.calls import Call, Closure, LtacEnvironment
+from qprove.engine.facts import Fact
 from qprove.engine.hints import DEFAULT, Hint, Rewrite
 from qprove.engine.ltac import Interpreter, check_names, define_tactic
 from qprove.engine.redexes import Equation
 from qprove.state.state import Reply, State
 from qprove.syntax.declarations import elaborate_definition
-from qprove.syntax.scope import Lazy
+from qprove.syntax.scope import Lazy, Symbol
 from qprove.syntax.sentences import Sentence
 from qprove.syntax.tree import Node
 from qprove.tactics.unfold import named_constant
@@ -19,7 +21,25 @@ def definition(state: State, node: Node) -> Reply:
     state.require_new(node[0], "term", "fact")
     variables = [assumption.term for assumption in state.assumptions if not assumption.is_hypothesis]
     symbol = elaborate_definition(node, state.module, state.scope, variables)
-    return Reply(state.adding({("term", node[0].text): Lazy.of(symbol)}))
+    state = state.adding({("term", node[0].text): Lazy.of(symbol)})
+    if symbol.constant.specification:
+        name = specification_name(node[0].text)
+        state.require_new(Node("NAME", (), node[0].start, node[0].end, name), "term", "fact")
+        state = state.adding({("fact", name): Lazy.of(specification(node[0].text, symbol))})
+    return Reply(state)
+
+
+def specification_name(name: str) -> str:
+    return f"{name}_spec"
+
+
+def specification(name: str, symbol: Symbol) -> Fact:
+    """All that is known of a constant defined by `some`: it has the property, if anything has."""
+    parameters = symbol.constant.parameters
+    theorem = kernel.specification(symbol.constant(*parameters))
+    for parameter in reversed(parameters[len(symbol.fixed) :]):
+        theorem = kernel.generalise(parameter, theorem)
+    return Fact.of(specification_name(name), theorem)
 
 
 def comment_before(sentence: Sentence) -> str:

@@ -92,6 +92,9 @@ def print_(state: State, node: Node) -> Reply:
     if not isinstance(symbol, Symbol):
         return _say(state, _description(state, node[0]))
     show, clauses = printer(state), symbol.constant.clauses
+    if claim := symbol.constant.specification:
+        head = heading(state, name, symbol, show)
+        return _say(state, f"{head} := some {show.show(claim).removeprefix('exists ')}")
     if len(clauses) == 1:
         return _say(state, f"{heading(state, name, symbol, show)} := {show.show(clauses[0][1])}")
     cases = [(printer(state), clause) for clause in clauses]

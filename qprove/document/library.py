@@ -46,6 +46,7 @@ COQ_LIBRARIES = {"Arith", "NArith", "ZArith", "Reals", "Complex", "Psatz", "Lia"
 _IMPLICIT_DIMENSIONS = ("Mmult_assoc", "kron_assoc", "kron_mixed_product", "Mmult_adjoint", "MatrixEquiv_spec")
 _LAZY_SPACES: dict[str, Space] = {"Definition": "term", "Fixpoint": "term", "Ltac": "tactic"}
 _EAGER_WORDS = {"Section", "Variable", "Variables", "Hypothesis", "Registers", "Goal"}
+_BY_PROPERTY = re.compile(r":=\s*some\b")
 _END_OF_PROOF = re.compile(rf"(?:{'|'.join(ENDING_WORDS)})\.")
 
 
@@ -248,6 +249,9 @@ def _indexed(state: State, outline: Iterable[tuple[Sentence, str, str]]) -> Stat
             state = state.adding(
                 {(_LAZY_SPACES[word], name): Lazy(partial(_declared, state, sentence, _LAZY_SPACES[word], name))}
             )
+            if word == "Definition" and _BY_PROPERTY.search(sentence.text):
+                lemma = definitions.specification_name(name)
+                state = state.adding({("fact", lemma): Lazy(partial(_specification, state, name))})
         elif word in LEMMA_WORDS:
             state = state.adding({("fact", name): Lazy(partial(_lemma, state, sentence, name))})
         elif word == "Hint":
@@ -259,6 +263,10 @@ def _indexed(state: State, outline: Iterable[tuple[Sentence, str, str]]) -> Stat
 
 def _declared(state: State, sentence: Sentence, space: Space, name: str) -> Any:
     return _replayed(state, [sentence]).scope.get(space, name)
+
+
+def _specification(state: State, name: str) -> Fact:
+    return definitions.specification(name, state.scope.get("term", name))
 
 
 def _lemma(state: State, heading: Sentence, name: str) -> Fact:

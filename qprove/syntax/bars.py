@@ -4,8 +4,8 @@ import re
 from typing import Literal, NamedTuple
 
 _QUBITS = re.compile(r"[01+-]+")
-_LANDMARK = re.compile(r""""[^"\n]*"|[()\[\]∣|⟨<⟩>,;:=≈≡≠≤≥~¬∧∨→↔⊢]|/\\|\\/|\.(?![\w*+])""")
-_STARTS_TERM = re.compile(r"[\w(\[?@√∑∏]|⊗ *\w+ *<|\\(?!o?times|oplus|dagger|top|approx|equiv)")
+_LANDMARK = re.compile(r""""[^"\n]*"|[()\[\]∣|⟨<⟩>,;:=≈≡≠≤≥⊑~¬∧∨→↔⊢]|/\\|\\/|\.(?![\w*+])""")
+_STARTS_TERM = re.compile(r"[\w(\[?@√∑∏]|⊗ *\w+ *<|\\(?!o?times|oplus|dagger|top|approx|equiv|sqsubseteq)")
 _ENDS_TERM = re.compile(r"""(?:[\w)\]†⊤'"\u0300-\u036f]|\^\*)\Z""")
 _OPERATOR = re.compile(r"[-+*/×⊗⊕^]|\\o?times|\\oplus")
 _BIG_OPERATOR = re.compile(r"(?:[∑∏]|\\(?:sum|prod|bigotimes)|^ *⊗) *\\?[\w']+ *\Z")

@@ -87,6 +87,8 @@ class _Definition:
         matches = [n for n in self.body.walk() if n.kind == "match" and n[0].bare().text in names]
         splits = [n[0].bare().text for n in matches if n[1][0].bare().kind != "pair"]
         try:
+            if self.body.kind == "some":
+                return self._by_property()
             return self._by_cases(splits[0]) if splits else self._plain()
         except TooLarge:
             raise
@@ -117,6 +119,29 @@ class _Definition:
             constant.define([(constant(*parameters), body)])
         kind = NamedNumeral if sort is None and not binders and is_plain(e.traits(self.body)) else Symbol
         return kind(constant, tuple(binder.implicit for binder in binders), fixed)
+
+    def _by_property(self) -> Symbol:
+        e = Elaborator(self.scope)
+        name, written = self.body[0], self.body.find("annotation")
+        annotation = written or self.node.find("annotation")
+        chosen = Node("explicit_group", (name, annotation), name.start, name.end) if annotation else name
+
+        def build() -> tuple[list[Binder], Term]:
+            with e.binding({}):
+                binders = self._bind(e)
+                declared = e.sort(whole[0]) if (whole := self.node.find("annotation")) else None
+                (value,) = e.bind(Node("binders", (chosen,), name.start, name.end))
+                if value.premise:
+                    raise ProverError("definition", "What some chooses needs a sort, such as R or Square n.", name)
+                if declared and not e.inference.dimensions.equate_sorts(value.term.sort, declared):
+                    e.mismatch(value.term, e.describe(declared), name)
+                return binders[: len(binders) - len(self.indices)], op.exists(value.term, e.proposition(self.body[-1]))
+
+        binders, claim = e.inference.run(build)
+        fixed = self._used(claim, *(binder.term for binder in binders))
+        constant = Constant(self.qualified, [*fixed, *(binder.term for binder in binders)], claim.args[0].sort)
+        constant.specify(claim)
+        return Symbol(constant, tuple(binder.implicit for binder in binders), fixed)
 
     def _by_cases(self, split: str) -> Symbol:
         fixed: tuple[Term, ...] = ()

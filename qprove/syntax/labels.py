@@ -100,7 +100,7 @@ class Labelling:
         return term.op is op.mult and self.of(term.args[0]) is not None and self.of(term) is None
 
     def of_definition(self, head: Op) -> Labels | None:
-        if head not in self.definitions and isinstance(head, Constant) and head.is_defined():
+        if head not in self.definitions and isinstance(head, Constant) and head.clauses:
             self.definitions[head] = None
             self.definitions[head] = self.or_plain(head.clauses[0][1]) if holds_matrices(head.sort) else None
         return self.definitions.get(head)

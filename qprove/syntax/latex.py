@@ -22,6 +22,7 @@ _SYMBOLS = {
     ".+": "+",
     "⊗": r"\otimes",
     "≈": r"\approx",
+    "⊑": r"\sqsubseteq",
     "<->": r"\leftrightarrow",
     "->": r"\to",
     "<>": r"\ne",
@@ -52,7 +53,7 @@ _FORMS = {
 _BIG_OPERATORS = {"summation": r"\sum", "big_product": r"\prod", "big_tensor": r"\bigotimes"}
 #: Functions of two numbers that a textbook sets as subscripts.
 _SUBSCRIPTED = {"δ": r"\delta_{{{0},{1}}}", "ket": r"|{1}\rangle_{{{0}}}"}
-_FUNCTIONS = {"Cexp": r"e^{{i\,{}}}", "Cmod": r"\left|{}\right|"}
+_FUNCTIONS = {"Cexp": r"e^{{i\,{}}}", "Cmod": r"\left|{}\right|", "norm": r"\left\|{}\right\|", "exp": "e^{{{}}}"}
 
 
 def _is_call(node: Node, names: Container[str]) -> bool:

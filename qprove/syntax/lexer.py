@@ -11,7 +11,7 @@ from qprove.syntax.tree import Node
 
 _PUNCTUATION = r"""
     <-> -> <- <> <= >= := :: => |- || /\ \/ .* .+ .. ^* ++ #[ ( ) [ ] { } , ; : . | & @ ! ? _ = < > ~ + - * / ^
-    × ⊗ ⊕ † ⊤ √ ∑ ∏ ≈
+    × ⊗ ⊕ † ⊤ √ ∑ ∏ ≈ ⊑
 """
 _SYMBOLS = sorted({*_PUNCTUATION.split(), *SPELLINGS} - {"sqrt", "_"}, key=len, reverse=True)
 _WORD = rf"(?:[^\W\d²³¹]|{ESCAPE})(?:[^\W²³¹]|['\u0300-\u036f]|{ESCAPE})*"

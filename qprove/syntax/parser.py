@@ -20,7 +20,7 @@ _MOD_WORD = re.compile(r"(?<![A-Za-z_])mod\b")
 #: The operators that stand for a function of two numbers.
 _INFIXES = {"modulo": "Nat.modulo", "xor": prelude.XOR}
 _XOR_SIGN = re.compile(r"[⊕⨁]|\\oplus")
-_OPENING_WORD = re.compile(r"(?<![A-Za-z_])(?:if|for)\b")
+_OPENING_WORD = re.compile(r"(?<![A-Za-z_])(?:if|for|some)\b")
 _DESCRIPTIONS = {"NAME": "a name", "NUMBER": "a number", "STRING": "a string", "$END": "the end"}
 
 
@@ -66,7 +66,7 @@ def _with_calls(tree: Node) -> Node:
 def _read(goal: str, source: str, start: int, end: int, names: frozenset[str]) -> Node:
     """In ASCII, the signs of `|u>` and `<u|` are punctuation if the sentence can be read that way.
 
-    `if` and `for` are names where the sentence cannot be read otherwise.
+    `if`, `for` and `some` are names where the sentence cannot be read otherwise.
     """
     errors = []
     readings = [names]

@@ -33,6 +33,7 @@ EXTENSIONS = (
     "Loops",
     "ProductStates",
     "Order",
+    "Spectral",
 )
 
 
@@ -44,6 +45,8 @@ SUM, PRODUCT, MATRIX_SUM, MATRIX_PRODUCT, TENSOR, DELTA, ENTRY, SWAP = (
     f"{module('Families')}.{name}" for name in ("Csum", "Cprod", "Msum", "Mprod", "Mkron", "δ", "entry", "swap")
 )
 XOR, DOT, BIT = (f"{module('Bits')}.{name}" for name in ("xor", "dot", "bit"))
+MATRIX_ORDER, MATRIX_ROOT = f"{module('Order')}.loewner", f"{module('Spectral')}.Msqrt"
+MATRIX_EXP = f"{module('Exponential')}.exp"
 #: A gate on one, two or three of n wires, a gate on more, and `for`.
 NARROW_GATES = tuple(f"{module('Wires')}.gate{count}" for count in (1, 2, 3))
 WIDE_GATE, LOOP = f"{module('Wires')}.gate_on", f"{module('Wires')}.loop"

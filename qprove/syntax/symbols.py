@@ -32,6 +32,7 @@ SPELLINGS = {
     "\\prod": "∏",
     "\\bigotimes": "⊗",  # The grammar tells the big one by its place.
     "\\approx": "≈",
+    "\\sqsubseteq": "⊑",
     "\\equiv": "=",
     "≡": "=",
     ".=": "=",
@@ -69,7 +70,8 @@ ANY_LOOKALIKE = re.compile(f"[{''.join(_PASTED.values())}]")
 
 _ASCII = {"∣": "|", "⟩": ">", "⟨": "<", "×": "*", "⊗": "\\otimes", "†": "^\\dagger", "⊤": "^\\top", "≈": "\\approx"}
 _PREFIXES = {"√": "\\sqrt ", "∑": "\\sum", "∏": "\\prod", "⨂": "\\bigotimes"}
-_TO_ASCII = str.maketrans(_ASCII | _PREFIXES | {"⊕": "\\oplus"} | {c: name for name, c in LETTERS.items()})
+_INFIXES = {"⊕": "\\oplus", "⊑": "\\sqsubseteq"}
+_TO_ASCII = str.maketrans(_ASCII | _PREFIXES | _INFIXES | {c: name for name, c in LETTERS.items()})
 
 
 def with_letters(text: str) -> str:

@@ -271,8 +271,18 @@ class Elaboration:
             self.mismatch(term, _KINDS.get(kind, "a natural number"), at)
         return term
 
+    def is_operator(self, term: Term) -> bool:
+        """Whether it is a matrix that cannot stand for a number."""
+        return term.sort.op is matrix and self.inference.dimensions.resolved(term.sort) is not ONE_BY_ONE
+
+    def as_square(self, term: Term, at: Node) -> Term:
+        term = self.as_kind(term, matrix, at)
+        if not self.inference.dimensions.equate(*term.sort.args):
+            self.mismatch(term, "a square matrix", at)
+        return term
+
     def as_number(self, term: Term, at: Node) -> Term:
-        if term.sort.op is matrix and self.inference.dimensions.resolved(term.sort) is ONE_BY_ONE:
+        if term.sort.op is matrix and not self.is_operator(term):
             return self.inference.make(op.trace, term, sort=COMPLEX)
         if term.sort not in (REAL, COMPLEX):
             self.inference.used_as(term, COMPLEX.op)

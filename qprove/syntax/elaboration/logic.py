@@ -27,11 +27,12 @@ from qprove.syntax.shapes import is_iff, is_negation
 from qprove.syntax.tree import Node
 
 _RELATIONS = {"eq": op.equal, "lt": op.less, "le": op.at_most, "gt": op.less, "ge": op.at_most}
+_CHAINS = (("lt", "le", "below"), ("gt", "ge"))
 
 
 def _relation(e: Elaboration, node: Node) -> Term:
     sides, signs = node.children[::2], node.children[1::2]
-    if len(signs) > 1 and len({sign.kind[0] for sign in signs} | {"l" if signs[0].kind[0] == "l" else "g"}) > 1:
+    if len(signs) > 1 and not any(all(sign.kind in chain for sign in signs) for chain in _CHAINS):
         raise ProverError("syntax", "These two comparisons need /\\ between them.", signs[1])
     natural = [False] if signs[0].kind == "approx" else e.natural_links(sides)
     links = [_compared(e, sign.kind, sides[i], sides[i + 1], natural[i], node) for i, sign in enumerate(signs)]
@@ -47,8 +48,18 @@ def _compared(e: Elaboration, sign: str, left: Node, right: Node, natural: bool,
             op.equal, *((a, b) if natural else same_sort(e, a, b, at, "The two sides")), sort=PROP
         )
         return equation if sign == "eq" else op.negation(equation)
-    a, b = (op.real_of_nat(e.natural(side)) if natural else e.real(side) for side in (left, right))
+    values = [op.real_of_nat(e.natural(side)) if natural else e.value(side) for side in (left, right)]
+    if sign == "below" or any(map(e.is_operator, values)):
+        return _in_order(e, sign, e.as_square(values[0], left), e.as_square(values[1], right), at)
+    a, b = (e.as_real(value, side, is_angle=False) for value, side in zip(values, (left, right), strict=True))
     return (op.less if sign[1] == "t" else op.at_most)(*((a, b) if sign[0] == "l" else (b, a)))
+
+
+def _in_order(e: Elaboration, sign: str, a: Term, b: Term, at: Node) -> Term:
+    if sign in ("lt", "gt"):
+        raise ProverError("sort", "Matrices have no strict order.", at, "A ⊑ B, or A <= B, says that B - A is psd.")
+    a, b = same_sort(e, a, b, at, "The two sides")
+    return apply(e, e.library(prelude.MATRIX_ORDER, at), [b, a] if sign == "ge" else [a, b], at)
 
 
 def _sides(e: Elaboration, left: Node, right: Node) -> tuple[Term, Term]:
@@ -70,6 +81,8 @@ def _split_relation(node: Node, term: Term) -> Pairs:
     sign, sides = node[1].kind, node.children[::2]
     if sign == "approx":
         return paired(sides, term.args[-2:], prelude.is_up_to_phase(term))
+    if term.op.name == prelude.MATRIX_ORDER:
+        return paired(sides, term.args[-2:][:: -1 if sign == "ge" else 1], sign in ("below", "le", "ge"))
     if sign == "ne" and is_negation(term):
         sign, term = "eq", term.args[0]
     return paired(
@@ -103,6 +116,7 @@ def _quantifier(quantifier: Op) -> Notation:
 NOTATION = {
     "relation": Notation(_relation, split=_split_relation),
     "approx": Notation(lambda e, node: _up_to_phase(e, node[0], node[1], node), (prelude.OBS_EQUIV,)),
+    "below": Notation(lambda e, node: _compared(e, "below", node[0], node[1], False, node), (prelude.MATRIX_ORDER,)),
     "not": Notation(
         lambda e, node: op.negation(e.proposition(node[0])),
         split=lambda node, term: paired(node.children, term.args[:1], is_negation(term)),

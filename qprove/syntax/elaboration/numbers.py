@@ -17,7 +17,8 @@ from qprove.kernel import (
     pure,
     subterms,
 )
-from qprove.syntax import hints
+from qprove.syntax import hints, prelude
+from qprove.syntax.elaboration.application import apply
 from qprove.syntax.elaboration.core import (
     Builtin,
     Elaboration,
@@ -59,10 +60,17 @@ def _split_imaginary(node: Node, term: Term) -> Pairs:
     return None if z is None else paired(node.spine()[1], [z], True)
 
 
+def _root(e: Elaboration, node: Node) -> Term:
+    term = e.value(node[0])
+    if e.is_operator(term):
+        return apply(e, e.library(prelude.MATRIX_ROOT, node), [e.as_square(term, node[0])], node)
+    return op.sqrt(e.as_real(term, node[0], is_angle=False))
+
+
 NOTATION = {
     "NUMBER": Notation(lambda e, node: literal(Fraction(digits(node)))),
     "inv": unary(op.inv, Elaboration.number),
-    "sqrt": unary(op.sqrt, Elaboration.real),
+    "sqrt": Notation(_root, (op.sqrt, prelude.MATRIX_ROOT)),
 }
 BUILTINS = {
     "O": Builtin(0, 0, lambda *_: numeral(0), natural=True),

@@ -80,6 +80,7 @@ FORMS: Rows = [
     (op.at_most, _order),
     (op.less, _order),
     (prelude.OBS_EQUIV, library_infix("≈", RELATION, LIST, LIST)),
+    (prelude.MATRIX_ORDER, library_infix("⊑", RELATION, LIST, LIST)),
     (op.both, infix("/\\", 80, NOT, 80)),
     (op.either, infix("\\/", 85, 80, 85)),
     (op.implies, _negation),

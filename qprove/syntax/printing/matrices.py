@@ -19,6 +19,7 @@ from qprove.syntax.printing.layout import (
     POWER,
     PREFIX,
     PRODUCT,
+    ROOT,
     SUM,
     Form,
     Layout,
@@ -84,5 +85,6 @@ FORMS: Rows = [
     (op.transpose, _conjugate),
     (op.transpose, affix("{}⊤", ATOM, ATOM)),
     (prelude.POWER, library_infix("^", POWER, APPLIED, POWER)),
+    (prelude.MATRIX_ROOT, lambda p, term: (f"√{p.at(term.args[-1], ATOM)}", ROOT)),
     (Literal, _literal),
 ]
