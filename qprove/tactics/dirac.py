@@ -14,6 +14,7 @@ from qprove.engine.derived import (
 from qprove.engine.goals import Goal, Outcome, solved
 from qprove.engine.ltac import attempt
 from qprove.kernel import NUMERAL, KernelError, Term, matrix, op, subterms
+from qprove.positivity.structure import IS_STATE, LOEWNER, PSD
 from qprove.syntax.errors import ProverError
 from qprove.tactics.bounded import in_cases
 from qprove.tactics.decide import by_linear_arithmetic
@@ -180,3 +181,20 @@ def evaluate(call: Call) -> Outcome:
         raise ProverError("tactic", f"dirac finds no witness for\n  {shown}", hint="Give one with exists.")
     hint = "The evaluator was not asked, because of --laws-only." if call.interpreter.laws_only else ""
     raise ProverError("tactic", f"dirac does not prove\n  {shown}", hint=hint)
+
+
+@primitive("is_positivity")
+def is_positivity(call: Call) -> Outcome:
+    """`is_positivity`
+
+    Does nothing if the goal is a `psd`, a `⊑` or an `is_state`. `dirac` asks this so as not to unfold them.
+
+    Fails when the goal is anything else.
+
+    Example:
+        Lemma example : psd (I 2 + X).
+        Proof. is_positivity. evaluate. Qed.
+    """
+    if call.goal.target.op.name not in (PSD, LOEWNER, IS_STATE):
+        raise ProverError("tactic", "The goal is not a psd, a ⊑ or an is_state.")
+    return Outcome([call.goal], [])

@@ -19,6 +19,8 @@ from qprove.evaluator.decisions import decided
 from qprove.evaluator.matrices import OutOfReach
 from qprove.kernel import Term, Theorem, alike, assume, discharge, op
 from qprove.normalise.decide import Normaliser
+from qprove.positivity.decide import by_positivity
+from qprove.positivity.structure import PSD
 from qprove.syntax.prelude import is_up_to_phase
 from qprove.syntax.shapes import is_negation
 from qprove.tactics.decide import by_linear_arithmetic, decide
@@ -53,6 +55,15 @@ class Search:
         return self.prove(p, facts) or self._by_absurdity(p, facts)
 
     def prove(self, p: Term, facts: list[Theorem]) -> Theorem | None:
+        claim = p.args[0] if is_negation(p) else p
+        if claim.op.name == PSD:
+            found = by_positivity(self._scope, self._plainly, p, facts)
+            # Unfolded, it is an inequality about a vector's entries, which is of use only if they are few.
+            is_small = claim.args[0].op is kernel.NUMERAL and claim.args[0].data <= 2
+            return found or (self._plainly(p, facts) if is_small or claim is not p else None)
+        return self._plainly(p, facts) or by_positivity(self._scope, self._plainly, p, facts)
+
+    def _plainly(self, p: Term, facts: list[Theorem]) -> Theorem | None:
         claim = p.args[0] if is_negation(p) else p
         if claim.op in (op.equal, op.less, op.at_most) or is_up_to_phase(claim) or p is op.FALSE:
             found = self._decided(p, claim, facts)
