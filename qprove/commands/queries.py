@@ -17,6 +17,7 @@ from qprove.syntax.scope import Space, Symbol
 from qprove.syntax.shapes import is_negation
 from qprove.syntax.tree import Node
 from qprove.tactics.decide import decide, reduced_sides, shows_densities
+from qprove.tactics.exponentials import Exponentials, has_exp
 
 _MARKS = {
     "evaluator": "the evaluator, through dirac",
@@ -176,6 +177,7 @@ def _synonym_of(symbol: Symbol) -> Op | None:
 def compute(state: State, node: Node) -> Reply:
     call = reader(state, node)
     term, facts = call.term(node[-1]), call.goal.assumptions()
+    term = result(Exponentials(state.scope, facts).conversion(term), term) if has_exp(term) else term
     normaliser = Normaliser(state.scope, facts)
     if term.sort is not PROP:
         term = op.trace(term) if term.sort is ONE_BY_ONE else term

@@ -34,6 +34,7 @@ EXTENSIONS = (
     "ProductStates",
     "Order",
     "Spectral",
+    "Exponential",
 )
 
 

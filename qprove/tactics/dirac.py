@@ -18,6 +18,7 @@ from qprove.positivity.structure import IS_STATE, LOEWNER, PSD
 from qprove.syntax.errors import ProverError
 from qprove.tactics.bounded import in_cases
 from qprove.tactics.decide import by_linear_arithmetic
+from qprove.tactics.exponentials import with_exponentials_reduced
 from qprove.tactics.powers import openings, with_powers_reduced
 from qprove.tactics.recursion import (
     at_small_values,
@@ -169,7 +170,8 @@ def evaluate(call: Call) -> Outcome:
         Proof. evaluate. Qed.
     """
     p, plan = call.goal.target, _Plan(call)
-    if outcome := plan.close(call.goal):
+    reduced = with_exponentials_reduced(call.scope, call.goal)
+    if outcome := _closed(reduced, plan.close) if reduced else plan.close(call.goal):
         return outcome
     shown = call.printer().brief(p)
     if _has_open_dimension(p):
