@@ -19,6 +19,7 @@ from qprove.kernel import (
     family,
     fits,
     lam,
+    matrix,
     numeral,
     op,
     substitute,
@@ -28,15 +29,17 @@ from qprove.kernel import (
 from qprove.kernel.scalars import ZERO
 from qprove.refute import tables
 from qprove.refute.boundary_values import suggested
-from qprove.refute.candidates import Candidates
+from qprove.refute.candidates import MAX_FITTED, Candidates
 from qprove.refute.claims import Claim, sizes
 from qprove.refute.ground import Judge
+from qprove.refute.solutions import relatives, solutions
 from qprove.state.state import State
 from qprove.syntax.prelude import is_up_to_phase
 from qprove.syntax.printer import Printer
 from qprove.syntax.scope import Scope
 
 MAX_RANK = 40  # of a candidate among those for its variable
+ENOUGH = 4  # candidates that meet the premises, below which more are solved for
 MAX_REFUSALS = 120  # by the premises, in one choice at random
 #: Small sizes that teach come first, and neighbours differ, so that it shows when one is taken for the other.
 _SIZES = ((2, 3, 1, 0, 4), (3, 2, 1, 0, 4))
@@ -59,6 +62,12 @@ def _in_order_of_choice(claim: Claim) -> list[Term]:
     order = list(claim.variables)
     if any(x.sort.op is family for x in order):
         order.sort(key=lambda x: x.sort is not NAT)
+    for p in (p for p in claim.premises if p.op is op.equal and p.args[0].sort.op is matrix):
+        # In `A * v = c * v`, any v leaves an A to solve for, while few A leave a v.
+        for v in [v for v in order if v.sort is p.args[0].sort and all(v in side.free for side in p.args)]:
+            earlier = [y for y in order[: order.index(v)] if y in p.free and y.sort.op is matrix]
+            if earlier and v.sort.args[1] is numeral(1) and v.sort.free <= set(order[: order.index(earlier[0])]):
+                order.insert(order.index(earlier[0]), order.pop(order.index(v)))
     for x in (x for x in claim.variables if x.sort is not NAT):
         for _, value in islice(_definitions(x, claim.premises), 1):
             if value.args:
@@ -79,6 +88,8 @@ class Assignments:
         self._sizes = [x for x in self._order if x in measures]
         self._defined = {x: list(_definitions(x, claim.premises)) for x in self._order}
         self._numbers, self._families = cache(self._numbers_for), cache(self._families_for)
+        self._fitting, self._truth = cache(self._fitting_for), cache(self._judge.holds)
+        self._opened = cache(variable)
         self._refusals = 0
         self.checks = 0  # of premises, so far
         self.values: dict[Term, Term] = {}
@@ -91,16 +102,30 @@ class Assignments:
             return [value] if p.op is op.equal else self._candidates.up_to_phase(value)
         if x.sort in (NAT, REAL, COMPLEX):
             return self._numbers(x, tuple(terms.items()))
-        if x.sort.op is not family:
-            return self._candidates.of(substitute(x.sort, terms))
-        opened = variable(x.data, substitute(x.sort, terms))
+        opened = self._opened(x.data, sort := substitute(x.sort, terms))
         about_x = [p for p in self._claim.premises if x in p.free]
-        ready = (substitute(p, terms | {x: opened}) for p in about_x if p.free - terms.keys() == {x})
+        ready = tuple(substitute(p, terms | {x: opened}) for p in about_x if p.free - terms.keys() == {x})
+        if ready and sort.op is matrix and all(d.data in range(1, MAX_FITTED + 1) for d in sort.args):
+            tied = (value for y, value in terms.items() if value.sort is sort and any(y in p.free for p in about_x))
+            return self._fitting(opened, ready, tuple(tied))
+        if x.sort.op is not family:
+            return self._candidates.of(sort)
         pointwise = [p for p in ready if p.op is op.forall]
         bounds = [value.data for y, value in terms.items() if y in self._sizes and isinstance(value.data, int)]
         bounds += [part.data for p in about_x for part in subterms(p) if isinstance(part.data, int)]
         members = self._members(opened, pointwise)
         return [*(value for _, value in defined), *self._families(opened.sort, members, tuple(bounds), bool(about_x))]
+
+    def _fitting_for(self, x: Term, premises: Sequence[Term], tied: Sequence[Term]) -> list[Term]:
+        """The matrices that meet these premises, which tie x to those others."""
+
+        def allowed(values: Iterable[Term]) -> list[Term]:
+            return [value for value in dict.fromkeys(values) if all(self._holds(p, {x: value}) for p in premises)]
+
+        usual, is_square = self._candidates.of(x.sort), x.sort.args[0] is x.sort.args[1]
+        related = [value for other in tied if is_square for value in relatives(self._candidates, other)]
+        found = allowed([*usual, *related, *self._candidates.structured(x.sort)])
+        return found if len(found) >= ENOUGH else allowed([*found, *solutions(self._candidates, x, premises)])
 
     def _members(self, x: Term, pointwise: Sequence[Term]) -> tuple[Term, ...]:
         """Those that would satisfy these premises about the family, if they stood at every index."""
@@ -108,7 +133,7 @@ class Assignments:
         if sort.op is family:
             every = self._families(sort, self._members(variable(x.data, sort), ()), (), False)
         else:
-            every = list(self._candidates.of(sort))
+            every = [*self._candidates.of(sort), *(self._candidates.structured(sort) if pointwise else ())]
         for p in pointwise:
             every = [member for member in every if self._holds(p, {x: tables.table([member])})] or every
         return tuple(every)
@@ -134,7 +159,7 @@ class Assignments:
     def _holds(self, p: Term, values: dict[Term, Term]) -> bool:
         self.checks += 1
         with suppress(KernelError):
-            return bool(self._judge.holds(substitute(p, values)))
+            return bool(self._truth(substitute(p, values)))
         return False
 
     def _is_allowed(self, x: Term | None) -> bool:

@@ -8,9 +8,10 @@ from contextlib import suppress
 from itertools import pairwise
 
 from qprove.arith.readback import quote
-from qprove.evaluator.matrices import Matrices, OutOfReach
+from qprove.evaluator.matrices import OutOfReach
 from qprove.kernel import COMPLEX, NAT, REAL, KernelError, Scalar, Term, evaluate, literal, numeral, op, substitute
 from qprove.kernel.scalars import ONE
+from qprove.refute.functions import Values
 
 _HALF = evaluate(op.inv(literal(2)))
 
@@ -19,7 +20,7 @@ def _roots(comparison: Term, x: Term) -> list[Scalar]:
     """Of the parabola that meets the difference of the two sides where x, their one variable, is 0, 1 and 2."""
     difference = op.sub(*(op.real_of_nat(side) if side.sort is NAT else side for side in comparison.args))
     spelt = numeral if x.sort is NAT else literal
-    c, at_one, at_two = (Matrices().scalar(substitute(difference, {x: spelt(k)})) for k in range(3))
+    c, at_one, at_two = (Values().scalar(substitute(difference, {x: spelt(k)})) for k in range(3))
     a = (at_two + c) * _HALF - at_one
     b = at_one - c - a
     if not a:

@@ -17,7 +17,8 @@ from qprove.syntax.parser import parse_term
 from qprove.syntax.scope import Scope
 
 _REALS = (
-    "0; 1; -1; 2; 1/2; PI; PI/2; 3/5; 4/5; /√2; PI/4; PI/3; -2; 3; 2 * PI; -PI/2; 1/4; 3/4; 4; 10; -1/2; 1/10; 1000"
+    "0; 1; -1; 2; 1/2; PI; PI/2; 3/5; 4/5; /√2; PI/4; PI/3; -2; 3; 2 * PI; -PI/2; 1/4; 3/4; 4; 10; -1/2; 1/10; 1000; "
+    "3 * PI/4; 3 * PI/2; -1/10; 9/10; 1/100; -10"
 )
 _COMPLEX = "0; 1; -1; Ci; 2; 3/5; 4/5; /√2; Ci/√2; 4 * Ci/5; 1/2; -Ci; 1 + Ci; -/√2; √3/2; Cexp (PI/4); 3; 2 - Ci; -2"
 _PHASES = "-1; Ci; Cexp (PI/4)"
@@ -28,6 +29,7 @@ _GATES = (
 )
 _PAIRS = "CX; SWAP; CZ; CS; XC; density bl00; bl00; bl11"
 MAX_NAT, MAX_SIDE = 8, 64
+MAX_FITTED = 9  # The longest side of a matrix that is made to fit its premises.
 
 
 class Candidates:
@@ -35,7 +37,7 @@ class Candidates:
 
     def __init__(self, scope: Scope) -> None:
         self._terms = cache(lambda texts: [Elaborator(scope).term(parse_term(text)) for text in texts.split("; ")])
-        self.of = cache(self._of)
+        self.of, self.structured = cache(self._of), cache(self._structured)
         #: The matrices that read best as arrays.
         self.arrays: dict[Term, Sparse] = {}
 
@@ -53,6 +55,12 @@ class Candidates:
 
     def up_to_phase(self, term: Term) -> list[Term]:
         return [term, *(op.scale(c, term) for c in self._terms(_PHASES))]
+
+    def _structured(self, sort: Term) -> Sequence[Term]:
+        """More square matrices, for a variable that has premises to meet."""
+        if sort.op is not matrix or sort.args[0] is not sort.args[1] or sort.args[0].data not in range(1, MAX_FITTED + 1):
+            return []
+        return [self.spelt(m, sort) for m in patterns.operators(sort.args[0].data)]
 
     def _of(self, sort: Term) -> Sequence[Term]:
         if sort is NAT:

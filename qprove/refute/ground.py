@@ -7,10 +7,11 @@ from qprove.arith.readback import quote
 from qprove.circuits import is_long
 from qprove.engine.derived import unfolding
 from qprove.evaluator.decisions import Mismatch, mismatch, miter
-from qprove.evaluator.matrices import Matrices, OutOfReach, shape
+from qprove.evaluator.matrices import OutOfReach, Sparse, flipped, shape
 from qprove.kernel import (
     NAT,
     NUMERAL,
+    Scalar,
     Term,
     app,
     evaluate,
@@ -25,12 +26,15 @@ from qprove.kernel import (
     subterms,
     variable,
 )
+from qprove.kernel.scalars import ONE, ZERO
 from qprove.normalise.base import OutOfSteps
 from qprove.normalise.diagrams import Diagrams, NotQubits
 from qprove.normalise.readback import difference, entries, entry, quotients
 from qprove.refute.bounds import guards, past_tables
-from qprove.refute.wording import Witness, from_difference, from_mismatch, number
-from qprove.syntax.prelude import is_up_to_phase
+from qprove.refute.functions import Values
+from qprove.refute.spectra import negative_direction, product
+from qprove.refute.wording import Witness, column, from_difference, from_mismatch, number
+from qprove.syntax.prelude import PSD, is_up_to_phase
 from qprove.syntax.printer import Printer
 from qprove.syntax.shapes import is_iff
 
@@ -42,7 +46,7 @@ class Judge:
     """An answer of None is no answer."""
 
     def __init__(self, show: Printer) -> None:
-        self._show, self._matrices = show, Matrices()
+        self._show, self._matrices = show, Values()
 
     def holds(self, p: Term) -> bool | None:
         found = self.verdict(p)
@@ -65,6 +69,8 @@ class Judge:
     def _verdict(self, p: Term) -> Witness | bool | None:
         if is_up_to_phase(p) or (p.op is op.equal and not is_iff(p)):
             return self._compared(p.args[-2], p.args[-1], is_up_to_phase(p)) or True
+        if p.op.name == PSD:
+            return self._against_positivity(p.args[-1]) or True
         if p.op in (op.less, op.at_most):
             left, right = map(self._matrices.scalar, p.args)
             if (sign := (right - left).sign()) is None or sign > 0 or (sign == 0 and p.op is op.at_most):
@@ -90,6 +96,26 @@ class Judge:
             return self.holds(p.args[1]) or None
         step = unfolding(p) or (None if p.op.binds else Diagrams().reduce(p))
         return self.verdict(step.args[1]) if step else self._whole(p, {op.TRUE: True, op.FALSE: False}.get(p))
+
+    def _against_positivity(self, a: Term) -> Witness | None:
+        """A vector at which the expectation is negative, or is not real."""
+        m = self._matrices.value(a)
+
+        def expectation(v: Sparse) -> Scalar:
+            return product(flipped(v), product(m, v)).get((0, 0), ZERO)
+
+        if skew := mismatch(m, flipped(m), False):
+            i, j = skew.place
+            tries = [{(i, 0): ONE}, {(j, 0): ONE}, *({(i, 0): ONE, (j, 0): c} for c in (ONE, evaluate(op.CI)))]
+            v = next((v for v in tries if ((z := expectation(v)) - z.conjugate()).apart()), None)
+            if v is None:
+                raise OutOfReach
+        elif (v := negative_direction(m)) is None:
+            return None
+        vector, value = column(v, shape(a)[0], self._show), number(expectation(v), self._show)
+        fault = "not real, so it is not Hermitian" if skew else "negative"
+        reason = f"the expectation of {self._show.brief(a)} at the vector {vector} is {value}, which is {fault}"
+        return Witness(f"the expectation at {vector}", value, "0", reason)
 
     def _count(self, p: Term) -> int | None:
         """How many values of the quantifier's variable pass its guard, if few do."""

@@ -9,6 +9,7 @@ from qprove.evaluator.matrices import Sparse, flipped, total
 from qprove.kernel import Scalar, evaluate, op
 from qprove.kernel.numbers import rational
 from qprove.kernel.scalars import ONE, ZERO, constant
+from qprove.refute.spectra import combination, product
 
 RANDOM_MATRICES, ENTRIES_IN_A_ROW = 4, 4
 
@@ -28,10 +29,6 @@ def _cut(m: Sparse, rows: int, columns: int, top: int = 0, left: int = 0) -> Spa
     return {(i - top, j - left): c for (i, j), c in m.items() if 0 <= i - top < rows and 0 <= j - left < columns}
 
 
-def _product(a: Sparse, b: Sparse) -> Sparse:
-    return total(((i, k), x * y) for (i, j), x in a.items() for (l, k), y in b.items() if j == l)
-
-
 def unitaries(size: int) -> list[Sparse]:
     """The identity, a shift, a phase, a rotation, and one that is neither real, symmetric nor Hermitian."""
     one, phase, last = _diagonal(size), _diagonal(size, _I), size - 1
@@ -39,7 +36,7 @@ def unitaries(size: int) -> list[Sparse]:
         return [one, phase]
     shift = {((j + 1) % size, j): ONE for j in range(size)}
     rotation = one | {(0, 0): _COS, (0, last): -_SIN, (last, 0): _SIN, (last, last): _COS}
-    return [one, shift, phase, rotation, _product(_product(rotation, _product(shift, phase)), rotation)]
+    return [one, shift, phase, rotation, product(product(rotation, product(shift, phase)), rotation)]
 
 
 def matrices(rows: int, columns: int) -> Iterator[Sparse]:
@@ -57,6 +54,34 @@ def matrices(rows: int, columns: int) -> Iterator[Sparse]:
     for _ in range(RANDOM_MATRICES):
         places = [(i, j) for i in range(rows) for j in chance.sample(range(columns), min(columns, ENTRIES_IN_A_ROW))]
         yield total((place, chance.choice(numbers)) for place in places)
+
+
+def projectors(size: int) -> list[Sparse]:
+    """No two neighbours commute. Those that join the first row to the last are entangled, however the space is split."""
+    if size < 2:
+        return []
+    last, half = size - 1, _number(1, 2)
+    lines = [{(0, 0): ONE}, {(i, j): half for i in (0, last) for j in (0, last)}]
+    for column in ({(0, 0): _COS, (1, 0): _SIN * _I}, {(last, 0): ONE}, {(0, 0): _SIN, (last, 0): -_COS}):
+        lines.append(product(column, flipped(column)))
+    lines.append({(i, j): _number(1, size) for i in range(size) for j in range(size)})
+    return lines + [combination((ONE, _diagonal(size)), (-ONE, line)) for line in lines[:3] if size > 2]
+
+
+def operators(size: int) -> Iterator[Sparse]:
+    """Projectors, mixed states, positive matrices of other sizes, Hermitian involutions, and unitaries."""
+    one, pure = _diagonal(size), projectors(size)
+    yield from pure
+    yield _diagonal(size, rest=_number(1, size))
+    for a, b in zip(pure[:3], pure[3:0:-2] + pure[:1], strict=False):
+        yield combination((_number(3, 4), a), (_number(1, 4), b))
+    for line in pure[:2]:
+        yield combination((_number(1, 2 * size), one), (_number(1, 2), line))
+        yield combination((_number(4), line))
+        yield combination((_number(1, 4), line))
+        yield combination((ONE, one), (_number(3), line))
+    yield from (combination((ONE, one), (_number(-2), line)) for line in pure[:5])
+    yield from unitaries(size)
 
 
 def weights(count: int) -> Iterator[list[Scalar]]:
@@ -85,7 +110,7 @@ def resolutions(count: int, rows: int, columns: int) -> Iterator[list[Sparse]]:
         yield from ([_cut(u, rows, 1, left=k) for k in range(count)] for u in bases)
     if rows == columns:
         parts = [{(i, i): ONE for i in range(rows) if min(i, count - 1) == k} for k in range(count)]
-        yield from ([_product(_product(u, part), flipped(u)) for part in parts] for u in (bases[0], bases[-1]))
+        yield from ([product(product(u, part), flipped(u)) for part in parts] for u in (bases[0], bases[-1]))
     for numbers in weights(count) if rows == columns else ():
         for step in (0, 1):
             members = (bases[k * step % len(bases)] for k in range(count))

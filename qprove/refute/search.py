@@ -117,7 +117,7 @@ def _mends(state: State, claim: Claim, witness: Witness) -> Iterator[str]:
             yield f"{name} is the library's constant. If you meant any {kind}, bind it with forall."
 
 
-def search(state: State, goal: Goal, subject: str, seconds: float = SECONDS) -> Finding:
+def search(state: State, goal: Goal, subject: str, seconds: float | None = None) -> Finding:
     """Never raises, and never takes much longer than `seconds`."""
 
     def work() -> Finding:
@@ -135,6 +135,7 @@ def search(state: State, goal: Goal, subject: str, seconds: float = SECONDS) -> 
             holds = holds and witness
         return Finding(f"{NOT_FOUND} {subject} evaluates to true, so another proof may do." if holds else NOT_FOUND)
 
+    seconds = seconds or SECONDS
     is_closed = not goal.target.free and not any(part.op in (op.forall, op.exists) for part in subterms(goal.target))
     try:
         return within(max(seconds, SECONDS_WITHOUT_VARIABLES) if is_closed else seconds, work)

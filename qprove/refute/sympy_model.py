@@ -47,6 +47,7 @@ from qprove.kernel import (
 )
 from qprove.refute import enclosures
 from qprove.refute.bounds import guards
+from qprove.refute.sympy_spectra import Spectra
 from qprove.refute.zero_test import Value as Value
 from qprove.refute.zero_test import approximation
 from qprove.refute.zero_test import is_zero as is_zero
@@ -238,6 +239,13 @@ _BIG_OPERATORS: dict[str, Callable[..., Value]] = {
 }
 
 
+_FUNCTIONS: dict[str, Callable[[Spectra, Value], Value]] = {
+    prelude.NORM: Spectra.norm,
+    prelude.MATRIX_ROOT: Spectra.root,
+    prelude.MATRIX_EXP: Spectra.exp,
+}
+
+
 def _told(answer: bool | None) -> bool:
     if answer is None:
         raise NoMeaning("a number is too near 0 to tell its sign")
@@ -273,6 +281,7 @@ class _Interpreter:
 
     def __init__(self, max_entries: int, certain: bool = False) -> None:
         self._meanings, self._zero = (_CERTAIN_MEANINGS, enclosures.is_zero) if certain else (_MEANINGS, _seems_zero)
+        self._spectra = Spectra(self._zero, self._meanings[op.less])
         self._max_entries, self._unfoldings = max_entries, 0
         self._calls: dict[tuple[Constant, tuple[Value, ...]], Value] = {}
 
@@ -312,6 +321,12 @@ class _Interpreter:
             return _circuit(args[0], [wires], args[-1:])
         if head.name == prelude.OBS_EQUIV:
             return _equal_up_to_phase(args[2], args[3], self._zero)
+        if head.name == prelude.PSD:
+            return self._spectra.is_psd(args[-1])
+        if head.name in _FUNCTIONS:
+            if (result := _FUNCTIONS[head.name](self._spectra, args[-1])) is None:
+                raise NoMeaning(f"{head.name} has no known value at this matrix")
+            return result
         if head.name in _BIG_OPERATORS:
             return _BIG_OPERATORS[head.name](*args[:-2], list(map(args[-1], self._range(args[-2]))))
         if isinstance(head, Constant):

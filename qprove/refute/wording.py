@@ -2,13 +2,17 @@
 
 from decimal import ROUND_HALF_EVEN, Decimal, localcontext
 from fractions import Fraction
+from functools import reduce
 from typing import NamedTuple
 
 from qprove.arith.readback import quote
 from qprove.evaluator.decisions import Mismatch
 from qprove.evaluator.differences import CLEAR, Difference, Entry, Value
-from qprove.kernel import Scalar
+from qprove.evaluator.matrices import Sparse
+from qprove.kernel import Scalar, numeral, op
+from qprove.kernel.scalars import ONE
 from qprove.normalise.handwriting import by_hand
+from qprove.normalise.readback import basis_ket
 from qprove.syntax.printer import Printer
 
 MAX_EXACT = 160
@@ -48,6 +52,13 @@ def number(value: Value, show: Printer, is_real: bool = False, gap: Fraction = C
         re, im = (f"{Decimal(part) / Decimal(1 << value.bits):.{places}f}" for part in value[:2])
     imaginary = "" if is_real else f" {'-' if im.startswith('-') else '+'} {im.lstrip('-')} * Ci"
     return f"{re}{imaginary} (to within 1e-{places})"
+
+
+def column(v: Sparse, size: int, show: Printer) -> str:
+    """A vector that is not 0, as a sum of kets."""
+    kets = {i: basis_ket(i, size) if size.bit_count() == 1 else op.ket(numeral(size), numeral(i)) for i, _ in sorted(v)}
+    parts = [ket if v[i, 0] == ONE else op.scale(by_hand(quote(v[i, 0]), show.scope), ket) for i, ket in kets.items()]
+    return show.show(reduce(op.plus, parts))
 
 
 def _index(index: int, size: int, form: str) -> str:

@@ -1,0 +1,70 @@
+"""Counterexamples to statements about positivity, and values that are made to meet their premises."""
+
+import pytest
+from support import check
+
+
+def failure(statement, before=""):
+    (error,) = check(f"{before} Lemma claim : {statement}. Proof. Qed.").errors
+    assert error.kind not in ("syntax", "name", "dimension"), error.message
+    return error
+
+
+def chsh(bound):
+    names = (("A0", "m"), ("A1", "m"), ("B0", "n"), ("B1", "n"))
+    premises = "".join(f"hermitian {a} -> {a} * {a} = I {d} -> " for a, d in names)
+    operator = "A0 ⊗ B0 + A0 ⊗ B1 + A1 ⊗ B0 - A1 ⊗ B1"
+    return f"forall m n (A0 A1 : Square m) (B0 B1 : Square n), {premises} loewner ({operator}) ({bound} * I (m * n))"
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "psd SWAP",
+        "forall t : R, 0 <= cos t",
+        "forall t : R, 0 <= t -> t <= PI -> sin t <= cos t + 1",
+        "forall d (J : Square d), hermitian J -> psd J",
+        "forall d (ρ σ : Square d), psd ρ -> psd σ -> psd (ρ * σ)",
+        "forall d (A B : Square d), psd A -> loewner A B -> loewner (A * A) (B * B)",
+        "forall d (A B : Square d), psd A -> psd B -> loewner A B \\/ loewner B A",
+        "forall d (ρ : Square d), is_state ρ -> trace (ρ * ρ) = 1",
+        "forall ρ : Square 8, is_state ρ -> ρ * ρ = ρ",
+        "forall ρ : Square 4, is_state ρ -> psd (∑ i < 2, ∑ j < 2, (I 2 ⊗ (ket 2 i * (ket 2 j)†)) * ρ * (I 2 ⊗ (ket 2 i * (ket 2 j)†)))",
+        "forall m n (ρ : Square (m * n)), is_state ρ -> ρ = ptrace2 m n ρ ⊗ ptrace1 m n ρ",
+        "forall d r (ρ : nat -> Square d), (forall k, k < r -> is_state (ρ k)) -> is_state (∑ k < r, ρ k)",
+        "forall d (P Q : Square d), hermitian P -> hermitian Q -> P * P = P -> Q * Q = Q -> loewner (P + Q) (I d)",
+        "forall d (A B : Square d), psd A -> psd B -> A * B = B * A -> loewner (A * B) A",
+        "forall A : Square 2, trace A = 3 -> A = I 2",
+        "forall d (A : Square d), psd A -> trace A = 7 -> A * A = A",
+        "forall A : Square 2, ⟨0∣A∣0⟩ = 5 -> ⟨0∣A∣1⟩ = 7 -> hermitian A",
+        "forall d (A B : Square d), trace (A * B) = 11 -> A * B = B * A",
+        "forall d (A : Square d) (v : Vector d), A * v = 7 * v -> A * v = v",
+        "forall x y z : R, psd ((I 2 + x * X + y * Y + z * Z) / 2)",
+        chsh("2"),
+    ],
+)
+def test_a_false_statement_has_a_counterexample(statement):
+    assert failure(statement).counterexample
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "forall t : R, psd (density (Ry t * ∣0⟩))",
+        "forall d (ρ σ : Square d), psd ρ -> psd σ -> 0 <= Re (trace (ρ * σ))",
+        "forall d (ρ : Square d), is_state ρ -> Re (trace (ρ * ρ)) <= 1",
+        "forall A : Square 2, psd A -> trace A = -1 -> A = X",
+        "forall x y z : R, psd ((I 2 + x * X + y * Y + z * Z) / 2) <-> x ^ 2 + y ^ 2 + z ^ 2 <= 1",
+        chsh("2 * √2"),
+    ],
+)
+def test_a_true_statement_has_none(statement):
+    assert not failure(statement).counterexample
+
+
+@pytest.mark.parametrize(("matrix", "value"), [("Z", "-1"), ("X", "-2"), ("I 2 + 2 * Y", "-3"), ("Ci * I 2", "Ci")])
+def test_a_vector_shows_that_a_matrix_is_not_positive(matrix, value):
+    found = failure(f"psd ({matrix})").counterexample
+    vector = found["entry"].removeprefix("the expectation at ")
+    assert found["left"] == value
+    assert not check(f"Lemma shown : trace (({vector})† * ({matrix}) * ({vector})) = {value}. Proof. dirac. Qed.").errors
