@@ -31,6 +31,16 @@ def _statement(state: State, node: Node) -> tuple[Term, list[Binder], frozenset[
     return statement, binders, frozenset(x.data for x in e.implicit)
 
 
+def _densities(statement: Node) -> frozenset[str]:
+    """The names before a type `Density n`. Its sort does not tell it from `Square n`."""
+    typed = (part for part in statement.walk() if part.children[1:] and _is_density(part[-1]))
+    return frozenset(name.text for part in typed for before in part.children[:-1] for name in before.walk())
+
+
+def _is_density(node: Node) -> bool:
+    return _is_density(node[0]) if node.children else node.text == "Density"
+
+
 def unnamed(state: State) -> str:
     names = (f"Unnamed_thm{i - 1 if i else ''}" for i in count())
     return next(name for name in names if not state.is_own(name, "fact"))
@@ -42,11 +52,8 @@ def begin(state: State, node: Node) -> Reply:
     statement, binders, implicit = _statement(state, node)
     root = state.goal(statement)
     proof = Proof(root, (root,)).run(partial(introduce_named, names=[binder.name for binder in binders]))
-    return Reply(
-        state._replace(
-            attempt=Attempt(node[0].text if node.kind == "lemma" else unnamed(state), statement, implicit, proof)
-        )
-    )
+    name = node[0].text if node.kind == "lemma" else unnamed(state)
+    return Reply(state._replace(attempt=Attempt(name, statement, implicit, proof, _densities(node))))
 
 
 def _declared(state: State, name: str, theorem: Theorem, statement: Term, implicit: frozenset[str]) -> State:

@@ -40,6 +40,7 @@ from qprove.syntax.scope import Scope
 
 MAX_RANK = 40  # of a candidate among those for its variable
 ENOUGH = 4  # candidates that meet the premises, below which more are solved for
+MAX_CHECKS = 20_000  # of premises, after which no more assignments are listed in order
 MAX_REFUSALS = 120  # by the premises, in one choice at random
 #: Small sizes that teach come first, and neighbours differ, so that it shows when one is taken for the other.
 _SIZES = ((2, 3, 1, 0, 4), (3, 2, 1, 0, 4))
@@ -175,6 +176,8 @@ class Assignments:
         """Fills `values`, with the candidates' ranks adding up to `weight`."""
         if index == len(self._order):
             yield from [None] if not weight else []
+            return
+        if self.checks > MAX_CHECKS:
             return
         options = list(enumerate(self._options(self._order[index])))
         for rank, value in options[weight if index == len(self._order) - 1 else 0 : weight + 1]:

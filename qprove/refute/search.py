@@ -19,15 +19,17 @@ from qprove.refute.wording import Witness, number
 from qprove.runtime.limits import OverLimit, within
 from qprove.state.state import State
 from qprove.syntax.errors import ProverError
+from qprove.syntax.prelude import in_extensions
 from qprove.syntax.printer import Printer
 from qprove.syntax.scope import Symbol
 
 SECONDS, SECONDS_WHEN_ASKED, SECONDS_WITHOUT_VARIABLES = 1.5, 10.0, 5.0
 ROUNDS, ORDERED_TRIALS, RANDOM_TRIALS = 10, 30, 10
-FEW_CHECKS = 30
+FEW_CHECKS, FEW_TRIALS = 30, 12
 #: How many values each size may take, round by round. So 0 and 1 come only when 2 and 3 have failed.
 _BREADTHS = (1, 2, 4)
 NOT_FOUND = "Not proved, and no counterexample found."
+_NO_STATE = "That {0} is no state: Density n is any square matrix. If you meant a state, add the premise is_state {0}."
 #: Library names that look like variables.
 _LOOKALIKES = frozenset(
     {"X", "Y", "Z", "H", "S", "T", "B0", "B1", "B2", "B3", "M0", "M1", "C0", "C1", "C2", "R0", "R1"}
@@ -56,12 +58,12 @@ class _Search(Assignments):
                 while self.checks < due - FEW_CHECKS and next(ordered, False) is None:
                     yield None
 
-    def run(self) -> Witness | bool:
+    def run(self, trials: int | None) -> Witness | bool:
         """True if there is nothing to choose and the claim holds."""
         verdict: Witness | bool | None = None
         if not self._claim.conclusion.free and self._claim.variables and self._verdict() is True:
             return False  # No values can refute it.
-        for _ in self._trials() if self._is_allowed(None) else ():
+        for _ in islice(self._trials(), trials) if self._is_allowed(None) else ():
             if isinstance(verdict := self._verdict(), Witness):
                 return self._simplest(verdict)
             if not self._claim.conclusion.free:
@@ -72,6 +74,16 @@ class _Search(Assignments):
         with suppress(KernelError):
             return self._judge.verdict(substitute(self._claim.conclusion, self.values))
         return None
+
+    def false_densities(self, state: State) -> list[str]:
+        """The variables that were declared as densities, and whose values are no states."""
+        if not (declared := state.attempt and state.attempt.densities):
+            return []
+        is_state = in_extensions(state.scope, "term", "is_state").constant
+        squares = ((x, m) for x, m in self.values.items() if m.sort.op is matrix and m.sort.args[0] is m.sort.args[1])
+        return [
+            x.data for x, m in squares if x.data in declared and self._judge.holds(is_state(m.sort.args[0], m)) is False
+        ]
 
     def _simpler(self, x: Term) -> Iterator[Term]:
         """The first of its values, and then each single entry of the array that it has now."""
@@ -122,12 +134,16 @@ def search(state: State, goal: Goal, subject: str, seconds: float | None = None)
 
     def work() -> Finding:
         holds = True
-        for claim in claims(Claim(tuple(goal.variables.values()), tuple(goal.hypotheses.values()), goal.target)):
+        parts = list(claims(Claim(tuple(goal.variables.values()), tuple(goal.hypotheses.values()), goal.target)))
+        # A glance at each part first, or a true one would use up the time of a false one after it.
+        glances = [(claim, FEW_TRIALS) for claim in parts if claim.variables and len(parts) > 1]
+        for claim, trials in [*glances, *((claim, None) for claim in parts)]:
             attempt = _Search(state, claim)
-            if isinstance(witness := attempt.run(), Witness):
+            if isinstance(witness := attempt.run(trials), Witness):
                 values = attempt.shown()
                 given = f"with {', '.join(f'{name} = {value}' for name, value in values.items())}, " if values else ""
                 lines = [f"{subject} is false, because {given}{witness.reason}.", *_mends(state, claim, witness)]
+                lines += [_NO_STATE.format(name) for name in attempt.false_densities(state)[:1]]
                 return Finding(
                     "\n".join(lines),
                     {"values": values, "entry": witness.entry, "left": witness.left, "right": witness.right},

@@ -5,8 +5,7 @@ from contextlib import suppress
 
 from qprove.engine.derived import unfolding
 from qprove.evaluator.matrices import OutOfReach, Sparse, flipped, shape, total
-from qprove.kernel import COMPLEX, REAL, KernelError, Scalar, Term, evaluate, fits, literal, matrix, op, substitute
-from qprove.kernel import variable as new_variable
+from qprove.kernel import COMPLEX, REAL, KernelError, Scalar, Term, evaluate, fits, literal, matrix, op, substitute, variable
 from qprove.kernel.scalars import ONE, ZERO
 from qprove.refute import patterns
 from qprove.refute.boundary_values import suggested
@@ -41,7 +40,7 @@ def _comparisons(p: Term) -> Iterator[Term]:
 
 def _multiples(x: Term, comparisons: Sequence[Term], seeds: Sequence[Term]) -> Iterator[Term]:
     """Scaling keeps a matrix Hermitian or positive, and meets a premise of degree two as well."""
-    t = new_variable("t", REAL)
+    t = variable("t", REAL)
     for seed in seeds:
         scaled = [substitute(p, {x: op.scale(t, seed)}) for p in comparisons if p.args[0].sort.op is not matrix]
         solved, near = suggested(t, [p for p in scaled if p.op is op.equal], [p for p in scaled if p.op is not op.equal])
@@ -65,7 +64,7 @@ def _linear(candidates: Candidates, x: Term, equations: Sequence[Term], seeds: S
         return total(((k, part), w + w.conjugate()) for k, z in found for part, w in enumerate((z, -_I * z)))
 
     def is_linear(p: Term) -> bool:
-        a, b, c = (residue([p], op.scale(literal(k), probe)) for k in (-1, 0, 1))
+        a, b, c = (residue([p], op.scale(literal(k), probe)) for k in range(3))
         return not combination((ONE, a), (-ONE - ONE, b), (ONE, c))
 
     def reduced(gap: Sparse, m: Sparse) -> tuple[Sparse, Sparse]:

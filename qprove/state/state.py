@@ -87,6 +87,7 @@ class Attempt(NamedTuple):
     statement: Term
     implicit: frozenset[str]
     proof: Proof
+    densities: frozenset[str] = frozenset()  # The names of the variables that were declared as `Density n`.
 
 
 class State(NamedTuple):

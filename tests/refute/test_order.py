@@ -68,3 +68,18 @@ def test_a_vector_shows_that_a_matrix_is_not_positive(matrix, value):
     vector = found["entry"].removeprefix("the expectation at ")
     assert found["left"] == value
     assert not check(f"Lemma shown : trace (({vector})† * ({matrix}) * ({vector})) = {value}. Proof. dirac. Qed.").errors
+
+
+@pytest.mark.parametrize(
+    ("statement", "is_told"),
+    [
+        ("forall n (ρ : Density n), trace ρ = 1", True),
+        ("forall ρ σ : Density 2, is_state ρ -> psd (ρ + σ)", True),
+        ("forall n (ρ : Square n), trace ρ = 1", False),
+        ("forall n (ρ : Density n), is_state ρ -> ρ * ρ = ρ", False),
+    ],
+)
+def test_a_density_that_is_no_state_is_pointed_out(statement, is_told):
+    error = failure(statement)
+    assert error.counterexample
+    assert ("is no state" in error.message) is is_told

@@ -69,7 +69,7 @@ def dirac(p: Layout, term: Term) -> str | None:
             return f"∣{ket}⟩⟨{bra}∣"
         if (bra := _bits(p, a, True, indexed=False)) and (ket := _bits(p, b, False, indexed=False)):
             return f"⟨{bra}∣{ket}⟩"
-        is_named = b.op is op.adjoint and {a.op, b.args[0].op} <= {VARIABLE, app, op.ket}
+        is_named = b.op is op.adjoint and {a.op, b.args[0].op} <= {VARIABLE, app}
         if is_named and a.sort.args[1] is numeral(1) and (ket := _label(p, a, False)) and (bra := _label(p, b, True)):
             return f"∣{ket}⟩⟨{bra}∣"
         return bracket(p, term) if term.free and _is_between_qubits(p, term) else None
