@@ -110,7 +110,7 @@ def focus(state: State, mark: str) -> Reply:
 
 
 def _finished(state: State, theorem: Theorem, failed: bool = False) -> Reply:
-    name, statement, implicit, _ = state.open_attempt()
+    name, statement, implicit, *_ = state.open_attempt()
     marks = tuple(theorem.marks)
     verdict = LemmaOutcome(
         name, "failed" if failed else "assumed" if any(m.kind != "evaluator" for m in marks) else "proved", marks

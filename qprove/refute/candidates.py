@@ -58,7 +58,11 @@ class Candidates:
 
     def _structured(self, sort: Term) -> Sequence[Term]:
         """More square matrices, for a variable that has premises to meet."""
-        if sort.op is not matrix or sort.args[0] is not sort.args[1] or sort.args[0].data not in range(1, MAX_FITTED + 1):
+        if (
+            sort.op is not matrix
+            or sort.args[0] is not sort.args[1]
+            or sort.args[0].data not in range(1, MAX_FITTED + 1)
+        ):
             return []
         return [self.spelt(m, sort) for m in patterns.operators(sort.args[0].data)]
 

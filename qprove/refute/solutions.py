@@ -5,7 +5,20 @@ from contextlib import suppress
 
 from qprove.engine.derived import unfolding
 from qprove.evaluator.matrices import OutOfReach, Sparse, flipped, shape, total
-from qprove.kernel import COMPLEX, REAL, KernelError, Scalar, Term, evaluate, fits, literal, matrix, op, substitute, variable
+from qprove.kernel import (
+    COMPLEX,
+    REAL,
+    KernelError,
+    Scalar,
+    Term,
+    evaluate,
+    fits,
+    literal,
+    matrix,
+    op,
+    substitute,
+    variable,
+)
 from qprove.kernel.scalars import ONE, ZERO
 from qprove.refute import patterns
 from qprove.refute.boundary_values import suggested
@@ -43,7 +56,9 @@ def _multiples(x: Term, comparisons: Sequence[Term], seeds: Sequence[Term]) -> I
     t = variable("t", REAL)
     for seed in seeds:
         scaled = [substitute(p, {x: op.scale(t, seed)}) for p in comparisons if p.args[0].sort.op is not matrix]
-        solved, near = suggested(t, [p for p in scaled if p.op is op.equal], [p for p in scaled if p.op is not op.equal])
+        solved, near = suggested(
+            t, [p for p in scaled if p.op is op.equal], [p for p in scaled if p.op is not op.equal]
+        )
         yield from (op.scale(c, seed) for c in (*solved, *near))
 
 
@@ -81,7 +96,9 @@ def _linear(candidates: Candidates, x: Term, equations: Sequence[Term], seeds: S
         return
     origin = residue(linear, op.zero(*x.sort.args))
     for unit in ({cell: c} for c in (ONE, _I) for cell in cells):
-        effect, change = reduced(combination((ONE, residue(linear, candidates.spelt(unit, x.sort))), (-ONE, origin)), unit)
+        effect, change = reduced(
+            combination((ONE, residue(linear, candidates.spelt(unit, x.sort))), (-ONE, origin)), unit
+        )
         if effect:
             c = effect[min(effect)].inverse()
             pivots.append((min(effect), combination((c, effect)), combination((c, change))))

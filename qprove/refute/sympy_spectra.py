@@ -51,7 +51,9 @@ class Spectra(NamedTuple):
         return distinct
 
     def root(self, a: Value) -> Value:
-        return self._applied(lambda x: sympy.S.Zero if self.is_zero(x) else sympy.sqrt(x), a) if self.is_psd(a) else None
+        return (
+            self._applied(lambda x: sympy.S.Zero if self.is_zero(x) else sympy.sqrt(x), a) if self.is_psd(a) else None
+        )
 
     def exp(self, a: Value) -> Value:
         if not self._vanishes(a + a.H):

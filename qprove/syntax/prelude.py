@@ -46,7 +46,6 @@ SUM, PRODUCT, MATRIX_SUM, MATRIX_PRODUCT, TENSOR, DELTA, ENTRY, SWAP = (
     f"{module('Families')}.{name}" for name in ("Csum", "Cprod", "Msum", "Mprod", "Mkron", "δ", "entry", "swap")
 )
 PSD, NORM = f"{module('Order')}.psd", f"{module('Spectral')}.norm"
-MATRIX_ROOT, MATRIX_EXP = f"{module('Spectral')}.Msqrt", f"{module('Exponential')}.exp"
 XOR, DOT, BIT = (f"{module('Bits')}.{name}" for name in ("xor", "dot", "bit"))
 MATRIX_ORDER, MATRIX_ROOT = f"{module('Order')}.loewner", f"{module('Spectral')}.Msqrt"
 MATRIX_EXP = f"{module('Exponential')}.exp"

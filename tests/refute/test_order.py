@@ -67,7 +67,9 @@ def test_a_vector_shows_that_a_matrix_is_not_positive(matrix, value):
     found = failure(f"psd ({matrix})").counterexample
     vector = found["entry"].removeprefix("the expectation at ")
     assert found["left"] == value
-    assert not check(f"Lemma shown : trace (({vector})† * ({matrix}) * ({vector})) = {value}. Proof. dirac. Qed.").errors
+    assert not check(
+        f"Lemma shown : trace (({vector})† * ({matrix}) * ({vector})) = {value}. Proof. dirac. Qed."
+    ).errors
 
 
 @pytest.mark.parametrize(
@@ -83,3 +85,23 @@ def test_a_density_that_is_no_state_is_pointed_out(statement, is_told):
     error = failure(statement)
     assert error.counterexample
     assert ("is no state" in error.message) is is_told
+
+
+FUNCTIONS = [
+    ("forall d (A B : Square d), norm (A * B) = norm A * norm B", False),
+    ("forall d (u v : Vector d), norm u + norm v <= norm (u + v)", False),
+    ("forall A : Square 2, norm A = 7 -> A = X", False),
+    ("forall d (A B : Square d), psd A -> psd B -> √(A + B) = √A + √B", False),
+    ("forall d (A B : Square d), norm (A + B) <= norm A + norm B", True),
+    ("forall d (A : Square d), psd A -> √A * √A = A", True),
+    ("√Z = X", True),  # The definition leaves this open.
+]
+
+
+@pytest.mark.parametrize(("statement", "may_hold"), FUNCTIONS)
+def test_functions_of_a_matrix_have_the_values_that_their_definitions_fix(statement, may_hold):
+    assert (not failure(statement).counterexample) is may_hold
+
+
+def test_a_specified_constant_of_the_file_has_no_value():
+    assert not failure("norm X = 2", "Definition norm (A : Square 2) := some c : R, 0 <= c.").counterexample
