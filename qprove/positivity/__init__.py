@@ -8,6 +8,7 @@ Read it in this order:
     polynomials   polynomials in operators, reduced by the relations between them
     semidefinite  positive matrices whose entries solve linear equations
     squares       a polynomial as a sum of Hermitian squares, after Helton and McCullough
+    differences   `f B - f A` as `f (B - A)`
     structure     what is positive by its shape, with those two searches for the rest
     expectations  an inequality between expectations or traces, as one between operators
     decide        which of these a statement calls for

@@ -73,23 +73,24 @@ def _bounds(positive: Positivity, parts: Parts) -> Iterator[Theorem]:
             rho = reduce(op.mult, weight)
             if rho.sort.args[0] is not rho.sort.args[1] or not (state := positive(rho, False)):
                 continue
-            if (a := _observable(parts, weight)) is None or not (found := positive(a)):
+            if (seen := _observable(parts, weight)) is None or not (found := positive(seen)):
                 continue
             if len(weight) == 2 and weight[0].sort.args[1] is kernel.numeral(1):
-                yield lemmas("psd_expectation", found, A=a, v=weight[0])
+                yield lemmas("psd_expectation", found, A=seen, v=weight[0])
             with suppress(Missing):
-                yield lemmas("psd_trace_mult", found, state, A=a, B=rho)
+                yield lemmas("psd_trace_mult", found, state, A=seen, B=rho)
     whole = [op.scale(c, reduce(op.mult, factors)) for c, factors in parts if factors]
     if len(whole) == len(parts) and len({a.sort for a in whole}) == 1:
-        if found := positive(a := reduce(op.plus, whole)):
-            yield lemmas("psd_trace", found, A=a)
+        a = reduce(op.plus, whole)
+        for b in (a, op.scale(op.inv(literal(2)), op.plus(a, op.adjoint(a)))):
+            if found := positive(b):
+                yield lemmas("psd_trace", found, A=b)
 
 
 def at_most(positive: Positivity, s: Term, t: Term) -> Theorem | None:
     difference = op.sub(t, s)
     for bound in _bounds(positive, _parts(difference, literal(1))):
-        goal = op.equal(difference, bound.args[1])
-        if same := positive.prove(goal):
+        if same := positive.equal(difference, bound.args[1]):
             moved = eq_mp_rev(kernel.congruence(op.at_most, [literal(0), same]), bound)
             return eq_mp_rev(law("Rle_minus", s=s, t=t), moved)
     return None

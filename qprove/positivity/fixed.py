@@ -54,7 +54,7 @@ def _by_eigenspaces(m: Sparse, side: int) -> Factors | None:
     values, vectors = np.linalg.eigh(_sampled(m, side))
     factors: Factors = []
     for space in np.split(vectors, np.flatnonzero(np.diff(values) > TOLERANCE) + 1, axis=1):
-        projector = total((place, recognised(z)) for place, z in np.ndenumerate(space @ space.conj().T))  # type: ignore[misc]
+        projector = total((place, recognised(z)) for place, z in np.ndenumerate(space @ space.conj().T))
         image = sum((x * m.get((j, i), ZERO) for (i, j), x in projector.items()), ZERO)
         value = image * recognised(1 / space.shape[1])
         factors += [(value * d, column) for d, column in factorised(projector) or ()]

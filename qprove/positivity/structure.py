@@ -12,13 +12,16 @@ from qprove.engine.facts import Fact
 from qprove.engine.matching import Match
 from qprove.evaluator.matrices import OutOfReach
 from qprove.kernel import REAL, Constant, Term, Theorem, app, assume, discharge, evaluate, literal, matrix, op
-from qprove.positivity.fixed import outer_products
-from qprove.positivity.squares import hermitian_squares
+from qprove.positivity.differences import moved_inside
 from qprove.sums.lemmas import Lemmas, Missing
 from qprove.syntax import prelude
 
 Prover = Callable[[Term, list[Theorem]], Theorem | None]
 PSD, LOEWNER, IS_STATE = (f"{prelude.module('Order')}.{name}" for name in ("psd", "loewner", "is_state"))
+
+
+def is_about_order(p: Term) -> bool:
+    return any(part.op.name in (PSD, LOEWNER, IS_STATE) for part in kernel.subterms(p))
 
 
 def factors_of(a: Term) -> list[Term]:
@@ -50,11 +53,16 @@ class Positivity:
         equations = [r.theorem.get() for r in plain if r.conclusion.op is op.equal]
         self._relations = [(e.args[0], e.args[1]) for e in equations if e.args[0].sort.op is matrix]
         # An equation needs only that such operators are Hermitian, and the quantifier in `psd` would slow it.
-        others = [fact for fact in facts if fact.op.name not in (PSD, LOEWNER, IS_STATE)]
-        self.facts = list({f.conclusion: f for f in (*others, *equations)}.values())
+        others = [fact for fact in facts if not is_about_order(fact.conclusion)]
+        parts = [r.theorem.get() for r in plain if r.conclusion.op in (op.at_most, op.less)]
+        self.facts = list({f.conclusion: f for f in (*others, *equations, *parts)}.values())
 
     def prove(self, p: Term) -> Theorem | None:
         return self._prove(p, self.facts)
+
+    def equal(self, a: Term, b: Term) -> Theorem | None:
+        """Most are identities, which hypotheses only slow down."""
+        return self._prove(op.equal(a, b), []) or (self.prove(op.equal(a, b)) if self.facts else None)
 
     def __call__(self, a: Term, may_search: bool = True) -> Theorem | None:
         if (a, may_search) not in self._found:
@@ -67,7 +75,7 @@ class Positivity:
         """From `psd b`, where b equals a."""
         if theorem is None or theorem.args[1] is a:
             return theorem
-        same = self.prove(op.equal(a, theorem.args[1]))
+        same = self.equal(a, theorem.args[1])
         return same and eq_mp_rev(kernel.congruence(self._psd, [a.sort.args[0], same]), theorem)
 
     def _assumed(self, a: Term) -> Theorem | None:
@@ -89,6 +97,8 @@ class Positivity:
             case op.zero, _:
                 return lemmas("psd_zero", n=side)
             case op.plus, (b, c):
+                if (moved := moved_inside(a)) and (found := self._as(a, self(moved, may_search))):
+                    return found
                 second = self(c, may_search)
                 first = second and self(b, may_search)
                 return first and second and lemmas("psd_plus", first, second, A=b, B=c)
@@ -107,6 +117,9 @@ class Positivity:
                     return first and second and lemmas("psd_kron", first, second, A=b, B=c)
             case op.mult, _:
                 return self._conjugated(a, may_search)
+            case _, (_, b) if a.op.name == prelude.MATRIX_ROOT:
+                inner = self(b, may_search)
+                return inner and lemmas("psd_Msqrt", inner, A=b)
             case _, (*_, bound, family) if a.op.name == prelude.MATRIX_SUM:
                 return self._summed(a, bound, family, may_search)
         if is_big(a) or not (step := unfolding(a)):
@@ -140,6 +153,10 @@ class Positivity:
         return inner and self._as(a, self.lemmas("psd_conj", inner, A=first, ρ=core))
 
     def _suggestions(self, a: Term) -> Iterator[Term]:
+        # NumPy is slow to load, and most files have no use for it.
+        from qprove.positivity.fixed import outer_products
+        from qprove.positivity.squares import hermitian_squares
+
         if not any(x.sort.op in (matrix, kernel.family) for x in a.free) and a.sort.args[0].op is kernel.NUMERAL:
             yield from outer_products(a)
             return

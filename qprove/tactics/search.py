@@ -20,7 +20,7 @@ from qprove.evaluator.matrices import OutOfReach
 from qprove.kernel import Term, Theorem, alike, assume, discharge, op
 from qprove.normalise.decide import Normaliser
 from qprove.positivity.decide import by_positivity
-from qprove.positivity.structure import PSD
+from qprove.positivity.structure import PSD, is_about_order
 from qprove.syntax.prelude import is_up_to_phase
 from qprove.syntax.shapes import is_negation
 from qprove.tactics.decide import by_linear_arithmetic, decide
@@ -61,6 +61,8 @@ class Search:
             # Unfolded, it is an inequality about a vector's entries, which is of use only if they are few.
             is_small = claim.args[0].op is kernel.NUMERAL and claim.args[0].data <= 2
             return found or (self._plainly(p, facts) if is_small or claim is not p else None)
+        if p.op is op.at_most and any(is_about_order(fact.conclusion) for fact in facts):
+            return by_positivity(self._scope, self._plainly, p, facts) or self._plainly(p, facts)
         return self._plainly(p, facts) or by_positivity(self._scope, self._plainly, p, facts)
 
     def _plainly(self, p: Term, facts: list[Theorem]) -> Theorem | None:
