@@ -57,7 +57,7 @@ def matrices(rows: int, columns: int) -> Iterator[Sparse]:
 
 
 def projectors(size: int) -> list[Sparse]:
-    """No two neighbours commute. Those that join the first row to the last are entangled, however the space is split."""
+    """Few of them commute. Those that join the first row to the last are entangled, however the space is split."""
     if size < 2:
         return []
     last, half = size - 1, _number(1, 2)

@@ -1,4 +1,4 @@
-"""Positivity, `norm`, `√` and `exp` of explicit SymPy matrices. Each gives None where it cannot tell, or has no value."""
+"""Positivity, `norm`, `√` and `exp` of explicit SymPy matrices. None is "cannot tell", or "has no value"."""
 
 from collections.abc import Callable
 from typing import NamedTuple

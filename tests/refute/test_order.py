@@ -1,7 +1,9 @@
 """Counterexamples to statements about positivity, and values that are made to meet their premises."""
 
 import pytest
-from support import check
+from support import check, term
+
+from qprove.refute import sympy_model
 
 
 def failure(statement, before=""):
@@ -29,7 +31,7 @@ def chsh(bound):
         "forall d (A B : Square d), psd A -> psd B -> loewner A B \\/ loewner B A",
         "forall d (ρ : Square d), is_state ρ -> trace (ρ * ρ) = 1",
         "forall ρ : Square 8, is_state ρ -> ρ * ρ = ρ",
-        "forall ρ : Square 4, is_state ρ -> psd (∑ i < 2, ∑ j < 2, (I 2 ⊗ (ket 2 i * (ket 2 j)†)) * ρ * (I 2 ⊗ (ket 2 i * (ket 2 j)†)))",
+        "forall ρ : Square 4, is_state ρ -> psd (∑ i < 2, ∑ j < 2, (I 2 ⊗ ∣i⟩⟨j∣) * ρ * (I 2 ⊗ ∣i⟩⟨j∣))",
         "forall m n (ρ : Square (m * n)), is_state ρ -> ρ = ptrace2 m n ρ ⊗ ptrace1 m n ρ",
         "forall d r (ρ : nat -> Square d), (forall k, k < r -> is_state (ρ k)) -> is_state (∑ k < r, ρ k)",
         "forall d (P Q : Square d), hermitian P -> hermitian Q -> P * P = P -> Q * Q = Q -> loewner (P + Q) (I d)",
@@ -94,7 +96,12 @@ FUNCTIONS = [
     ("forall d (A B : Square d), psd A -> psd B -> √(A + B) = √A + √B", False),
     ("forall d (A B : Square d), norm (A + B) <= norm A + norm B", True),
     ("forall d (A : Square d), psd A -> √A * √A = A", True),
-    ("√Z = X", True),  # The definition leaves this open.
+    ("exp (Ci * (X + Z)) = exp (Ci * X) * exp (Ci * Z)", False),
+    ("exp (Ci * PI / 4 * (X ⊗ X + Y ⊗ Y + Z ⊗ Z)) ≈ SWAP", True),
+    ("norm (X ⊗ I 2 + I 2 ⊗ X + Z ⊗ Z) = 3", False),
+    ("norm (X ⊗ I 2 + I 2 ⊗ X + Z ⊗ Z) = √5", True),
+    ("√Z = X", True),  # The definitions leave these open.
+    ("exp Z = X", True),
 ]
 
 
@@ -105,3 +112,28 @@ def test_functions_of_a_matrix_have_the_values_that_their_definitions_fix(statem
 
 def test_a_specified_constant_of_the_file_has_no_value():
     assert not failure("norm X = 2", "Definition norm (A : Square 2) := some c : R, 0 <= c.").counterexample
+
+
+@pytest.mark.parametrize(
+    ("statement", "truth"),
+    [
+        ("is_state (I 4 / 8 + density bl00 / 2)", True),
+        ("psd SWAP", False),
+        ("psd B1", False),
+        ("Z ⊑ I 2", True),
+        ("norm (X + Z) = √2", True),
+        ("norm (3 * ∣0⟩ + 4 * ∣1⟩) = 4", False),
+        ("√(5 * I 2 + 4 * X) = 2 * I 2 + X", True),
+        ("exp (-Ci / 2 * X) = Rx 1", True),
+        ("exp (Ci * (X + Z)) = exp (Ci * X) * exp (Ci * Z)", False),
+    ],
+)
+def test_the_sympy_model_knows_order_and_functions(statement, truth):
+    assert sympy_model.holds(term(statement)) is truth
+    assert sympy_model.holds_for_certain(term(statement), {}) is truth
+
+
+@pytest.mark.parametrize("text", ["√Z", "exp Z"])
+def test_the_sympy_model_gives_no_value_that_a_definition_leaves_open(text):
+    with pytest.raises(sympy_model.NoMeaning):
+        sympy_model.meaning(term(text))
