@@ -170,9 +170,9 @@ def evaluate(call: Call) -> Outcome:
         Proof. evaluate. Qed.
     """
     p, plan = call.goal.target, _Plan(call)
-    reduced = with_exponentials_reduced(call.scope, call.goal)
-    if outcome := _closed(reduced, plan.close) if reduced else plan.close(call.goal):
-        return outcome
+    for reduced in with_exponentials_reduced(call.scope, call.goal):
+        if outcome := _closed(reduced, plan.close):
+            return outcome
     shown = call.printer().brief(p)
     if _has_open_dimension(p):
         hint = "It may need induction, or a lemma to rewrite with."

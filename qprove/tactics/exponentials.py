@@ -7,19 +7,17 @@ The argument is split into parts that commute. A part with no closed form is lef
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
-from functools import cache, reduce
+from functools import cache
 from itertools import combinations
 from math import gcd, lcm
 
 from qprove import kernel
 from qprove.arith.readback import Quoter
 from qprove.engine.derived import Conversion, chain, cut, eq_mp, everywhere, memoised, result, sub_conv, then, unfolding
-from qprove.engine.goals import Goal, Outcome, converted, knowing
+from qprove.engine.goals import Goal, Outcome, converted, knowing, unchanged
 from qprove.engine.laws import applied, at
-from qprove.evaluator.matrices import Matrices
 from qprove.kernel import (
     NUMERAL,
-    REAL,
     VARIABLE,
     Constant,
     KernelError,
@@ -29,7 +27,6 @@ from qprove.kernel import (
     congruence,
     evaluate,
     literal,
-    matrix,
     op,
     subterms,
 )
@@ -81,11 +78,13 @@ def _weight(time: Scalar) -> Fraction:
 
 
 def _rational(q: Fraction) -> Scalar:
-    return evaluate(op.div(literal(q.numerator), literal(q.denominator)))
+    return -evaluate(literal(-q)) if q < 0 else evaluate(literal(q))
 
 
 class Exponentials:
-    def __init__(self, scope: Scope, facts: list[Theorem]) -> None:
+    def __init__(self, scope: Scope, facts: list[Theorem], may_divide: bool = True) -> None:
+        """A closed form that divides by an unknown, which may be 0, is used only if it `may_divide`."""
+        self._may_divide, self.has_divided = may_divide, False
         self._scope, self._facts, self._quote = scope, facts, Quoter()
         self._prove = cache(self._proof)
         #: For a matrix and a monomial, the largest multiple of the monomial that divides each time that was met.
@@ -211,7 +210,11 @@ class Exponentials:
         t, j = self._quote.real(time), written(terms, self._quote)
         if with_root:
             square = self._quote.real(sum((x * x for x in terms.values()), Scalar()))
-            return self._law("exp_rotation", J=j, t=t, r=op.sqrt(square))
+            if square.free and not self._may_divide:
+                return None
+            law = self._law("exp_rotation", J=j, t=t, r=op.sqrt(square))
+            self.has_divided |= bool(law and square.free)
+            return law
         if j.op is op.identity:
             return self._law("exp_scalar", n=j.args[0], t=t)
         return next(filter(None, (self._law(name, J=j, t=t) for name in CLOSED_FORMS)), None)
@@ -307,14 +310,19 @@ class Exponentials:
                 return
 
 
-def with_exponentials_reduced(scope: Scope, goal: Goal) -> Outcome | None:
-    """The goal with its exponentials worked out, and with what is known of the rest. None if it has none."""
-    facts = goal.assumptions()
-    mentions = [fact for fact in facts if has_exp(fact.conclusion)]
-    if not (mentions or has_exp(goal.target)):
-        return None
-    exponentials = Exponentials(scope, [fact for fact in facts if fact not in mentions])
-    for p in (goal.target, *(fact.conclusion for fact in mentions)):
+def with_exponentials_reduced(scope: Scope, goal: Goal) -> Iterator[Outcome]:
+    """The forms of the goal with its exponentials worked out, and with what is known of the rest."""
+    if not any(map(has_exp, (goal.target, *goal.hypotheses.values()))):
+        yield unchanged(goal)
+        return
+    facts = [fact for fact in goal.assumptions() if not has_exp(fact.conclusion)]
+    yield _reduced(exponentials := Exponentials(scope, facts), goal)
+    if exponentials.has_divided:
+        yield _reduced(Exponentials(scope, facts, may_divide=False), goal)
+
+
+def _reduced(exponentials: Exponentials, goal: Goal) -> Outcome:
+    for p in filter(has_exp, (goal.target, *goal.hypotheses.values())):
         exponentials.conversion(p)  # So that all of them measure time in the same units.
     outcome = converted(goal, exponentials.conversion(goal.target))
     for name, p in goal.hypotheses.items():
