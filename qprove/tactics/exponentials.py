@@ -7,7 +7,7 @@ The argument is split into parts that commute. A part with no closed form is lef
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
-from functools import cache
+from functools import cache, reduce
 from itertools import combinations
 from math import gcd, lcm
 
@@ -32,6 +32,7 @@ from qprove.kernel import (
 )
 from qprove.normalise.comparison import atoms
 from qprove.normalise.decide import Normaliser
+from qprove.normalise.hypotheses import has_unknown_matrix
 from qprove.normalise.readback import quotients
 from qprove.syntax import prelude
 from qprove.syntax.scope import Scope
@@ -71,6 +72,18 @@ def has_exp(term: Term) -> bool:
     return any(_is_exp(part) or _hides_exp(part.op) for part in subterms(term))
 
 
+def _unknowns_outside(p: Term) -> set[Term]:
+    """The unknown matrices that stand somewhere other than in an exponential."""
+    found, pending, seen = set(), [p], {p}
+    for part in pending:
+        if part.op is VARIABLE and has_unknown_matrix(part):
+            found.add(part)
+        elif not _is_exp(part):
+            pending += (new := set(part.args) - seen)
+            seen |= new
+    return found
+
+
 def _weight(time: Scalar) -> Fraction:
     """The rational factor of a single term."""
     number = time.leading()[1]
@@ -88,6 +101,7 @@ class Exponentials:
         self._scope, self._facts, self._quote = scope, facts, Quoter()
         self._prove = cache(self._proof)
         #: For a matrix and a monomial, the largest multiple of the monomial that divides each time that was met.
+        #: It has the sign of the first, so that an adjoint appears only where time runs both ways.
         self._units: dict[tuple[Term, Scalar], Fraction] = {}
 
     def _proof(self, p: Term) -> Theorem | None:
@@ -225,6 +239,8 @@ class Exponentials:
         c, law = op.mul(op.CI, t), None
         if j.op.name == prelude.MATRIX_SUM:
             return self._of_diagonal(t, j)
+        if j.op.name == prelude.KRON_N:
+            return self._law("exp_row", k=j.args[0], J=j.args[-1], t=t) if j.sort.args[0].free else None
         if not may_stay:
             return None
         if j.op is op.kron and j.args[1].op is op.identity:
@@ -252,9 +268,9 @@ class Exponentials:
                 steps = [time]
                 break
             monomial = single * _rational(1 / weight)
-            known = self._units.get((j, monomial), abs(weight))
+            known = self._units.get((j, monomial), weight)
             unit = Fraction(gcd(known.numerator, weight.numerator), lcm(known.denominator, weight.denominator))
-            self._units[j, monomial] = unit
+            self._units[j, monomial] = unit if known > 0 else -unit
             count = int(abs(weight) / unit)
             steps += [single * _rational(Fraction(1, count))] * count if count <= MAX_REPEATS else [single]
         return self._product(steps, j) if steps else None
@@ -262,7 +278,8 @@ class Exponentials:
     def _product(self, steps: list[Scalar], j: Term) -> Theorem | None:
         first, *rest = steps
         if not rest:
-            if _weight(first) < 0:
+            weight = _weight(first)
+            if weight * self._units.get((j, first * _rational(1 / weight)), weight) < 0:
                 return self._law("exp_reversed", J=j, t=self._quote.real(-first))
             law = self._law("exp_unitary", A=op.scale(op.mul(op.CI, self._quote.real(first)), j))
             return law and kernel.reflexivity(law.args[-1])
@@ -277,12 +294,14 @@ class Exponentials:
         """What holds of the exponentials that remain: they are unitary, and commute with what their arguments do."""
         free = frozenset().union(*(p.free for p in ps))
         parts = list(dict.fromkeys(part for p in ps for part in subterms(p) if part.free <= free))
-        remaining = [part for part in parts if _is_exp(part)]
+        remaining, outside = [part for part in parts if _is_exp(part)], _unknowns_outside(ps[0])
         for e in remaining:
             a = e.args[-1]
             yield from (self._law(name, A=a) for name in ("exp_unitary", "exp_inverse"))
             j = peeled(a)[1]
-            for other in dict.fromkeys([j, *(part for part in parts if part.op is VARIABLE and part.sort is a.sort)]):
+            others = [part for part in parts if part in outside and part.sort is a.sort]
+            is_seen = not has_unknown_matrix(j) or not j.free.isdisjoint(outside)
+            for other in dict.fromkeys([j, *others] if is_seen else others):
                 yield from self._passing(e, self._law("exp_commute", A=a, B=other))
             for fact in atoms(self._facts) if a.op is op.scale and a.args[0].op is op.mul else ():
                 if fact.op is op.equal and fact.args[0].op is op.mult and fact.args[0].args[0].sort is a.sort:
@@ -316,19 +335,30 @@ def with_exponentials_reduced(scope: Scope, goal: Goal) -> Iterator[Outcome]:
         yield unchanged(goal)
         return
     facts = [fact for fact in goal.assumptions() if not has_exp(fact.conclusion)]
-    yield _reduced(exponentials := Exponentials(scope, facts), goal)
+    yield from _reduced(exponentials := Exponentials(scope, facts), goal)
     if exponentials.has_divided:
-        yield _reduced(Exponentials(scope, facts, may_divide=False), goal)
+        yield from _reduced(Exponentials(scope, facts, may_divide=False), goal)
 
 
-def _reduced(exponentials: Exponentials, goal: Goal) -> Outcome:
+def _reduced(exponentials: Exponentials, goal: Goal) -> Iterator[Outcome]:
+    """Facts about adjoints slow the search, so it is tried without them first."""
     for p in filter(has_exp, (goal.target, *goal.hypotheses.values())):
         exponentials.conversion(p)  # So that all of them measure time in the same units.
     outcome = converted(goal, exponentials.conversion(goal.target))
     for name, p in goal.hypotheses.items():
         if has_exp(p) and (step := exponentials.conversion(p)):
             outcome = outcome.followed_by(knowing(outcome.goals[0], name, eq_mp(step, kernel.assume(p))))
-    for fact in filter(None, exponentials.known([outcome.goals[0].target, *outcome.goals[0].hypotheses.values()])):
-        (current,) = outcome.goals
-        outcome = outcome.followed_by(knowing(current, current.fresh("evolves"), fact))
-    return outcome
+    (reduced,) = outcome.goals
+    facts = list(filter(None, exponentials.known([reduced.target, *reduced.hypotheses.values()])))
+    plain = [fact for fact in facts if fact.op is op.equal and not _has_adjoint_of_exp(fact.conclusion)]
+    for chosen in (plain, facts) if len(plain) < len(facts) and not _has_adjoint_of_exp(reduced.target) else (facts,):
+        yield reduce(_knowing, chosen, outcome)
+
+
+def _has_adjoint_of_exp(p: Term) -> bool:
+    return any(part.op is op.adjoint and has_exp(part) for part in subterms(p))
+
+
+def _knowing(outcome: Outcome, fact: Theorem) -> Outcome:
+    (current,) = outcome.goals
+    return outcome.followed_by(knowing(current, current.fresh("evolves"), fact))
