@@ -23,6 +23,7 @@ UNKNOWN_NAMES = {
     "qasm": 'A circuit is read with the file name in quotes: qasm "adder.qasm".',
     "dagger": "The adjoint is written A† or A^\\dagger.",
 }
+EXP_OF_NUMBER = "exp takes a matrix. For a number, e^(it) is written Cexp t."
 IMAGINARY_ANGLE = "Cexp t is e^(it), with the i built in: write Cexp t, not Cexp (Ci * t)."
 
 

@@ -29,6 +29,7 @@ from qprove.tactics.recursion import (
     with_premises_proved,
 )
 from qprove.tactics.relevance import with_nearest
+from qprove.tactics.roots import with_roots_reduced
 from qprove.tactics.rules import Prover
 from qprove.tactics.search import Search
 
@@ -72,6 +73,8 @@ class _Plan:
             return self._directly(goal, depth) if is_open else found
         if found := self._directly(goal, depth):
             return found
+        if not depth and (found := self._by_roots(goal)):
+            return found
         cases = None if depth else self._cases_of(goal)
         return self._by_cases(cases) if cases else self._indirectly(goal, depth)
 
@@ -87,6 +90,13 @@ class _Plan:
         if _has_open_dimension(goal.target) and (clause := call.clause("by")):
             outcome = attempt(partial(call.interpreter.completely, clause[0], call.frame, goal))
             return None if isinstance(outcome, ProverError) else outcome
+        return None
+
+    def _by_roots(self, goal: Goal) -> Outcome | None:
+        with suppress(KernelError, ProverError):
+            for reduced in with_roots_reduced(self._call.scope, self._prover(goal), goal):
+                if found := _closed(reduced, partial(self._directly, depth=0)):
+                    return found
         return None
 
     def _indirectly(self, goal: Goal, depth: int) -> Outcome | None:

@@ -183,6 +183,9 @@ def _argument(
     if sort.op is family:
         return e.check(arg, sort)
     term = e.natural(arg) if sort is NAT else read.get(parameter) or e.value(arg)
+    if name == prelude.MATRIX_EXP and term.sort.op is not matrix and not e.as_matrix(term, arg):
+        e.inference.used_as(term, matrix)
+        e.mismatch(term, "a square matrix", arg, hints.EXP_OF_NUMBER)
     try:
         return e.fit(term, sort, arg)
     except ProverError as error:

@@ -272,8 +272,8 @@ class Elaboration:
         return term
 
     def is_operator(self, term: Term) -> bool:
-        """Whether it is a matrix that cannot stand for a number."""
-        return term.sort.op is matrix and self.inference.dimensions.resolved(term.sort) is not ONE_BY_ONE
+        """Whether it is a matrix but no column, which may yet turn out to be a number or the index of a ket."""
+        return term.sort.op is matrix and self.inference.dimensions.resolved(term.sort).args[1] is not numeral(1)
 
     def as_square(self, term: Term, at: Node) -> Term:
         term = self.as_kind(term, matrix, at)
@@ -282,7 +282,7 @@ class Elaboration:
         return term
 
     def as_number(self, term: Term, at: Node) -> Term:
-        if term.sort.op is matrix and not self.is_operator(term):
+        if term.sort.op is matrix and self.inference.dimensions.resolved(term.sort) is ONE_BY_ONE:
             return self.inference.make(op.trace, term, sort=COMPLEX)
         if term.sort not in (REAL, COMPLEX):
             self.inference.used_as(term, COMPLEX.op)
