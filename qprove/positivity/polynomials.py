@@ -8,7 +8,7 @@ from typing import NamedTuple
 from qprove.engine.big_operators import is_big
 from qprove.engine.derived import unfolding
 from qprove.evaluator.matrices import Budget, Matrices
-from qprove.kernel import Term, literal, op
+from qprove.kernel import Constant, Term, family, literal, matrix, op
 from qprove.kernel.scalars import ONE, ZERO, Scalar
 
 MAX_STEPS = 400_000
@@ -69,6 +69,12 @@ def _at(site: Site, word: Word) -> Word:
 
 def _is_square(term: Term) -> bool:
     return term.sort.args[0] is term.sort.args[1]
+
+
+def is_gate(term: Term) -> bool:
+    """A named square matrix with no unknown matrix in it. It is a letter: its definition would only hide its laws."""
+    is_named = isinstance(term.op, Constant) and term.sort.op is matrix and _is_square(term)
+    return is_named and not any(x.sort.op in (matrix, family) for x in term.free)
 
 
 class Algebra:
@@ -140,6 +146,6 @@ class Algebra:
                 return self._product(
                     *({_at(s, w): c for w, c in self._read(x).items()} for s, x in zip(sites, (a, b), strict=True))
                 )
-        if not is_big(term) and (step := unfolding(term)):
+        if not (is_big(term) or is_gate(term)) and (step := unfolding(term)):
             return self._read(step.args[1])
         return {(Letter((), term),): ONE}

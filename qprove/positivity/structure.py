@@ -13,6 +13,7 @@ from qprove.engine.matching import Match
 from qprove.evaluator.matrices import OutOfReach
 from qprove.kernel import REAL, Constant, Term, Theorem, app, assume, discharge, evaluate, literal, matrix, op
 from qprove.positivity.differences import moved_inside
+from qprove.positivity.polynomials import is_gate
 from qprove.sums.lemmas import Lemmas, Missing
 from qprove.syntax import prelude
 
@@ -152,6 +153,13 @@ class Positivity:
         inner = self(core, may_search)
         return inner and self._as(a, self.lemmas("psd_conj", inner, A=first, ρ=core))
 
+    def _laws_of_gates(self, a: Term) -> Iterator[tuple[Term, Term]]:
+        """Which of the named matrices in it are Hermitian, unitary or idempotent."""
+        for g in filter(is_gate, kernel.subterms(a)):
+            dagger, unit = op.adjoint(g), op.identity(g.sort.args[0])
+            laws = (dagger, g), (op.mult(dagger, g), unit), (op.mult(g, dagger), unit), (op.mult(g, g), g)
+            yield from (law for law in laws if self._prove(op.equal(*law), []))
+
     def _suggestions(self, a: Term) -> Iterator[Term]:
         # NumPy is slow to load, and most files have no use for it.
         from qprove.positivity.fixed import outer_products
@@ -160,8 +168,9 @@ class Positivity:
         if not any(x.sort.op in (matrix, kernel.family) for x in a.free) and a.sort.args[0].op is kernel.NUMERAL:
             yield from outer_products(a)
             return
+        relations = [*self._relations, *self._laws_of_gates(a)]
         with suppress(OutOfReach):
-            yield from hermitian_squares(a, self._relations, [fact.args[1] for fact in self._positive])
+            yield from hermitian_squares(a, relations, [fact.args[1] for fact in self._positive])
 
     def _by_search(self, a: Term) -> Theorem | None:
         return next(filter(None, (self._as(a, self(b, False)) for b in self._suggestions(a))), None)
