@@ -1,7 +1,6 @@
 """`qprove equiv`"""
 
 import json
-import os
 from argparse import Namespace
 
 from qprove.cli.exits import USAGE_ERROR, complain
@@ -38,7 +37,6 @@ def _lines(result: Comparison, options: Namespace) -> list[str]:
 
 
 def main(options: Namespace) -> int:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # On small matrices, threads cost more than they save.
     library = Library(settings_of(options))
     try:
         result = on_deep_stack(lambda: compare(library, options.first, options.second, _asked(options)))

@@ -136,4 +136,5 @@ def _run(words: list[str]) -> int:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # On small matrices, threads cost more than they save.
     return exit_code_of(lambda: _run(list(sys.argv[1:] if arguments is None else arguments)))
