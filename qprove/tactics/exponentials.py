@@ -48,9 +48,9 @@ from qprove.tactics.generators import (
     scaled,
     written,
 )
-from qprove.tactics.rules import rewritten
 
 STEPS = 40_000  # for each premise of a law
+STEPS_WITH_UNKNOWNS = 1_500  # A false premise uses them all up, where a hypothesis lets factors commute.
 MAX_TERMS = 64
 MAX_REPEATS = 16
 CLOSED_FORMS = ("exp_involution", "exp_projector", "exp_three_levels")
@@ -107,7 +107,8 @@ class Exponentials:
     def _proof(self, p: Term) -> Theorem | None:
         """Of an equation, or of a definition that stands for one."""
         opened = unfolding(p)
-        found = Normaliser(self._scope, self._facts, STEPS).equal(*result(opened, p).args)
+        steps = STEPS_WITH_UNKNOWNS if has_unknown_matrix(p) else STEPS
+        found = Normaliser(self._scope, self._facts, steps).equal(*result(opened, p).args)
         return found and eq_mp(opened and kernel.symmetry(opened), found)
 
     def _law(self, name: str, **given: Term) -> Theorem | None:
