@@ -18,6 +18,8 @@ from qprove.syntax.shapes import is_negation
 from qprove.syntax.tree import Node
 from qprove.tactics.decide import decide, reduced_sides, shows_densities
 from qprove.tactics.exponentials import Exponentials, has_exp
+from qprove.tactics.roots import worked_out
+from qprove.tactics.search import Search
 
 _MARKS = {
     "evaluator": "the evaluator, through dirac",
@@ -179,6 +181,8 @@ def compute(state: State, node: Node) -> Reply:
     term, facts = call.term(node[-1]), call.goal.assumptions()
     term = result(Exponentials(state.scope, facts).conversion(term), term) if has_exp(term) else term
     normaliser = Normaliser(state.scope, facts)
+    search = Search(call, is_brief=True)
+    term = result(worked_out(state.scope, lambda p: search.prove(p, facts), term), term)
     if term.sort is not PROP:
         term = op.trace(term) if term.sort is ONE_BY_ONE else term
         return _say(state, printer(state).show(result(normaliser.reduced(term, shows_densities(term)), term)))

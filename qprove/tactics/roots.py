@@ -71,6 +71,13 @@ def _by_uniqueness(scope: Scope, prove: Prover, p: Term) -> Theorem | None:
     return None
 
 
+def worked_out(scope: Scope, prove: Prover, term: Term) -> Theorem | None:
+    """The term with each root and norm in closed form, where it has one."""
+    if not any(map(_is_subject, subterms(term))):
+        return None
+    return everywhere(partial(_step, _rules(scope, BY_SHAPE + BY_VALUE), prove))(term)
+
+
 def with_roots_reduced(scope: Scope, prove: Prover, goal: Goal) -> Iterator[Outcome]:
     """Forms of the goal, with its roots and norms worked out and with what is known of the rest."""
     if not any(_is_subject(part) for p in (goal.target, *goal.hypotheses.values()) for part in subterms(p)):
