@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 from qprove import kernel
-from qprove.engine.derived import by_cases, by_contradiction, eq_mp, eq_mp_rev
+from qprove.engine.derived import by_cases, by_contradiction, chain, eq_mp, eq_mp_rev
 from qprove.engine.laws import applied, law
 from qprove.kernel import (
     Term,
@@ -59,6 +60,10 @@ class Bound(NamedTuple):
             return Bound(theorem.args[0], theorem.args[1], False, lambda: theorem)
         return Bound(theorem.args[0].args[1], theorem.args[0].args[0], True, lambda: theorem)
 
+    @property
+    def size(self) -> Term:
+        return op.sub(self.high, self.low)
+
     def gap(self) -> Theorem:
         """0 <= high - low"""
         return eq_mp(law("Rle_minus", s=self.low, t=self.high), weakened(self.proof()) if self.strict else self.proof())
@@ -67,6 +72,57 @@ class Bound(NamedTuple):
 def product(a: Bound, b: Bound) -> Bound:
     s, t = op.sub(a.high, a.low), op.sub(b.high, b.low)
     return Bound(REAL_0, op.mul(s, t), False, lambda: law("Rmult_le_pos", a.gap(), b.gap(), s=s, t=t))
+
+
+def strict_product(a: Bound, b: Bound) -> Bound:
+    """The product, which is strict where both bounds are."""
+    weak = product(a, b)
+
+    def proof() -> Theorem:
+        s, t, denial = a.size, b.size, op.at_most(weak.high, REAL_0)
+        vanishing = law("Rle_antisym", assume(denial), weak.proof(), s=weak.high, t=REAL_0)
+        unit = law("Cinv_r", apart(a), x=s)
+        padded = kernel.congruence(op.mul, [kernel.symmetry(unit), t])
+        cancelled = kernel.congruence(op.mul, [vanishing, op.inv(s)])
+        nought = chain(
+            kernel.arithmetic(t, padded.args[0]),
+            padded,
+            kernel.arithmetic(padded.args[1], cancelled.args[0]),
+            cancelled,
+            kernel.arithmetic(cancelled.args[1], REAL_0),
+        )
+        return kernel.discharge(denial, applied(apart(b), nought))
+
+    return Bound(REAL_0, weak.high, True, cache(proof)) if a.strict and b.strict else weak
+
+
+def at_most(equation: Theorem) -> Theorem:
+    """From `a = b` to `a <= b`."""
+    a = equation.args[0]
+    same = eq_mp_rev(law("Rle_minus", s=a, t=a), restated(law("pos_INR", n=numeral(0)), REAL_0, op.sub(a, a)))
+    return eq_mp(kernel.congruence(op.at_most, [a, equation]), same)
+
+
+def apart(bound: Bound) -> Theorem:
+    """`high - low <> 0`, of a strict bound."""
+    vanishing = op.equal(bound.size, REAL_0)
+    return kernel.discharge(vanishing, absurdity({bound: Fraction(1), Bound.of(at_most(assume(vanishing))): Fraction(1)}))
+
+
+def positive(c: Term) -> Bound:
+    """`0 < c`, for a constant."""
+    return Bound(REAL_0, c, True, lambda: eq_mp(law("Rlt_not_le", s=REAL_0, t=c), kernel.positive(c)))
+
+
+def square(x: Term) -> Bound:
+    """`0 <= x * x`"""
+
+    def proof() -> Theorem:
+        up, down = (Bound.of(assume(op.at_most(*sides))) for sides in ((REAL_0, x), (x, REAL_0)))
+        cases = (restated(product(side, side).proof(), REAL_0, op.mul(x, x)) for side in (up, down))
+        return by_cases(law("Rle_total", s=REAL_0, t=x), *cases)
+
+    return Bound(REAL_0, op.mul(x, x), False, proof)
 
 
 def is_constant(monomial: Monomial) -> bool:
@@ -127,3 +183,7 @@ class Split(NamedTuple):
     case: Term
     if_so: Callable[[], Sequence[Theorem | Bound]]
     if_not: Callable[[], Sequence[Theorem | Bound]]
+
+
+def real_parts(equation: Theorem) -> Theorem:
+    return kernel.congruence(op.real_part, [equation])

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cache, partial
 
 from qprove import kernel
-from qprove.arith.bounds import REAL_0, Bound, Split, restated
+from qprove.arith.bounds import Bound, Split, at_most
 from qprove.engine.derived import by_cases, by_contradiction, eq_mp, eq_mp_rev, halves
 from qprove.engine.laws import applied, law
 from qprove.kernel import (
@@ -16,7 +16,6 @@ from qprove.kernel import (
     Theorem,
     assume,
     discharge,
-    numeral,
     op,
 )
 from qprove.syntax.shapes import is_iff, is_negation
@@ -24,12 +23,6 @@ from qprove.syntax.shapes import is_iff, is_negation
 
 def _as_real(equation: Theorem) -> Theorem:
     return kernel.congruence(op.real_of_nat, [equation]) if equation.args[0].sort is NAT else equation
-
-
-def _at_most(equation: Theorem) -> Theorem:
-    a = equation.args[0]
-    same = eq_mp_rev(law("Rle_minus", s=a, t=a), restated(law("pos_INR", n=numeral(0)), REAL_0, op.sub(a, a)))
-    return eq_mp(kernel.congruence(op.at_most, [a, equation]), same)
 
 
 def _is_real_equation(p: Term) -> bool:
@@ -65,7 +58,7 @@ def consequences(fact: Theorem) -> Sequence[Theorem | Bound | Split]:
         return [Bound(a, b, True, lambda: eq_mp(law("Rlt_not_le", s=a, t=b), fact))]
     if _is_real_equation(p):
         equation = _as_real(fact)
-        return [Bound(e.args[0], e.args[1], False, partial(_at_most, e)) for e in (equation, kernel.symmetry(equation))]
+        return [Bound(e.args[0], e.args[1], False, partial(at_most, e)) for e in (equation, kernel.symmetry(equation))]
     if p.op is op.either:
         a, b = p.args
         no = assume(op.negation(a))

@@ -6,11 +6,12 @@ products of the bounds too.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 from qprove import kernel
+from qprove.arith import coefficients
 from qprove.arith.atoms import evident, meanings, multiples
 from qprove.arith.bounds import Bound, Split, is_constant, product
 from qprove.arith.connectives import consequences
@@ -30,6 +31,8 @@ from qprove.syntax.shapes import is_negation
 
 MAX_BRANCHES = 2_000
 MAX_FACTORS = 8  # Of so few bounds, every product of two is tried.
+
+LastResort = Callable[[list[Bound]], Theorem | None]
 
 
 class _Case(NamedTuple):
@@ -51,7 +54,8 @@ def _is_nonlinear(bound: Bound) -> bool:
 
 
 class _Search:
-    def __init__(self, all_products: bool) -> None:
+    def __init__(self, all_products: bool, last_resort: LastResort | None) -> None:
+        self._last_resort = last_resort
         self._all_products, self._branches, self._elimination = all_products, 0, Elimination()
         self._evident: dict[Term, list[Bound]] = {}
 
@@ -75,6 +79,8 @@ class _Search:
                 pending += consequences(item)
         is_new = len(case.bounds) > len(before.bounds) or not case.splits
         found = self._by_bounds(case.bounds, is_last=not case.splits) if is_new else None
+        if found is None and not case.splits:
+            found = self._by_real_means(case.bounds)
         self._branches += 1
         if found or not case.splits or self._branches > MAX_BRANCHES:
             return found
@@ -96,21 +102,32 @@ class _Search:
             return self._eliminated([*bounds, *(product(a, b) for a, b in combinations_with_replacement(bounds, 2))])
         return found
 
+    def _by_real_means(self, bounds: list[Bound]) -> Theorem | None:
+        if self._last_resort is None and not coefficients.are_irrational(bounds):
+            return None
+        wholes = [whole[2] if (whole := self._elimination.between_naturals(bound)) else bound for bound in bounds]
+        found = coefficients.refute([*wholes, *self._known(bounds)]) if coefficients.are_irrational(bounds) else None
+        return found or (self._last_resort(wholes) if self._last_resort else None)
+
     def _eliminated(self, bounds: list[Bound], splinters: bool = False) -> Theorem | None:
+        return self._elimination.refute([*bounds, *self._known(bounds)], splinters)
+
+    def _known(self, bounds: list[Bound]) -> list[Bound]:
         sides = dict.fromkeys(side for bound in bounds for side in (bound.low, bound.high))
         self._evident.update({side: [*evident(side)] for side in sides if side not in self._evident})
         known = {(bound.low, bound.high): bound for side in reversed(sides) for bound in self._evident[side]}
-        return self._elimination.refute([*bounds, *known.values()], splinters)
+        return [*known.values()]
 
 
-def refute(facts: Sequence[Theorem], all_products: bool = True) -> Theorem | None:
+def refute(facts: Sequence[Theorem], all_products: bool = True, last_resort: LastResort | None = None) -> Theorem | None:
     """False, if the facts contradict each other by linear arithmetic and propositional logic.
 
     Without `all_products`, a bound is multiplied only by a natural number, and failure comes sooner.
+    `last_resort` is given the bounds of each case that stays open.
     """
     statements = [fact.conclusion for fact in facts]
     parts = dict.fromkeys(part for p in statements for part in subterms(p) if part.free <= p.free)
-    return _Search(all_products).refute([*meanings([*parts]), *facts], _Case([], [], {}, {}))
+    return _Search(all_products, last_resort).refute([*meanings([*parts]), *facts], _Case([], [], {}, {}))
 
 
 def prove(p: Term, facts: Sequence[Theorem]) -> Theorem | None:

@@ -11,6 +11,7 @@ from qprove.tactics import (
     equality,
     forward,
     induction,
+    inequalities,
     intros,
     naming,
     paper,
@@ -22,6 +23,7 @@ from qprove.tactics import (
 _MODULES = (
     intros,
     induction,
+    inequalities,
     choices,
     apply,
     connectives,

@@ -188,15 +188,16 @@ def by_linear_arithmetic(p: Term, facts: list[Theorem]) -> Theorem | None:
     return found and eq_mp_rev(step, found)
 
 
-@primitive("lia lra nia nra omega tauto")
+@primitive("lia lra nia omega tauto")
 @or_as_shown
 def lia(call: Call) -> Outcome:
-    """`lia`, also `lra`, `nia`, `nra`, `omega` and `tauto`
+    """`lia`, also `lra`, `nia`, `omega` and `tauto`
 
     Linear arithmetic on natural numbers and reals, with `/\\`, `\\/`, `~` and `->`. It knows the arithmetic of
     dimensions, that subtraction stops at 0, and that `2 ^ n` is positive. It knows `mod`, division and `if`, that
     `i = j` gives `f i = f j`, and products of bounds: `q < m` and `r < p` give `q * p + r < m * p`. On natural numbers
     with numerals for factors and divisors, it is complete unless the goal is large. A sum is an unknown.
+    A coefficient may be any real constant, such as `√2`, `/ π` or `cos (π / 8)`.
 
     Fails when the goal does not follow in that way.
 
@@ -205,21 +206,24 @@ def lia(call: Call) -> Outcome:
         Proof. lia. Qed.
     """
 
-    def prove(p: Term, facts: list[Theorem]) -> Theorem | None:
-        theorem = by_linear_arithmetic(p, facts)
-        if theorem is None and is_about_numbers(p):
-            theorem = _with_or_without_witnesses(Normaliser(call.scope, facts), p, facts)
-        return theorem
-
     def close(goal: Goal) -> Outcome:
-        theorem = with_nearest(goal.target, goal.assumptions(), partial(prove, goal.target))
-        if theorem is None:
+        if (theorem := linearly(call, goal)) is None:
             raise ProverError(
                 "tactic", lambda: f"Linear arithmetic does not prove\n  {call.on(goal).show(goal.target)}"
             )
         return solved(goal, theorem)
 
     return introduce_all(call.goal).then(close)
+
+
+def linearly(call: Call, goal: Goal) -> Theorem | None:
+    def prove(p: Term, facts: list[Theorem]) -> Theorem | None:
+        theorem = by_linear_arithmetic(p, facts)
+        if theorem is None and is_about_numbers(p):
+            theorem = _with_or_without_witnesses(Normaliser(call.scope, facts), p, facts)
+        return theorem
+
+    return with_nearest(goal.target, goal.assumptions(), partial(prove, goal.target))
 
 
 @primitive("contradiction discriminate", 0, 1)
