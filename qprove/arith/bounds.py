@@ -106,7 +106,9 @@ def at_most(equation: Theorem) -> Theorem:
 def apart(bound: Bound) -> Theorem:
     """`high - low <> 0`, of a strict bound."""
     vanishing = op.equal(bound.size, REAL_0)
-    return kernel.discharge(vanishing, absurdity({bound: Fraction(1), Bound.of(at_most(assume(vanishing))): Fraction(1)}))
+    return kernel.discharge(
+        vanishing, absurdity({bound: Fraction(1), Bound.of(at_most(assume(vanishing))): Fraction(1)})
+    )
 
 
 def positive(c: Term) -> Bound:

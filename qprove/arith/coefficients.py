@@ -35,7 +35,11 @@ def is_rational(c: Scalar) -> bool:
 
 def are_irrational(bounds: Sequence[Bound]) -> bool:
     values = (evaluate(side) for bound in bounds for side in (bound.low, bound.high))
-    plain = (value for value in values if not all(not m[1] and _is_plain(m) and c.is_rational() for m, c in value.terms.items()))
+    plain = (
+        value
+        for value in values
+        if not all(not m[1] and _is_plain(m) and c.is_rational() for m, c in value.terms.items())
+    )
     parts = (part for value in plain for part in by_unknowns(value).items())
     return any(unknown != UNIT and not is_rational(c) and c.sign() for unknown, c in parts)
 

@@ -119,7 +119,9 @@ class _Search:
         return [*known.values()]
 
 
-def refute(facts: Sequence[Theorem], all_products: bool = True, last_resort: LastResort | None = None) -> Theorem | None:
+def refute(
+    facts: Sequence[Theorem], all_products: bool = True, last_resort: LastResort | None = None
+) -> Theorem | None:
     """False, if the facts contradict each other by linear arithmetic and propositional logic.
 
     Without `all_products`, a bound is multiplied only by a natural number, and failure comes sooner.

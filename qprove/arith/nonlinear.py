@@ -12,7 +12,20 @@ from qprove.arith.bounds import REAL_0, Bound, real_parts, square
 from qprove.arith.polynomials import Ring, imaginary_part
 from qprove.engine.derived import by_contradiction, chain, conjoined, halves
 from qprove.engine.laws import applied, at, law
-from qprove.kernel import COMPLEX, REAL, Term, Theorem, TooLarge, assume, congruence, discharge, evaluate, literal, op, subterms
+from qprove.kernel import (
+    COMPLEX,
+    REAL,
+    Term,
+    Theorem,
+    TooLarge,
+    assume,
+    congruence,
+    discharge,
+    evaluate,
+    literal,
+    op,
+    subterms,
+)
 from qprove.syntax.shapes import is_negation
 
 SIDE_WORK = 2_500  # for a condition, such as that a divisor is positive
@@ -108,7 +121,9 @@ def _sine_not_negative() -> Theorem:
     ends = []
     for end in (op.equal(s, REAL_0), op.equal(s, op.PI)):
         ends.append(discharge(end, real_parts(congruence(op.mul, [op.neg(op.CI), congruence(op.cexp, [assume(end)])]))))
-    return discharge(low, discharge(high, linear.chained(claim, assume(low), assume(high), law("sin_gt_0", s=s), *ends)))
+    return discharge(
+        low, discharge(high, linear.chained(claim, assume(low), assume(high), law("sin_gt_0", s=s), *ends))
+    )
 
 
 def _of_angle(t: Term, facts: Sequence[Theorem]) -> Iterator[Theorem]:
@@ -197,9 +212,9 @@ def _linked(p: Term, facts: Sequence[Theorem]) -> list[Theorem]:
     return [fact for fact in facts if not p.free or fact.conclusion.free <= reached]
 
 
-def _is_arithmetic(p: Term) -> bool:
+def is_arithmetic(p: Term) -> bool:
     if p.op in (op.both, op.either, op.implies) or (p.op is op.equal and p.args[0].sort is kernel.PROP):
-        return any(map(_is_arithmetic, p.args))
+        return any(map(is_arithmetic, p.args))
     return p.op in (op.less, op.at_most, op.equal) and p.args[0].sort in (kernel.NAT, REAL, COMPLEX)
 
 
@@ -207,7 +222,15 @@ def _refute(facts: list[Theorem], denial: Theorem, work: int) -> Theorem | None:
     facts, denied = [part for fact in facts for part in _in_reals(fact)], [*_in_reals(denial)]
     statements = [fact.conclusion for fact in (*facts, *denied)]
     parts = _parts(statements)
-    ring = Ring([side for part in parts if part.op in (op.less, op.at_most, op.equal) for side in part.args if side.sort is REAL])
+    ring = Ring(
+        [
+            side
+            for part in parts
+            if part.op in (op.less, op.at_most, op.equal)
+            for side in part.args
+            if side.sort is REAL
+        ]
+    )
     parts = _parts([*statements, *(ring.quote.atom(atom) for atom in ring.atoms if atom.kind in ("inverse", "root"))])
     angles = {evaluate(part.args[0]): part.args[0] for part in parts if part.op is op.cexp and part.free}
     placed = [fact for fact in facts if not any(part.op is op.cexp for part in subterms(fact.conclusion))]
@@ -228,7 +251,7 @@ def _refute(facts: list[Theorem], denial: Theorem, work: int) -> Theorem | None:
 
 
 def prove(p: Term, facts: Sequence[Theorem], work: int = squares.MAX_WORK) -> Theorem | None:
-    useful = _linked(p, [fact for fact in facts if _is_arithmetic(fact.conclusion)])
+    useful = _linked(p, [fact for fact in facts if is_arithmetic(fact.conclusion)])
     with suppress(TooLarge):
         absurdity = _refute(useful, assume(op.negation(p)), work)
         return absurdity and by_contradiction(p, absurdity)

@@ -27,7 +27,11 @@ def scaled(c: Fraction, value: Scalar) -> Scalar:
 
 
 def _real_and_imaginary(z: Scalar) -> list[Scalar]:
-    return [scaled(Fraction(1, 2), part + part.conjugate()) for part in (z, z * constant(-IMAGINARY)) if part + part.conjugate()]
+    return [
+        scaled(Fraction(1, 2), part + part.conjugate())
+        for part in (z, z * constant(-IMAGINARY))
+        if part + part.conjugate()
+    ]
 
 
 def _angles(phase: Scalar | None) -> Iterator[tuple[Scalar, Fraction]]:

@@ -12,7 +12,18 @@ from itertools import combinations_with_replacement
 from typing import Any, NamedTuple
 
 from qprove import kernel
-from qprove.arith.bounds import REAL_0, Bound, absurdity, at_most, positive, product, restated, sign, square, strict_product
+from qprove.arith.bounds import (
+    REAL_0,
+    Bound,
+    absurdity,
+    at_most,
+    positive,
+    product,
+    restated,
+    sign,
+    square,
+    strict_product,
+)
 from qprove.arith.polynomials import Ring, scaled
 from qprove.arith.spans import Span, Vector, add_to
 from qprove.engine.derived import eq_mp_rev
@@ -50,7 +61,10 @@ class _Product(NamedTuple):
 def _enclosure(ring: Ring, c: Scalar) -> Iterator[Bound]:
     ball, term = c.enclose(64), ring.quote.real(c)
     nearest = round(Fraction(ball.re * DIGITS, ONE.enclose(64).re))
-    gaps = op.sub(term, literal(Fraction(max(nearest - 1, 0), DIGITS))), op.sub(literal(Fraction(nearest + 1, DIGITS)), term)
+    gaps = (
+        op.sub(term, literal(Fraction(max(nearest - 1, 0), DIGITS))),
+        op.sub(literal(Fraction(nearest + 1, DIGITS)), term),
+    )
     return (positive(gap) for gap in gaps if evaluate(gap).sign() == 1)
 
 
@@ -83,7 +97,9 @@ class _Problem:
         found = [_Product(ONE, 0, ()), *(_Product(evaluate(c.size), 0, (c,)) for c in constants)]
         layer = [(0, p) for p in found]
         for _ in range(degree):
-            steps = [(i, p) for first, p in layer for i in range(first, len(factors)) if p.degree + factors[i][1] <= degree]
+            steps = [
+                (i, p) for first, p in layer for i in range(first, len(factors)) if p.degree + factors[i][1] <= degree
+            ]
             if len(found) + len(steps) > MAX_PRODUCTS:
                 break
             layer = []
@@ -123,7 +139,9 @@ class _Problem:
             return None
         squares = (
             certificates.by_plain_squares(blocks)
-            or certificates.by_any_squares(certificates.pruned([b for b in blocks if len(products[b.source // 2].factors) < 2 + bool(constants)]))
+            or certificates.by_any_squares(
+                certificates.pruned([b for b in blocks if len(products[b.source // 2].factors) < 2 + bool(constants)])
+            )
             or certificates.by_any_squares(blocks)
         )
         if squares is None:
@@ -146,7 +164,9 @@ class _Problem:
         """`cofactor * equation <= cofactor * 0`"""
         up, down = self._equations[equation]
         below = restated(down.gap(), REAL_0, op.sub(REAL_0, up.size))
-        vanishing = law("Rle_antisym", eq_mp_rev(law("Rle_minus", s=up.size, t=REAL_0), below), up.gap(), s=up.size, t=REAL_0)
+        vanishing = law(
+            "Rle_antisym", eq_mp_rev(law("Rle_minus", s=up.size, t=REAL_0), below), up.gap(), s=up.size, t=REAL_0
+        )
         return Bound.of(at_most(kernel.congruence(op.mul, [self._ring.quote.real(cofactor), vanishing])))
 
 

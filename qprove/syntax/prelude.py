@@ -32,6 +32,7 @@ EXTENSIONS = (
     "Wires",
     "Loops",
     "ProductStates",
+    "Inequalities",
     "Order",
     "Spectral",
     "Exponential",

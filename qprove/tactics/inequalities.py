@@ -1,30 +1,68 @@
 """Nonlinear arithmetic on a goal, once its amplitudes, traces and definitions are reduced to numbers."""
 
-from qprove import kernel
-from qprove.arith import nonlinear
+from qprove.arith import linear, nonlinear
+from qprove.arith.squares import MAX_WORK
+from qprove.circuits import is_long
 from qprove.engine.calls import Call, primitive
-from qprove.engine.derived import eq_mp, eq_mp_rev, everywhere, result, then, unfolding
+from qprove.engine.derived import eq_mp, eq_mp_rev, everywhere, outermost, result, then, unfolding
 from qprove.engine.goals import Goal, Outcome, solved
-from qprove.kernel import PROP, REAL, Term, Theorem, subterms
+from qprove.kernel import COMPLEX, PROP, REAL, Term, Theorem, app, op, subterms
 from qprove.normalise.decide import Normaliser
+from qprove.normalise.hypotheses import has_unknown_matrix
+from qprove.syntax import prelude
 from qprove.syntax.errors import ProverError
 from qprove.syntax.scope import Scope
 from qprove.tactics.as_shown import or_as_shown
 from qprove.tactics.decide import linearly
 from qprove.tactics.introduction import introduce_all
+from qprove.tactics.termwise import about_sums
 
 
-def by_nonlinear_arithmetic(scope: Scope, p: Term, facts: list[Theorem]) -> Theorem | None:
-    def in_numbers(q: Term) -> Theorem | None:
-        return _opening(q)
+_ORDERED = (op.less, op.at_most, op.modulus, op.sqrt)
+STEPS = 12_000  # to reduce one amplitude
 
-    step = in_numbers(p)
-    found = nonlinear.prove(result(step, p), [eq_mp(in_numbers(fact.conclusion), fact) for fact in facts])
+
+def _in_numbers(scope: Scope, p: Term) -> Theorem | None:
+    def opened(part: Term) -> Theorem | None:
+        is_definition = part.sort in (REAL, PROP) and not part.op.name.startswith(prelude.module("Families"))
+        return unfolding(part) if is_definition else None
+
+    def reduced(part: Term) -> Theorem | None:
+        is_fixed = part.op is op.trace and not has_unknown_matrix(part) and not is_long(part)
+        return Normaliser(scope, (), STEPS).reduced(part) if is_fixed and part.free <= p.free else None
+
+    step = everywhere(opened)(p)
+    return then(step, outermost(reduced)(result(step, p)))
+
+
+def by_nonlinear_arithmetic(scope: Scope, p: Term, facts: list[Theorem], work: int = MAX_WORK) -> Theorem | None:
+    step = _in_numbers(scope, p)
+    claim = result(step, p)
+    known = [eq_mp(_in_numbers(scope, f.conclusion), f) if nonlinear.is_arithmetic(f.conclusion) else f for f in facts]
+    found = nonlinear.prove(claim, known, work)
     return found and eq_mp_rev(step, found)
 
 
-def _opening(p: Term) -> Theorem | None:
-    return everywhere(lambda part: unfolding(part) if part.sort in (REAL, PROP) else None)(p)
+def by_comparing(scope: Scope, p: Term, facts: list[Theorem]) -> Theorem | None:
+    """For `dirac`: a comparison of reals, or an equation with a modulus or a root. Sums are compared by their terms."""
+    parts = [*subterms(p)]
+    has_order = any(q.op in _ORDERED for r in (p, *(f.conclusion for f in facts)) for q in subterms(r))
+    is_real = any(
+        part.sort in (REAL, COMPLEX) and part.op is not op.real_of_nat and not part.args and part.free for part in parts
+    )
+    is_real = is_real or any(part.op in (app, op.trace, op.modulus, op.sqrt, op.div, op.inv) for part in parts)
+    if not (has_order and is_real and nonlinear.is_arithmetic(p)):
+        return None
+
+    def termwise(q: Term, known: list[Theorem]) -> Theorem | None:
+        return by_nonlinear_arithmetic(scope, q, known, MAX_WORK // 8)
+
+    is_comparison = any(part.op in (op.less, op.at_most) and part.free <= p.free for part in parts)
+    for fact in about_sums(scope, p, facts, termwise) if is_comparison else ():
+        facts = [*facts, fact]
+        if found := linear.prove(p, facts):
+            return found
+    return by_nonlinear_arithmetic(scope, p, facts, MAX_WORK if is_comparison else MAX_WORK // 8)
 
 
 @primitive("nra")

@@ -25,6 +25,7 @@ from qprove.syntax.prelude import is_up_to_phase
 from qprove.syntax.shapes import is_negation
 from qprove.tactics.decide import by_linear_arithmetic, decide
 from qprove.tactics.exists import guesses
+from qprove.tactics.inequalities import by_comparing
 
 QUICK_STEPS = 12_000
 
@@ -52,7 +53,7 @@ class Search:
 
     def attempt(self, p: Term, facts: list[Theorem]) -> Theorem | None:
         self.gave_up = False
-        return self.prove(p, facts) or self._by_absurdity(p, facts)
+        return self.prove(p, facts) or self._by_absurdity(p, facts) or self._by_comparing(p, facts)
 
     def prove(self, p: Term, facts: list[Theorem]) -> Theorem | None:
         claim = p.args[0] if is_negation(p) else p
@@ -76,6 +77,9 @@ class Search:
         else:
             found = self._compound(p, facts) if claim is p else self._denied(claim, facts)
         return found or next((fact for fact in facts if alike(fact.conclusion, p)), None)
+
+    def _by_comparing(self, p: Term, facts: list[Theorem]) -> Theorem | None:
+        return None if self._is_brief else by_comparing(self._scope, p, facts)
 
     def _by_absurdity(self, p: Term, facts: list[Theorem]) -> Theorem | None:
         """By linear arithmetic and logic, or because the facts contradict each other."""
