@@ -81,7 +81,7 @@ class Constant(Op):
 
     def define(self, clauses: Sequence[Clause], position: int | None = None) -> None:
         """One clause with no pattern; or `0`, `1`, … and `k + j` at `position`; or `[]` and `a :: l` there."""
-        require(not self.is_defined(), f"{self.name} is defined already")
+        require(not self.clauses and not self.specification, f"{self.name} is defined already")
         require(len(clauses) == 1 if position is None else len(clauses) > 1, "a case is missing")
         require(position is None or 0 <= position < len(self.parameters), "there is no such argument")
         for index, (left, right) in enumerate(clauses):
@@ -126,7 +126,7 @@ class Constant(Op):
 
     def expansion(self, args: tuple[Term, ...]) -> Term | None:
         """The body for these arguments, if a clause applies."""
-        if not self.clauses:
+        if not self.is_defined() or self.specification:
             return None
         index, last = 0, len(self.clauses) - 1
         values: dict[Term, Term] = {}
