@@ -32,7 +32,8 @@ def _in_numbers(scope: Scope, p: Term) -> Theorem | None:
         return Normaliser(scope, (), STEPS).reduced(part) if is_fixed and part.free <= p.free else None
 
     step = everywhere(opened)(p)
-    return then(step, outermost(reduced)(result(step, p)))
+    step = then(step, outermost(reduced)(result(step, p)))
+    return then(step, everywhere(opened)(result(step, p)))  # A reduced amplitude is written with cos and sin.
 
 
 def by_nonlinear_arithmetic(scope: Scope, p: Term, facts: list[Theorem], work: int = MAX_WORK) -> Theorem | None:
