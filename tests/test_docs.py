@@ -1,6 +1,5 @@
 """The manual says what the product does."""
 
-import re
 import runpy
 
 import pytest
@@ -8,6 +7,7 @@ from expectations import assert_as_expected
 from support import ROOT, library, scope
 
 from qprove.document.checker import check_state
+from qprove.document.markdown import read_markdown
 from qprove.kernel import LAWS
 from qprove.tactics.reference import Entry, entries, entry
 
@@ -20,11 +20,10 @@ def blocks():
     """Each `coq` block of the pages, but for the examples of the tactics, which have their own test."""
     examples = {found.example for found in ENTRIES}
     for path in PAGES:
-        text = path.read_text(encoding="utf-8")
-        for block in re.finditer(r"^ *```coq\n(.*?)^ *```", text, re.MULTILINE | re.DOTALL):
-            if block[1].strip() not in examples:
-                line = text.count("\n", 0, block.start()) + 1
-                yield pytest.param(block[1], id=f"{path.name}:{line}")
+        page = read_markdown(path.read_text(encoding="utf-8"))
+        for line, start, end in page.blocks:
+            if page.code[start:end].strip() not in examples:
+                yield pytest.param(page.code[start:end], id=f"{path.name}:{line + 1}")
 
 
 def scope_after(text):

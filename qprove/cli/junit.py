@@ -11,7 +11,7 @@ from qprove.cli.plain import one_line, printable
 from qprove.runtime.storage import write_atomically
 from qprove.state.reports import FileReport, LemmaReport, Problem
 
-_SOURCES = (".qv", ".v", ".qasm", ".inc")
+_SOURCES = (".qv", ".v", ".md", ".qasm", ".inc")
 _COUNTED = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
 
 

@@ -1,17 +1,19 @@
 """Checks a whole text: runs the fold over it, and gathers the steps into a report."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
 from qprove.document.fold import fold
 from qprove.document.library import Library
-from qprove.document.pieces import pieces
+from qprove.document.markdown import is_markdown, read_markdown
+from qprove.document.pieces import Piece, pieces
 from qprove.document.steps import EndedLemma, Step
 from qprove.state.reports import FileReport, Place, Problem
 from qprove.state.sources import Lines, Undecodable
 from qprove.state.state import State
 from qprove.syntax.errors import ProverError
-from qprove.syntax.sentences import DEFINING_WORDS, split
+from qprove.syntax.sentences import DEFINING_WORDS
 
 Progress = Callable[[float], None]  # the share of the text that is done
 
@@ -24,23 +26,37 @@ def check_file(library: Library, path: Path, progress: Progress | None = None) -
         except ProverError as error:
             place = Place(error.line, error.column) if isinstance(error, Undecodable) else Place(1, 1)
             return FileReport(str(path), errors=[Problem.of(place, error, None)], reads=reads)
-        report = check_state(library.start(path), text, progress, library.settings.crosscheck)[0]
-    if not (report.lemmas or report.errors or _defines(text)):
+        notes = read_markdown(text) if is_markdown(path) else None
+        found = notes.pieces if notes else partial(pieces, text)
+        report = _check(library.start(path), text, found(), progress, library.settings.crosscheck)[0]
+    if notes:
+        lines = Lines(text)
+        report.warnings[:0] = [note.placed(lines) for note in notes.warnings]
+    if notes and not notes.blocks:
+        hint = "Open each with ```coq or ```qprove."
+        report.warnings.append(Problem(Place(1, 1), None, "This file has no block to check.", hint))
+    elif not (report.lemmas or report.errors or _defines(found())):
         report.warnings.append(Problem(Place(1, 1), None, "This file has no lemma and no definition."))
     report.reads = reads
     return report
 
 
-def _defines(text: str) -> bool:
-    return any(sentence.heading()[0] in DEFINING_WORDS for sentence in split(text))
+def _defines(found: Iterable[Piece]) -> bool:
+    return any(piece.sentence.heading()[0] in DEFINING_WORDS for piece in found)
 
 
 def check_state(
     state: State, text: str, progress: Progress | None = None, crosscheck: bool = False
 ) -> tuple[FileReport, State]:
+    return _check(state, text, pieces(text), progress, crosscheck)
+
+
+def _check(
+    state: State, text: str, found: Iterable[Piece], progress: Progress | None, crosscheck: bool
+) -> tuple[FileReport, State]:
     """It keeps no step, so that a long file needs little memory."""
     report, lines = FileReport(str(state.path or "")), Lines(text)
-    for step in fold(Step(state), pieces(text)):
+    for step in fold(Step(state), found):
         _gather(report, step, lines, explain=True, crosscheck=crosscheck)
         state = step.state
         if progress and step.sentence:
