@@ -44,7 +44,9 @@ def test_an_error_has_its_place_in_the_file(checked, form):
 
 
 def test_a_proof_runs_over_blocks_and_other_blocks_are_left_alone(checked):
-    others = f"```text\n{BAD}\n```\n````md\n```coq\n{BAD}\n```\n````\n<!--\n```coq\n{BAD}\n```\n-->\n```coq-out\n{BAD}\n```"
+    others = (
+        f"```text\n{BAD}\n```\n````md\n```coq\n{BAD}\n```\n````\n<!--\n```coq\n{BAD}\n```\n-->\n```coq-out\n{BAD}\n```"
+    )
     report = checked(f"```coq\nLemma a : X × X = I 2.\n```\n{others}\n```qprove\ndirac. Qed.\n```\n", "Notes.MD")
     assert report and len(report.lemmas) == 1 and not report.warnings
 
