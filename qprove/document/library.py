@@ -215,12 +215,18 @@ class Library:
         return _module(state.module, sections.exports(state), tuple(warnings))
 
 
+class _InLibrary(ProverError):
+    """It names the theory where it arose, and not each one that was being replayed for its sake."""
+
+
 def _replayed(state: State, sentences: Iterable[Sentence]) -> State:
     try:
         for sentence in sentences:
             state = execute(state, sentence).state
+    except _InLibrary:
+        raise
     except ProverError as error:
-        raise ProverError(
+        raise _InLibrary(
             "limit" if error.kind == "limit" else "file", f"In the library's {state.module}: {error}"
         ) from None
     return state

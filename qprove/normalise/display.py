@@ -19,8 +19,10 @@ from qprove.kernel import (
     literal,
     matrix,
     op,
+    subterms,
 )
 from qprove.normalise.base import weighted
+from qprove.normalise.blocks import COLS, ROWS
 from qprove.normalise.comparison import NUMBERS, Comparison
 from qprove.normalise.handwriting import by_hand
 from qprove.syntax.prelude import library_constant
@@ -32,6 +34,7 @@ def short_forms(term: Term, comparison: Comparison, scope: Scope, densities: boo
     normal = comparison.rewriter.normal(term)
     writer = _Writer(comparison, scope, Quoter([normal]))
     short = (writer.as_density(term) if densities else None) or writer.tidied(normal, densities)
+    short = writer.without_blocks(short)
     return list(dict.fromkeys([by_hand(short, scope), short]))
 
 
@@ -53,6 +56,13 @@ class _Writer(NamedTuple):
             weight, ket = literal(1), op.scale(self.quote(evaluate(normal(weight)).root()), ket)
         c, v = (self.tidied(normal(part), False) for part in (weight, ket))
         return density(v.sort.args[0], v) if c is literal(1) else op.scale(c, density(v.sort.args[0], v))
+
+    def without_blocks(self, term: Term) -> Term:
+        """A number such as `norm A` is an atom of arithmetic, which keeps its matrix in the diagrams' own notation."""
+        if not any(part.op in (ROWS, COLS) for part in subterms(term)):
+            return term
+        args = (self.tidied(arg, False) if term.sort in NUMBERS and arg.sort.op is matrix else arg for arg in term.args)
+        return term if term.sort.op is family else term.op(*map(self.without_blocks, args))
 
     def tidied(self, term: Term, densities: bool) -> Term:
         tidied = cache(partial(self.tidied, densities=densities))

@@ -32,7 +32,13 @@ _SYMBOLS = {
     "~": r"\lnot",
     "forall": r"\forall",
     "exists": r"\exists",
-    "on": r"\text{ on }",
+    **{word: rf"\text{{ {word} }}" for word in ("on", "in", "with", "end")},
+    **{word: rf"\text{{{word} }}" for word in ("let", "match")},
+    ">=": r"\ge",
+    "=>": r"\mapsto",
+    "|": r"\mid",
+    "++": r"\mathbin{+\!+}",
+    "_": r"\_",
     ",": r",\ ",
     ";": r";\ ",
     "{": r"\{",
@@ -50,6 +56,7 @@ _FORMS = {
     "conj": ("{{{}}}^*", set[int]()),
     "brackets": (r"\left({}\right)", set[int]()),
 }
+_RAISING = ("pow", "adjoint", "transpose", "conj")
 _BIG_OPERATORS = {"summation": r"\sum", "big_product": r"\prod", "big_tensor": r"\bigotimes"}
 #: Functions of two numbers that a textbook sets as subscripts.
 _SUBSCRIPTED = {"δ": r"\delta_{{{0},{1}}}", "ket": r"|{1}\rangle_{{{0}}}"}
@@ -83,6 +90,8 @@ def latex(text: str) -> str:
         if node.text:
             is_word = node.kind == "NAME" and len(node.text.rstrip("'")) > 1
             return (r"\mathrm{{{}}}" if is_word else "{}").format(node.text.translate(_CHARACTERS))
+        if node.kind == "scoped":
+            return spelt(node[0])
         if node.kind == "dirac":
             return dirac(node)
         if node.kind == "ascription" and node[0].kind.upper() in ("DIRAC", "CONDITIONAL"):
@@ -107,6 +116,8 @@ def latex(text: str) -> str:
             return rf"{spelt(node[1])} \oplus {spelt(node[2])}"
         if node.kind in _FORMS:
             form, bare = _FORMS[node.kind]
+            if node.kind in _RAISING and node[0].kind == "application" and not _is_call(node[0], ("Cmod", "norm")):
+                form = form.replace("{{{}}}", r"{{\left({}\right)}}", 1)
             return form.format(*(spelt(child.bare() if i in bare else child) for i, child in enumerate(node)))
         if _is_call(node, _FUNCTIONS):
             is_sum = node[0].text == "Cexp" and node[1].bare().kind in ("add", "sub", "neg", "mul")
@@ -121,4 +132,4 @@ def latex(text: str) -> str:
             position = child.end
         return "".join([*parts, between(position, node.end)])
 
-    return re.sub(" +", " ", spelt(parse_term(text))).strip()
+    return re.sub(r"\s+", " ", spelt(parse_term(text))).strip()

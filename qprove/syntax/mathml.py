@@ -33,6 +33,7 @@ _BIG_OPERATORS = {"summation": "∑", "big_product": "∏", "big_tensor": "⨂"}
 _FENCED = {"Cmod": "|", "norm": "‖"}
 _PIECES = {"ket": ("|", "⟩"), "bra": ("⟨", "|"), "between": ("", "")}
 _TALL = ("<mtable", "<mfrac", "<munder")
+_SHORT_ARGUMENT = 8  # characters. One that is no longer stays on the line of its function.
 _MOST_IN_TALL_BRACKETS = 12  # elements. Brackets that stretch allow no break between them.
 
 
@@ -77,13 +78,13 @@ def _punctuation(kind: str, text: str) -> Row:
     if kind in _INFIXES:
         return [_sign(_INFIXES[kind], 0.22, 0.22), _BREAK]
     if kind in _RELATIONS:
-        return [_sign(_RELATIONS[kind], 0.28, 0.28), _BREAK]
+        return [_sign(_RELATIONS[kind], 0.28, 0.28), *[_BREAK] * (kind != ":")]
     if kind in (",", ";"):
         return [_sign(kind, 0, 0.35), _BREAK]
     if text in _PREFIXES or kind in _PREFIXES:
         return [_sign(_PREFIXES.get(kind) or _PREFIXES[text])]
     if text.isalpha():
-        return _word(text)[text in _OPENING_WORDS :]
+        return _word(text)[1:] if text in _OPENING_WORDS else [*_word(text), *[_BREAK] * (text in ("in", "with"))]
     return [_sign(text)]
 
 
@@ -199,7 +200,9 @@ class _Writer(NamedTuple):
         for child in node:
             between = self._between(position, child.start)
             is_spaced = row and not between and node.kind != "relation" and child.start > position
-            row += [*between, *[_GAP, _BREAK] * bool(is_spaced), *self.row(child)]
+            if is_spaced:
+                between = [_GAP, _BREAK] if child.end - child.start > _SHORT_ARGUMENT else [_GAP]
+            row += [*between, *self.row(child)]
             position = child.end
         return row + self._between(position, node.end)
 

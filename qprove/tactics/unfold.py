@@ -38,6 +38,15 @@ def named_constant(call: Call, node: Node) -> Constant:
     raise ProverError("name", f"There is no definition {name}.", node, suggestion(name, frame.scope.names("term")))
 
 
+def _unfoldable(call: Call, node: Node) -> Constant:
+    constant = named_constant(call, node)
+    if constant.specification is not None:
+        name = constant.name.rpartition(".")[2]
+        message = f"{name} is defined by a property, so it has no body to unfold."
+        raise ProverError("tactic", message, node, f"The lemma {name}_spec gives that property.")
+    return constant
+
+
 def convert(call: Call, conversion: Callable[[Term], Theorem | None]) -> Outcome:
     """Converts the target, or what the `in` clause names."""
     outcome = unchanged(call.goal)
@@ -59,7 +68,7 @@ def unfold(call: Call) -> Outcome:
 
     Replaces each name by its definition, in the order given. A `Fixpoint` opens as far as its argument shows a case.
 
-    Fails when a name is not a definition.
+    Fails when a name is not a definition, or is defined by `some`.
 
     Example:
         Lemma example : density ∣0⟩ = ∣0⟩ × ⟨0∣.
@@ -73,7 +82,7 @@ def unfold(call: Call) -> Outcome:
 
     for node in (node for node in call.arguments if node.text not in ("not", "iff")):  # These are notation here.
         local = local_definition(call, node)
-        outcome = outcome.then(partial(replace, call, local) if local else partial(one, named_constant(call, node)))
+        outcome = outcome.then(partial(replace, call, local) if local else partial(one, _unfoldable(call, node)))
     return outcome
 
 

@@ -123,3 +123,14 @@ def test_a_long_goal_in_a_message_is_broken_between_words():
     lines = [line for line in screen.getvalue().splitlines() if "oracle ×" in line and " | " not in line]
     assert len(lines) > 20 and max(map(len, lines)) <= 50
     assert {word for line in lines for word in line.split()} <= {"oracle", "×", "="}
+
+
+@pytest.mark.parametrize("text", ["norm (H + PT)", "norm (Rx 1 + X) .* X", "1 + norm (H ⊗ X + CX × (PT ⊗ H))"])
+def test_a_norm_that_is_not_worked_out_has_a_readable_matrix(text):
+    answer = qprove.check_string(f"Compute {text}.").messages[0].message
+    assert "norm" in answer and "rows" not in answer and "cols" not in answer
+
+
+def test_unfold_points_to_the_property_of_a_name_that_has_no_body():
+    (error,) = qprove.check_string("Goal forall A : Square 2, psd A -> psd (√A). intros. unfold Msqrt. Abort.").errors
+    assert "Msqrt_spec" in error.hint
