@@ -226,9 +226,8 @@ def _replayed(state: State, sentences: Iterable[Sentence]) -> State:
     except _InLibrary:
         raise
     except ProverError as error:
-        raise _InLibrary(
-            "limit" if error.kind == "limit" else "file", f"In the library's {state.module}: {error}"
-        ) from None
+        message = f"In the library's {state.module.rpartition('.')[2]}: {error}"
+        raise _InLibrary("limit" if error.kind == "limit" else "file", message) from None
     return state
 
 

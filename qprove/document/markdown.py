@@ -71,7 +71,7 @@ def read_markdown(text: str) -> Markdown:
                 code[number] = line.lstrip(" ").rjust(len(lines[number]))  # A tab may have become several spaces.
             start, end = (min(starts[first + 1 + count], len(text)) for count in (0, len(content)))
             blocks.append(Block(first, start, end))
-        for number, message, hint in _slips(token, *token.map, content):
+        for number, message, hint in _slips(token, first, token.map[1], content):
             warnings.append(Note(starts[number], starts[number + 1] - 1, message, hint))
     return Markdown("\n".join(code), tuple(blocks), tuple(warnings))
 
