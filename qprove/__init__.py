@@ -13,12 +13,22 @@ __all__ = [
     "check_file",
     "check_string",
     "equiv",
+    "from_sympy",
     "prove",
+    "tensor",
     "term",
 ]
 
+
+def load_ipython_extension(shell: object) -> None:
+    """What `%load_ext qprove` calls."""
+    from qprove.notebook import magics
+
+    magics.load(shell)
+
+
 if TYPE_CHECKING:
-    from qprove.api import Goal, Lemma, ProofError, Report, Session, Term, check_file, check_string, equiv, prove, term
+    from qprove.api import Goal, Lemma, ProofError, Report, Session, Term, check_file, check_string, equiv, from_sympy, prove, tensor, term
 else:
 
     def __getattr__(name: str) -> object:

@@ -2,7 +2,7 @@
 
 from qprove.api.calls import Options, ProofError
 from qprove.api.comparisons import equiv
-from qprove.api.functions import Report, check_file, check_string, prove, term
+from qprove.api.functions import Report, check_file, check_string, from_sympy, prove, tensor, term
 from qprove.api.sessions import Session
 from qprove.api.terms import Goal, Lemma, Term
 
@@ -17,6 +17,8 @@ __all__ = [
     "check_file",
     "check_string",
     "equiv",
+    "from_sympy",
     "prove",
+    "tensor",
     "term",
 ]

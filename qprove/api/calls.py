@@ -62,6 +62,16 @@ def _lender(laws_only: bool, literal_angles: bool) -> Library:
     return Library(Settings(laws_only=laws_only, literal_angles=literal_angles))
 
 
+def library_start(settings: Settings) -> State:
+    """A state with the library's names and no others."""
+    return call(lambda: _start(_lender(bool(settings.laws_only), bool(settings.literal_angles))))
+
+
+@cache
+def _start(library: Library) -> State:
+    return library.start()
+
+
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_lender.cache_clear)  # The parent may have been half-way through a theory.
 

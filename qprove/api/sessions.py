@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import copy
+from dataclasses import replace
 from functools import partial
 from typing import Unpack
 
+from qprove import kernel
 from qprove.api.calls import Options, ProofError, call, guarded, library_of
+from qprove.api.formulas import closed
 from qprove.api.terms import Goal, Lemma, Statement, Term
 from qprove.engine import goals
 from qprove.engine.amplitudes import with_numbers
@@ -17,6 +20,7 @@ from qprove.state.sources import with_plain_line_ends
 from qprove.state.state import State
 from qprove.syntax.elaborator import Elaborator
 from qprove.syntax.parser import parse_term
+from qprove.syntax.scope import Lazy
 
 
 class Session:
@@ -99,8 +103,10 @@ class Session:
         found = guarded(state, text, lambda: elaborator.term(parse_term(text, state.has_term)))
         return Term(found, state, context)
 
-    def prove(self, statement: str, tactic: str = "dirac") -> Lemma:
+    def prove(self, statement: str | Term, tactic: str = "dirac") -> Lemma:
         """Proves the statement with one tactic or several, or raises ProofError. The session stays as it is."""
+        if isinstance(statement, Term):
+            return self._prove_term(statement, tactic)
         trial = self.copy()
         guarded(self._session.state, statement, lambda: parse_term(statement))  # One term, and no sentence of its own.
         try:
@@ -115,6 +121,30 @@ class Session:
             why = f"it rests on {', '.join(lemma.rests_on)}" if lemma is not None else "its proof was given up"
             raise ProofError(Problem(Place(1, 1), "tactic", f"The statement is not proved: {why}."))
         return lemma
+
+    def _from(self, state: State) -> Session:
+        """A session with no sentences that starts at the state."""
+        other = self.copy()
+        other._session = self._session.started_at(state)
+        return other
+
+    def _prove_term(self, statement: Term, tactic: str) -> Lemma:
+        """The term goes in as it is, under a name. Its text might read as another term here."""
+        if statement._term.sort is not kernel.PROP:
+            raise TypeError(f"{statement} is no statement. Make one with a.equals(b).")
+        state = self._session.state
+        claim = guarded(state, "", lambda: closed(statement._scoped, state.sections[-1].context.fixed))
+        name = state.context().fresh("the_statement")
+        trial = self._from(state._replace(scope=state.scope.extended({("term", name): Lazy.of(claim)})))
+        lemma = trial.prove(name, tactic)
+        text = str(Term(claim, state, state.context()))
+        return replace(lemma, statement=Statement(claim, state, partial(_reread, state.settings, self.script, text)))
+
+
+def _reread(settings: Settings, script: str, text: str) -> Term:
+    again = Session(**settings._asdict())
+    again.run(script)
+    return again.term(text)
 
 
 def _replayed(settings: Settings, script: str, lemma: str) -> Term:

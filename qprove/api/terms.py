@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from typing import Any, NoReturn, SupportsIndex
 
 from qprove import kernel
-from qprove.api.calls import call, guarded
+from qprove.api import exact
+from qprove.api.calls import call, guarded, library_start
+from qprove.api.formulas import Scoped, formula
 from qprove.engine import goals
 from qprove.engine.derived import result
 from qprove.normalise.decide import Normaliser
@@ -21,6 +24,10 @@ from qprove.syntax.latex import latex
 
 class Term:
     """A matrix, a number, a mixed state or a statement. `==` compares how two terms are built, not their values."""
+
+    # NumPy and SymPy then leave arithmetic to the term, and do not turn it into floats.
+    __array_ufunc__ = None
+    _op_priority = 100.0
 
     def __init__(
         self, term: kernel.Term, state: State, context: goals.Goal, shown_as: kernel.Term | None = None
@@ -46,6 +53,71 @@ class Term:
 
     def __hash__(self) -> int:
         return hash(self._term.op.name if self._term.sort is kernel.PROP else self._term)
+
+    @property
+    def _scoped(self) -> Scoped:
+        return Scoped(self._term, self._state, self._context)
+
+    def _formula(self, form: str, *operands: object) -> Term:
+        for operand in operands:
+            if not isinstance(operand, Term) and not exact.is_value(operand):
+                raise TypeError(f"A term, an exact number or a SymPy matrix is needed, not {type(operand).__name__}.")
+        parts = [operand._scoped if isinstance(operand, Term) else operand for operand in operands]
+        return Term(*formula(form, parts, self._state, library_start(self._state.settings)))
+
+    def __add__(self, other: object) -> Term:
+        return self._formula("{} + {}", self, other)
+
+    def __radd__(self, other: object) -> Term:
+        return self._formula("{} + {}", other, self)
+
+    def __sub__(self, other: object) -> Term:
+        return self._formula("{} - {}", self, other)
+
+    def __rsub__(self, other: object) -> Term:
+        return self._formula("{} - {}", other, self)
+
+    def __mul__(self, other: object) -> Term:
+        return self._formula("{} * {}", self, other)
+
+    def __rmul__(self, other: object) -> Term:
+        return self._formula("{} * {}", other, self)
+
+    def __matmul__(self, other: object) -> Term:
+        return self._formula("{} × {}", self, other)
+
+    def __rmatmul__(self, other: object) -> Term:
+        return self._formula("{} × {}", other, self)
+
+    def __truediv__(self, other: object) -> Term:
+        if exact.is_value(other) and other == 0:
+            raise ZeroDivisionError("A term cannot be divided by zero.")
+        return self._formula("{} / {}", self, other)
+
+    def __rtruediv__(self, other: object) -> Term:
+        return self._formula("{} / {}", other, self)
+
+    def __neg__(self) -> Term:
+        return self._formula("-{}", self)
+
+    def __pow__(self, exponent: SupportsIndex | Term) -> Term:
+        if isinstance(exponent, Term):
+            return self._formula("{} ^ {}", self, exponent)
+        if (count := operator.index(exponent)) < 0 and self._term.sort.op is kernel.matrix:
+            raise ValueError("A matrix has no negative powers. The inverse of a unitary is its adjoint().")
+        return self._formula("{} ^ {}" if count >= 0 else "/({} ^ {})", self, abs(count))
+
+    def adjoint(self) -> Term:
+        """The conjugate transpose, or the conjugate of a number."""
+        return self._formula("{}†" if self._term.sort.op is kernel.matrix else "{}^*", self)
+
+    def tensor(self, *others: object) -> Term:
+        """`self ⊗ … ⊗ others[-1]`."""
+        return self._formula(" ⊗ ".join(["{}"] * (len(others) + 1)), self, *others)
+
+    def equals(self, other: object, up_to_phase: bool = False) -> Term:
+        """The statement that the two are equal, for `prove`."""
+        return self._formula("{} ≈ {}" if up_to_phase else "{} = {}", self, other)
 
     @property
     def sort(self) -> str:
@@ -91,6 +163,22 @@ class Term:
                 raise ValueError(f"This cannot be written out: {error}.") from None
 
         return guarded(self._state, "", value)
+
+    def to_numpy(self, max_entries: int = 1 << 16) -> Any:
+        """The exact entries, rounded to an array of complex floats. A ket is a column, and a number has no axes."""
+        import numpy
+
+        if self._term.sort is kernel.PROP:
+            raise ValueError("A statement has no entries. Its sides may.")
+        value = self.to_sympy(max_entries)
+        if symbols := sorted(map(str, getattr(value, "free_symbols", ()))):
+            raise ValueError(f"This has no numerical value, since it depends on {', '.join(symbols)}. Use to_sympy().")
+        return numpy.array(value.tolist() if hasattr(value, "tolist") else value, dtype=complex)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        if copy is False:
+            raise ValueError("A term holds no array to share.")
+        return self.to_numpy().astype(dtype or complex, copy=False)
 
 
 class Statement(Term):

@@ -63,6 +63,12 @@ class Session:
         self._saved = ""  # the digest of the script that was last saved
         self._refused: Piece | None = None
 
+    def started_at(self, state: State) -> Session:
+        """A copy with no sentences, which goes on from the state."""
+        other = self.copy()
+        other._start, other._position = Step(state), _Position()
+        return other
+
     @property
     def _latest(self) -> Step:
         records = self._position.records
