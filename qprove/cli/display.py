@@ -63,7 +63,9 @@ class Display:
     def report(self, report: FileReport, allow_assumed: bool) -> None:
         answers = set(map(id, report.messages))
         for item in sorted([*report.messages, *report.warnings, *report.errors], key=lambda item: item.place[:2]):
-            if id(item) in answers:
+            if id(item) in answers and "─" in item.message:  # A drawing's rows must all start in one column.
+                self._line((f"{report.path}:{item.line}:\n", "dim"), (item.message, ""))
+            elif id(item) in answers:
                 where = f"{report.path}:{item.line}: "
                 self._line((where, "dim"), (self._wrapped(item.message, cell_len(where)), ""))
             else:
