@@ -75,7 +75,7 @@ def _line_flags() -> _Parser:
 
 
 def _show(blocks: list[views.Block], **how: Any) -> None:
-    display(views.bundle(blocks), raw=True, **how)  # type: ignore[no-untyped-call, unused-ignore]
+    display(views.bundle(blocks), raw=True, **how)
 
 
 def _failure(message: str) -> CellError:

@@ -76,9 +76,10 @@ def test_an_error_is_placed_and_explained(page):
 
 
 def test_a_proof_spans_cells(page):
-    for _ in range(2):
+    for is_again in (False, True):
         assert page.run("a", "Lemma l : forall t, Rz t * Rz (-t) = I. Proof.")
-        assert r"\forall" in page.shown("a", "text/markdown") and not page.passes
+        assert r"\forall" in page.shown("a", "text/markdown")
+        assert page.passes == (is_again and page.has_ids)  # With ids, the later steps are replayed.
         assert page.run("b", "intros t.") and page.run("c", "dirac. Qed.")
         assert page.lemmas == {"l"} and page.passes
     assert page.run("a", "Lemma l : forall t, Rz t = I. Proof.")
