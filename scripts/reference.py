@@ -32,6 +32,7 @@ SECTIONS = {
     "unfold": "Definitions",
     "naming": "Definitions",
     "decide": "Automation",
+    "inequalities": "Automation",
     "auto": "Automation",
     "QuantumLib": "QuantumLib's names",
 }

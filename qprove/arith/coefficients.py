@@ -9,10 +9,23 @@ from fractions import Fraction
 from functools import reduce
 from typing import NamedTuple
 
-from qprove.arith.bounds import Bound, absurdity, at_most, is_constant, positive, real_parts, sign, strict_product
+from qprove.arith.bounds import (
+    REAL_0,
+    Bound,
+    absurdity,
+    apart,
+    at_most,
+    is_constant,
+    positive,
+    real_parts,
+    sign,
+    strict_product,
+)
 from qprove.arith.radicals import without_hidden_zeros
 from qprove.arith.readback import quote
-from qprove.kernel import Scalar, Theorem, evaluate, op
+from qprove.engine.derived import chain, eq_mp
+from qprove.engine.laws import law
+from qprove.kernel import Scalar, Theorem, arithmetic, congruence, evaluate, op
 from qprove.kernel.scalars import ONE, UNIT, ZERO, Monomial
 
 MAX_ROWS, MAX_TERMS = 120, 40
@@ -46,6 +59,36 @@ def are_irrational(bounds: Sequence[Bound]) -> bool:
 
 def _is_plain(monomial: Monomial) -> bool:
     return all(atom.kind == "term" and atom.term is not op.PI for atom, _ in monomial[0])
+
+
+def _cleared(bound: Bound) -> Bound:
+    """Multiplied through by its constant divisors, since the normal form does not cancel `π * /π`."""
+    value = evaluate(bound.size)
+    atoms = (atom for powers, _ in value.terms for atom, _ in powers if atom.kind == "inverse")
+    inverse = next((atom for atom in atoms if is_constant((((atom, 1),), None)) and atom.base.sign()), None)
+    if inverse is None:
+        return bound
+    whole, above = ZERO, ZERO  # The value is `whole + above * inverse`.
+    for (powers, phase), c in value.terms.items():
+        lowered = tuple((atom, k - (atom is inverse)) for atom, k in powers if (atom, k) != (inverse, 1))
+        part = Scalar([((lowered, phase), c)])
+        whole, above = (whole, above + part) if lowered != powers else (whole + part, above)
+    size = inverse.base if inverse.base.sign() == 1 else -inverse.base
+    divisor, rest = quote.real(size), quote.real(size * whole)
+    factor = quote.real(above if size == inverse.base else -above)
+    scaled = strict_product(positive(divisor), bound)
+    unit = law("Cinv_r", apart(positive(divisor)), x=positive(divisor).size)
+    cancelled = congruence(op.add, [rest, congruence(op.mul, [unit, factor])])
+    if evaluate(scaled.high) != evaluate(cancelled.args[0]):
+        return bound
+
+    def proof() -> Theorem:
+        same = chain(arithmetic(scaled.high, cancelled.args[0]), cancelled)
+        if not scaled.strict:
+            return eq_mp(congruence(op.at_most, [REAL_0, same]), scaled.proof())
+        return eq_mp(congruence(op.implies, [congruence(op.at_most, [same, REAL_0]), op.FALSE]), scaled.proof())
+
+    return _cleared(Bound(REAL_0, cancelled.args[1], scaled.strict, proof))
 
 
 class _Row(NamedTuple):
@@ -82,7 +125,7 @@ def _absurdity(row: _Row) -> Theorem | None:
 
 
 def refute(bounds: Sequence[Bound]) -> Theorem | None:
-    rows = [_row(by_unknowns(evaluate(bound.size)), {bound: ONE}) for bound in bounds]
+    rows = [_row(by_unknowns(evaluate(bound.size)), {bound: ONE}) for bound in map(_cleared, bounds)]
     while True:
         for row in (row for row in rows if row.signs.keys() <= {UNIT}):
             is_absurd = row.signs[UNIT] == -1 if row.signs else any(bound.strict for bound in row.multipliers)

@@ -189,9 +189,29 @@ def _parts(statements: Sequence[Term]) -> list[Term]:
     return sorted(found, key=lambda part: part.serial)
 
 
+def _of_quotient(x: Term, y: Term) -> Iterator[Theorem]:
+    """`Cmod (x / y) * Cmod y = Cmod x`, where y is not 0."""
+    quotient, nonzero = op.div(x, y), op.negation(op.equal(y, REAL_0))
+    cancelled = congruence(op.mul, [x, law("Cinv_r", assume(nonzero), x=y)])
+    yield at(_moduli()[op.mul], x=quotient, y=y)
+    yield discharge(nonzero, congruence(op.modulus, [cancelled]))
+    if y.sort is REAL:
+        yield at(_of_real(), s=y)
+
+
+@cache
+def _of_real() -> Theorem:
+    """`Cmod s = s \\/ Cmod s = -s`"""
+    s = kernel.variable("s", REAL)
+    size = op.modulus(s)
+    return _known(op.either(op.equal(size, s), op.equal(size, op.neg(s))), _size(s))
+
+
 def _of_moduli(parts: Sequence[Term]) -> Iterator[Theorem]:
     inside = [part.args[0] for part in parts if part.op is op.modulus and part.free]
     for z in inside:
+        if z.op is op.div:
+            yield from _of_quotient(*z.args)
         if z.op in (op.mul, op.add, op.sub):
             yield at(_moduli()[z.op], x=z.args[0], y=z.args[1])
             yield from _of_moduli([op.modulus(w) for w in z.args if w not in inside and w.op is z.op])

@@ -7,9 +7,8 @@ although one of the products is strictly positive. The kernel checks the sum as 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import reduce
-from importlib import import_module
 from itertools import combinations_with_replacement
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from qprove import kernel
 from qprove.arith.bounds import (
@@ -110,6 +109,8 @@ class _Problem:
         return found
 
     def _at(self, degree: int, constants: Sequence[Bound]) -> Theorem | None:
+        from qprove.arith import certificates  # NumPy is slow to load.
+
         ring, times = self._ring, self._budget.times
         ideal, multiples = Span(), list[tuple[Scalar, Scalar]]()
         for equation in self._equations:
@@ -124,7 +125,6 @@ class _Problem:
         independent = Span()
         basis = [(d, m) for d, m in candidates if independent.add(m, reduced(m)) or m == ONE]
         pairs = {(i, j): times(basis[i][1], basis[j][1]) for j in range(len(basis)) for i in range(j + 1)}
-        certificates: Any = import_module("qprove.arith.certificates")  # NumPy is slow to load.
         products, blocks = self._products(degree, constants), []
         for n, p in enumerate(products):
             if all(factor.strict for factor in p.factors):

@@ -62,8 +62,19 @@ def _by_eigenspaces(m: Sparse, side: int) -> Factors | None:
     return factors if total(outer) == m else None
 
 
+def _by_its_square(a: Term, m: Sparse, quote: Quoter) -> Iterator[Term]:
+    """With two eigenvalues, of sum s and product p, `a = (a† a + p) / s`. No pivot is divided by, so one may vanish."""
+    side = a.sort.args[0]
+    s = sum((x for (i, j), x in m.items() if i == j), ZERO) * recognised(2 / side.data)
+    if s.sign() == 1:
+        first_row = (x for (i, _), x in m.items() if i == 0)
+        p = s * m.get((0, 0), ZERO) - sum((x * x.conjugate() for x in first_row), ZERO)
+        parts = (s.inverse(), op.mult(op.adjoint(a), a)), (p * s.inverse(), op.identity(side))
+        yield combination(parts, a.sort, quote)
+
+
 def outer_products(a: Term) -> Iterator[Term]:
-    """Terms `d * (v * v†) + …` that should equal a."""
+    """Terms `d * (v * v†) + …` that may equal a."""
     if (m := _entries(a)) is None or flipped(m) != m:
         return
     side, quote = a.sort.args[0].data, Quoter([a])
@@ -72,6 +83,8 @@ def outer_products(a: Term) -> Iterator[Term]:
         if factors is not None:
             vectors = [(d, _vector(column, side, quote)) for d, column in factors]
             yield combination(((d, op.mult(v, op.adjoint(v))) for d, v in vectors), a.sort, quote)
+    if has_parameters:
+        yield from _by_its_square(a, m, quote)
 
 
 def negative_directions(a: Term) -> Iterator[Term]:

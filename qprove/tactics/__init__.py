@@ -23,7 +23,6 @@ from qprove.tactics import (
 _MODULES = (
     intros,
     induction,
-    inequalities,
     choices,
     apply,
     connectives,
@@ -33,6 +32,7 @@ _MODULES = (
     unfold,
     naming,
     decide,
+    inequalities,
     auto,
     dirac,
     paper,

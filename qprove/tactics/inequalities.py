@@ -1,5 +1,8 @@
 """Nonlinear arithmetic on a goal, once its amplitudes, traces and definitions are reduced to numbers."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
 from qprove.arith import linear, nonlinear
 from qprove.arith.squares import MAX_WORK
 from qprove.circuits import is_long
@@ -9,6 +12,7 @@ from qprove.engine.goals import Goal, Outcome, solved
 from qprove.kernel import COMPLEX, PROP, REAL, Term, Theorem, app, op, subterms
 from qprove.normalise.decide import Normaliser
 from qprove.normalise.hypotheses import has_unknown_matrix
+from qprove.sums.lemmas import Lemmas, Missing
 from qprove.syntax import prelude
 from qprove.syntax.errors import ProverError
 from qprove.syntax.scope import Scope
@@ -25,7 +29,7 @@ STEPS = 12_000  # to reduce one amplitude
 def _in_numbers(scope: Scope, p: Term) -> Theorem | None:
     def opened(part: Term) -> Theorem | None:
         is_definition = part.sort in (REAL, PROP) and not part.op.name.startswith(prelude.module("Families"))
-        return unfolding(part) if is_definition else None
+        return unfolding(part) if is_definition and part.op.name != prelude.NORM else None
 
     def reduced(part: Term) -> Theorem | None:
         is_fixed = part.op is op.trace and not has_unknown_matrix(part) and not is_long(part)
@@ -36,11 +40,22 @@ def _in_numbers(scope: Scope, p: Term) -> Theorem | None:
     return then(step, everywhere(opened)(result(step, p)))  # A reduced amplitude is written with cos and sin.
 
 
+def _signs(scope: Scope, statements: Sequence[Term]) -> Iterator[Theorem]:
+    """That their norms, and their inner products of a vector or a matrix with itself, are not negative."""
+    for part in dict.fromkeys(part for p in statements for part in subterms(p) if part.free <= p.free):
+        with suppress(Missing):
+            if part.op.name == prelude.NORM:
+                yield Lemmas(scope)("norm_nonneg", A=part.args[-1])
+            elif part.op is op.trace and (a := part.args[0]).op is op.mult and a.args[0] is op.adjoint(a.args[1]):
+                yield Lemmas(scope)("trace_gram_nonneg", A=a.args[1])
+
+
 def by_nonlinear_arithmetic(scope: Scope, p: Term, facts: list[Theorem], work: int = MAX_WORK) -> Theorem | None:
     step = _in_numbers(scope, p)
     claim = result(step, p)
     known = [eq_mp(_in_numbers(scope, f.conclusion), f) if nonlinear.is_arithmetic(f.conclusion) else f for f in facts]
-    found = nonlinear.prove(claim, known, work)
+    compared = [claim, *filter(nonlinear.is_arithmetic, (fact.conclusion for fact in known))]
+    found = nonlinear.prove(claim, [*known, *_signs(scope, compared)], work)
     return found and eq_mp_rev(step, found)
 
 
@@ -52,6 +67,7 @@ def by_comparing(scope: Scope, p: Term, facts: list[Theorem]) -> Theorem | None:
         part.sort in (REAL, COMPLEX) and part.op is not op.real_of_nat and not part.args and part.free for part in parts
     )
     is_real = is_real or any(part.op in (app, op.trace, op.modulus, op.sqrt, op.div, op.inv) for part in parts)
+    is_real = is_real or any(part.op.name == prelude.NORM for part in parts)
     if not (has_order and is_real and nonlinear.is_arithmetic(p)):
         return None
 
@@ -72,8 +88,9 @@ def nra(call: Call) -> Outcome:
     """`nra`
 
     Nonlinear arithmetic on real and complex numbers. Beyond what `lra` does, it multiplies hypotheses together and
-    looks for sums of squares of low degree. It knows `Re`, `Im`, `Cmod`, `√`, division, and the bounds and signs of
-    `sin` and `cos`. The search is in floating point, and the kernel checks the exact certificate that comes of it.
+    looks for sums of squares of low degree. It knows `Re`, `Im`, `Cmod`, `√`, division, the bounds and signs of `sin`
+    and `cos`, and that `norm A` and `Re ⟨v∣v⟩` are not negative. The search is in floating point, and the kernel checks
+    the exact certificate that comes of it.
 
     Fails when it finds no certificate, which may be because the degree is high or the unknowns are many.
 

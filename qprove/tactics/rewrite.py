@@ -239,6 +239,12 @@ def _repeatedly(once: Callable[[Goal], Outcome], goal: Goal, at: Node) -> Outcom
     return repeat(round_, goal, at)
 
 
+def _is_done(equation: Equation, p: Term) -> bool:
+    """`∏ i < 0, A i` is read as `I p`, so a lemma about it has lost its A, and finds its work already done."""
+    is_computed = equation.left is equation.right and not set(equation.schema.unknowns) <= equation.left.free
+    return is_computed and any(equation.matches([*subterms(p)]))
+
+
 def _run_rule(call: Call, rule: Node, goal: Goal) -> Outcome:
     cited, number = rule[-1], rule.find("NUMBER")
     optional = cited.kind == "optional_rule" or rule.find("any_times") is not None
@@ -254,6 +260,8 @@ def _run_rule(call: Call, rule: Node, goal: Goal) -> Outcome:
         for place in targets:
 
             def once(current: Goal, place: Place = place) -> Outcome:
+                if _is_done(equation, statement_at(current, place)):
+                    return unchanged(current)
                 return rewrite_once(call.on(current), equation, place, occurrences(call), _by(call))
 
             def perhaps(current: Goal) -> Outcome:
@@ -283,6 +291,7 @@ def rewrite(call: Call) -> Outcome:
 
     If no other instance is found, it goes under `∑`, `∏`, `⨂` and `fun`. A premise that mentions the index becomes
     `forall i, i < n -> …`, and the tactic after `by` has `i < n` as a hypothesis. In a lemma, `f i` matches any term.
+    A big operator with the bound 0 is read as its value, so a lemma such as `Mprod_empty` succeeds and changes nothing.
 
     Fails when nothing matches, and then shows the nearest subterm and what differs.
 

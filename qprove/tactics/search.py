@@ -58,7 +58,7 @@ class Search:
     def prove(self, p: Term, facts: list[Theorem]) -> Theorem | None:
         claim = p.args[0] if is_negation(p) else p
         if claim.op.name == PSD:
-            found = by_positivity(self._scope, self._plainly, p, facts)
+            found = by_positivity(self._scope, self._with_signs, p, facts)
             # Unfolded, it is an inequality about a vector's entries, which is of use only if they are few.
             is_small = claim.args[0].op is kernel.NUMERAL and claim.args[0].data <= 2
             return found or (self._plainly(p, facts) if is_small or claim is not p else None)
@@ -77,6 +77,10 @@ class Search:
         else:
             found = self._compound(p, facts) if claim is p else self._denied(claim, facts)
         return found or next((fact for fact in facts if alike(fact.conclusion, p)), None)
+
+    def _with_signs(self, p: Term, facts: list[Theorem]) -> Theorem | None:
+        """The sign of a weight, such as `0 <= /d`, may take nonlinear arithmetic."""
+        return self._plainly(p, facts) or (self._by_comparing(p, facts) if p.op is op.at_most else None)
 
     def _by_comparing(self, p: Term, facts: list[Theorem]) -> Theorem | None:
         return None if self._is_brief else by_comparing(self._scope, p, facts)
