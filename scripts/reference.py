@@ -34,6 +34,8 @@ SECTIONS = {
     "decide": "Automation",
     "inequalities": "Automation",
     "auto": "Automation",
+    "Loops": "Circuits of any width",
+    "ProductStates": "Circuits of any width",
     "QuantumLib": "QuantumLib's names",
 }
 OTHERS = "Other tactics"
