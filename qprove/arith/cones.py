@@ -74,7 +74,7 @@ def centre(blocks: Sequence[Array]) -> list[Array] | None:
         if (gap := x @ s / order) < 1e-13:
             break
         try:
-            xs, inverses = stacks(x), [np.linalg.inv(part) for part in stacks(s)]
+            xs, inverses = stacks(x), [np.linalg.inv(part).astype(np.float64) for part in stacks(s)]
             images = flat([p @ row @ q for p, row, q in zip(xs, rows, inverses, strict=True)])
             dy = np.linalg.solve(a @ images.T, b - aim * gap * (a @ flat(inverses)))
             dx, ds = aim * gap * flat(inverses) - x + dy @ images, -dy @ a

@@ -130,9 +130,10 @@ def _of_angle(t: Term, facts: Sequence[Theorem]) -> Iterator[Theorem]:
     """The signs of its sine and cosine, where the facts place it within a half turn."""
     for quarters in range(-3, 4):
         s = (op.add if quarters >= 0 else op.sub)(t, op.mul(literal(Fraction(abs(quarters), 2)), op.PI))
-        for order, lemma in ((op.less, lambda: kernel.LAWS["sin_gt_0"]), (op.at_most, _sine_not_negative)):
+        for order in (op.less, op.at_most):
             if (low := linear.prove(order(REAL_0, s), facts)) and (high := linear.prove(order(s, op.PI), facts)):
-                yield applied(at(lemma(), s=s), low, high)
+                lemma = kernel.LAWS["sin_gt_0"] if order is op.less else _sine_not_negative()
+                yield applied(at(lemma, s=s), low, high)
                 break
 
 

@@ -150,7 +150,7 @@ class _Problem:
         for source, weight, root, _ in squares:
             bound = reduce(strict_product, products[source // 2].factors or [positive(literal(1))])
             if root != {0: 1}:
-                value = sum((scaled(c, basis[i][1]) for i, c in root.items()), ZERO)
+                value = sum((scaled(root[i], m) for i, (_, m) in enumerate(basis) if i in root), ZERO)
                 bound = product(bound, square(ring.quote.real(value)))
             weights[bound] = weights.get(bound, 0) + weight
             add_to(total, weight, ring.coordinates(evaluate(bound.size)))

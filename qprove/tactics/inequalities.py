@@ -21,7 +21,6 @@ from qprove.tactics.decide import linearly
 from qprove.tactics.introduction import introduce_all
 from qprove.tactics.termwise import about_sums
 
-
 _ORDERED = (op.less, op.at_most, op.modulus, op.sqrt)
 STEPS = 12_000  # to reduce one amplitude
 
