@@ -28,7 +28,21 @@ def load_ipython_extension(shell: object) -> None:
 
 
 if TYPE_CHECKING:
-    from qprove.api import Goal, Lemma, ProofError, Report, Session, Term, check_file, check_string, equiv, from_sympy, prove, tensor, term
+    from qprove.api import (
+        Goal,
+        Lemma,
+        ProofError,
+        Report,
+        Session,
+        Term,
+        check_file,
+        check_string,
+        equiv,
+        from_sympy,
+        prove,
+        tensor,
+        term,
+    )
 else:
 
     def __getattr__(name: str) -> object:

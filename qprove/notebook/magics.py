@@ -24,6 +24,16 @@ class CellError(ProofError):
         return [views.printable(str(self))]
 
 
+class NotProved(CellError):
+    """No sentence is at fault, so it has no place to show."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(Problem(Place(1, 1), "tactic", message))
+
+    def __str__(self) -> str:
+        return self.message
+
+
 class _Helped(Exception):
     pass
 
@@ -78,10 +88,6 @@ def _show(blocks: list[views.Block], **how: Any) -> None:
     display(views.bundle(blocks), raw=True, **how)
 
 
-def _failure(message: str) -> CellError:
-    return CellError(Problem(Place(1, 1), "tactic", message))
-
-
 class Magics:
     def __init__(self, shell: Any) -> None:
         self._shell, self._notebook = shell, Notebook(self._update)
@@ -122,7 +128,7 @@ class Magics:
         if cell.run and cell.run.problem:
             raise CellError(cell.run.problem)
         if cell.run and not cell.passes:
-            raise _failure(f"Not proved: {', '.join(cell.run.assumed)}. To let that pass, write --allow-assumed.")
+            raise NotProved(f"Not proved: {', '.join(cell.run.assumed)}. To let that pass, write --allow-assumed.")
         return None
 
     def _enter(self, cell: Cell) -> None:
@@ -198,7 +204,7 @@ class Magics:
         if attempt := state_of(session).attempt:
             faults.append(f"  The proof of {attempt.name} is never ended.")
         if faults:
-            raise _failure("\n".join(["The notebook does not pass.", *faults]))
+            raise NotProved("\n".join(["The notebook does not pass.", *faults]))
         statuses = [lemma.status for lemma in session.lemmas.values()]
         counts = f"{statuses.count('proved')} proved, {statuses.count('assumed')} assumed"
         _show([views.Block(f"Every cell passes: {counts}.", f"✓ Every cell passes: {counts}.")])
