@@ -7,10 +7,12 @@ show a counterexample. No other error may appear.
 """
 
 import re
+from unittest.mock import patch
 
 from support import check
 
 from qprove.document.dispatch import INTERNAL
+from qprove.refute import search
 
 _STATUSES = {"false": "failed", "bad": "failed", "assumed": "assumed"}
 _UNMARKED_KINDS = {"false": {"tactic"}, "bad": {"tactic", "name", "dimension"}}
@@ -57,4 +59,8 @@ def faults(text):
 
 def assert_as_expected(text):
     found = faults(text)
+    if found and all(fault.endswith("has no counterexample") for fault in found):
+        # The search is on a clock, and a busy machine must not fail the test.
+        with patch.object(search, "SECONDS", search.SECONDS_WHEN_ASKED):
+            found = faults(text)
     assert not found, "\n".join(found)

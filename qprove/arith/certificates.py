@@ -24,7 +24,7 @@ ONE = Fraction(1)
 
 
 class Block(NamedTuple):
-    """The bound numbered `source`, times any square of a combination of `basis`. `entries` has the products by pairs."""
+    """The bound numbered `source`, times the square of any combination of `basis`. `entries` has the products."""
 
     source: int
     strict: bool

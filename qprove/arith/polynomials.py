@@ -45,7 +45,7 @@ def _angles(phase: Scalar | None) -> Iterator[tuple[Scalar, Fraction]]:
 
 
 class Ring:
-    """The real `unknowns` of some terms with their degrees, their `atoms`, and their positive irrational `constants`."""
+    """The real `unknowns` of some terms with their degrees, their `atoms`, and the positive irrational `constants`."""
 
     def __init__(self, terms: list[Term]) -> None:
         self.quote, self._numbers = Quoter(terms), dict[Hashable, int]()
@@ -98,7 +98,7 @@ class Ring:
 
     def monomials(self, degree: int, limit: int) -> list[tuple[int, Scalar]] | None:
         """Each with its degree, the lowest first. A constant is a factor at most once."""
-        found = {c: 0 for c in (ONE, *self.constants)}
+        found = dict.fromkeys((ONE, *self.constants), 0)
         for x, weight in self.unknowns.items():
             for m, d in [*found.items()]:
                 for k in range(1, (degree - d) // weight + 1):
