@@ -1,0 +1,92 @@
+// Runs `qprove lsp` as the settings describe it, and asks it for goals.
+
+import { execFile } from "node:child_process";
+import * as os from "node:os";
+import * as path from "node:path";
+import { promisify } from "node:util";
+import * as vscode from "vscode";
+import { LanguageClient, State } from "vscode-languageclient/node";
+
+export interface Goals {
+  goals: { variables: string[]; hypotheses: string[]; target: string }[];
+  messages: string[];
+}
+
+const DOCUMENTS = ["file", "untitled"].map((scheme) => ({ scheme, language: "qprove" }));
+
+export function isChecked(document: vscode.TextDocument): boolean {
+  return vscode.languages.match(DOCUMENTS, document) > 0;
+}
+
+export class Server {
+  private readonly output = vscode.window.createOutputChannel("qprove");
+  private readonly changed = new vscode.EventEmitter<void>();
+  private client?: LanguageClient;
+  private turn = Promise.resolve();
+  private status = "Starting qprove…";
+
+  /** Fires when the server has started, stopped or failed to start. */
+  readonly onDidChange = this.changed.event;
+
+  /** Restarts take turns, so that two in quick succession leave one process. */
+  restart(): Promise<void> {
+    return (this.turn = this.turn.then(() => this.stop()).then(() => this.start()));
+  }
+
+  async stop(): Promise<void> {
+    const client = this.client;
+    this.client = undefined;
+    await client?.dispose().catch((error) => this.output.appendLine(String(error)));
+  }
+
+  async goals(editor: vscode.TextEditor, token: vscode.CancellationToken): Promise<Goals> {
+    if (this.client?.state !== State.Running) throw new Error(this.status);
+    const place = this.client.code2ProtocolConverter.asTextDocumentPositionParams(
+      editor.document,
+      editor.selection.active,
+    );
+    return this.client.sendRequest("qprove/goals", place, token);
+  }
+
+  private async start(): Promise<void> {
+    const settings = vscode.workspace.getConfiguration("qprove");
+    const cwd = vscode.workspace.workspaceFolders?.[0]?.uri.fsPath;
+    const command = located(settings.get("path") || "qprove", cwd);
+    const args = ["lsp", ...settings.get<string[]>("flags", [])];
+    try {
+      // With no input the server ends at once. A wrong path or flag is then one message, and not a series of crashes.
+      const trial = promisify(execFile)(command, [...args, "--help"], { cwd });
+      trial.child.stdin?.end();
+      await trial;
+      this.client = new LanguageClient(
+        "qprove",
+        { command, args, options: { cwd } },
+        { documentSelector: DOCUMENTS, outputChannel: this.output },
+      );
+      this.status = "qprove is not running. Use the command “qprove: Restart the Server”.";
+      this.client.onDidChangeState(() => this.changed.fire());
+      await this.client.start();
+    } catch (error) {
+      this.output.appendLine(`${command}: ${error}`);
+      this.status =
+        (error as NodeJS.ErrnoException).code === "ENOENT"
+          ? "The qprove command was not found. Install it with “pip install .” in its clone, or set qprove.path."
+          : "“qprove lsp” did not start. Check qprove.path and qprove.flags. The log has the reason.";
+      void this.offerHelp();
+    }
+    this.changed.fire();
+  }
+
+  // A notification makes links of Markdown, so what the user or the process wrote goes to the log instead.
+  private async offerHelp(): Promise<void> {
+    const choice = await vscode.window.showErrorMessage(this.status, "Open Settings", "Show Log");
+    if (choice === "Open Settings") await vscode.commands.executeCommand("workbench.action.openSettings", "qprove.");
+    if (choice === "Show Log") this.output.show();
+  }
+}
+
+/** A bare name is left for the PATH. */
+function located(command: string, folder = os.homedir()): string {
+  if (path.basename(command) === command) return command;
+  return path.resolve(folder, command.replace(/^~(?=[\\/])/, () => os.homedir()));
+}
