@@ -54,10 +54,7 @@ export class Server {
     const command = located(settings.get("path") || "qprove", cwd);
     const args = ["lsp", ...settings.get<string[]>("flags", [])];
     try {
-      // With no input the server ends at once. A wrong path or flag is then one message, and not a series of crashes.
-      const trial = promisify(execFile)(command, [...args, "--help"], { cwd });
-      trial.child.stdin?.end();
-      await trial;
+      await tryOut(command, args, cwd);
       this.client = new LanguageClient(
         "qprove",
         { command, args, options: { cwd } },
@@ -83,6 +80,14 @@ export class Server {
     if (choice === "Open Settings") await vscode.commands.executeCommand("workbench.action.openSettings", "qprove.");
     if (choice === "Show Log") this.output.show();
   }
+}
+
+/** Makes a wrong path or flag one message, where the client would report a series of crashes. */
+async function tryOut(command: string, args: string[], cwd?: string): Promise<void> {
+  const trial = promisify(execFile)(command, args, { cwd });
+  trial.child.stdin?.end();
+  // With no input, a working server ends at once with the protocol's code for an end without a shutdown.
+  await trial.catch((error) => (error.code === 1 ? undefined : Promise.reject(error)));
 }
 
 /** A bare name is left for the PATH. */
