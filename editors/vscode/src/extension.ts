@@ -9,7 +9,16 @@ let server: Server | undefined;
 export function activate(context: vscode.ExtensionContext): void {
   const running = (server = new Server());
   const panel = new GoalsPanel(running, vscode.Uri.joinPath(context.extensionUri, "media"));
-  const refresh = () => panel.refresh();
+  let isAwake = false;
+  // Any Markdown file activates the extension, but nothing runs or opens until there is something to check.
+  const refresh = () => {
+    if (!isAwake && vscode.window.visibleTextEditors.some(({ document }) => isChecked(document))) {
+      isAwake = true;
+      void running.restart();
+      if (vscode.workspace.getConfiguration("qprove").get("openGoals")) panel.show();
+    }
+    panel.refresh();
+  };
   context.subscriptions.push(
     panel,
     running.onDidChange(refresh),
@@ -18,15 +27,16 @@ export function activate(context: vscode.ExtensionContext): void {
     vscode.window.onDidChangeActiveTextEditor(refresh),
     vscode.window.onDidChangeTextEditorSelection(({ textEditor }) => isChecked(textEditor.document) && refresh()),
     vscode.workspace.onDidChangeTextDocument(({ document }) => isChecked(document) && refresh()),
+    vscode.workspace.onDidOpenTextDocument(refresh),
     vscode.workspace.onDidCloseTextDocument(refresh),
     // A counterexample, or a change to a required theory, arrives with no move of the cursor.
     vscode.languages.onDidChangeDiagnostics(refresh),
     vscode.workspace.onDidChangeConfiguration((change) => {
-      if (["qprove.path", "qprove.flags"].some((name) => change.affectsConfiguration(name))) void running.restart();
+      const isNewCommand = ["qprove.path", "qprove.flags"].some((name) => change.affectsConfiguration(name));
+      if (isAwake && isNewCommand) void running.restart();
     }),
   );
-  void running.restart();
-  if (vscode.workspace.getConfiguration("qprove").get("openGoals")) panel.show();
+  refresh();
 }
 
 export async function deactivate(): Promise<void> {

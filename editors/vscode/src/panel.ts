@@ -50,7 +50,7 @@ export class GoalsPanel {
 
   private async ask(): Promise<void> {
     const editor = this.editor;
-    if (!editor || editor.document.isClosed) return this.post({ notice: "Put the cursor in a .qv file." });
+    if (!editor || editor.document.isClosed) return this.post({ notice: "Put the cursor in a .qv file, or in a qprove block of Markdown." });
     const { token } = (this.request = new vscode.CancellationTokenSource());
     const { line, character } = editor.selection.active;
     const place = `${path.basename(editor.document.fileName)}:${line + 1}:${character + 1}`;

@@ -5,18 +5,32 @@ import * as os from "node:os";
 import * as path from "node:path";
 import { promisify } from "node:util";
 import * as vscode from "vscode";
-import { LanguageClient, State } from "vscode-languageclient/node";
+import { LanguageClient, Middleware, State } from "vscode-languageclient/node";
 
 export interface Goals {
   goals: { variables: string[]; hypotheses: string[]; target: string }[];
   messages: string[];
 }
 
-const DOCUMENTS = ["file", "untitled"].map((scheme) => ({ scheme, language: "qprove" }));
+const DOCUMENTS = [
+  { scheme: "file", language: "qprove" },
+  { scheme: "untitled", language: "qprove" },
+  { scheme: "file", language: "markdown", pattern: "**/*.{md,markdown,qmd}" },
+];
+const FENCE = /^[ \t>]*(```|~~~).*\bqprove\b/im;
 
+/** Markdown needs a `qprove` block, since one with `coq` blocks alone may be meant for Coq. */
 export function isChecked(document: vscode.TextDocument): boolean {
-  return vscode.languages.match(DOCUMENTS, document) > 0;
+  if (!vscode.languages.match(DOCUMENTS, document)) return false;
+  return document.languageId === "qprove" || FENCE.test(document.getText());
 }
+
+const middleware: Middleware = {
+  handleDiagnostics(uri, diagnostics, next) {
+    const document = vscode.workspace.textDocuments.find((open) => open.uri.toString() === uri.toString());
+    next(uri, document && !isChecked(document) ? [] : diagnostics);
+  },
+};
 
 export class Server {
   private readonly output = vscode.window.createOutputChannel("qprove");
@@ -58,7 +72,7 @@ export class Server {
       this.client = new LanguageClient(
         "qprove",
         { command, args, options: { cwd } },
-        { documentSelector: DOCUMENTS, outputChannel: this.output },
+        { documentSelector: DOCUMENTS, outputChannel: this.output, middleware },
       );
       this.status = "qprove is not running. Use the command “qprove: Restart the Server”.";
       this.client.onDidChangeState(() => this.changed.fire());
