@@ -23,7 +23,9 @@ def test_the_highlighted_keywords_are_the_grammars():
     grammar = (ROOT / "qprove" / "syntax" / "grammar.lark").read_text(encoding="utf-8")
     lists = (re.search(r"\(([A-Za-z|]+)\)", RULES[rule]["match"])[1] for rule in KEYWORD_RULES)
     highlighted = sorted(word for words in lists for word in words.split("|"))
-    assert highlighted == sorted(set(re.findall(r'"([A-Za-z]+)"', grammar))), "Edit editors/vscode/syntaxes/qprove.json."
+    assert highlighted == sorted(set(re.findall(r'"([A-Za-z]+)"', grammar))), (
+        "Edit editors/vscode/syntaxes/qprove.json."
+    )
 
 
 @pytest.mark.parametrize("name", ["Lemmas", "my_Qed", "in'", "fun2", "ψin"])
