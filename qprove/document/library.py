@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
 
 from qprove.commands import definitions, sections
 from qprove.document.dispatch import execute
@@ -86,7 +87,8 @@ class Library:
         self, settings: Settings | None = None, sources: Sources | None = None, lender: Library | None = None
     ) -> None:
         self.settings, self.sources, self._lender = settings or Settings(), sources or Sources(), lender
-        self._modules: dict[str, Module] = {}
+        #: By key. An old version of a theory stays only while a state, or another theory, still has it.
+        self._exports: WeakValueDictionary[str, Scope] = WeakValueDictionary()
         self._loaded: dict[Path, _Loaded] = {}
         self._loading: list[Path] = []
         self._reads = self._unrecorded = Reads()
@@ -184,13 +186,14 @@ class Library:
         self._loading = [*chain, here]
         try:
             with self.recording() as reads:
-                module = self._read(path)
+                name, exported, warnings = self._read(path)
         finally:
             self._loading = outer
         key = digest(ascii([path.stem, str(path.resolve()), reads.trail]).encode())
-        return _Loaded(self._modules.setdefault(key, module), key, reads)
+        return _Loaded(_module(name, self._exports.setdefault(key, exported), warnings), key, reads)
 
-    def _read(self, path: Path) -> Module:
+    def _read(self, path: Path) -> tuple[str, Scope, tuple[str, ...]]:
+        """The name of the module, its exports and its warnings."""
         try:
             # A shipped theory is loaded once and for all, so no buffer stands for it.
             text = self._reads.text(Sources() if is_shipped(path) else self.sources, path)
@@ -200,7 +203,7 @@ class Library:
         if is_shipped(path):
             outline = list(_outline(text))
             if not any(word in _EAGER_WORDS for _, word, _ in outline):
-                return _module(state.module, sections.exports(_indexed(state, outline)))
+                return state.module, sections.exports(_indexed(state, outline)), ()
         errors: list[Note] = []
         for step in fold(Step(state), pieces(text)):
             state = step.state
@@ -212,7 +215,7 @@ class Library:
             f"{shown(path.name)} has {plural(len(errors), 'error')}, the first on line {line}."
             for line in (first.placed(Lines(text)).line for first in errors[:1])
         ]
-        return _module(state.module, sections.exports(state), tuple(warnings))
+        return state.module, sections.exports(state), tuple(warnings)
 
 
 class _InLibrary(ProverError):

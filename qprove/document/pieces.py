@@ -22,8 +22,7 @@ class Piece(NamedTuple):
         return self.lead.rstrip().endswith(UNFINISHED) and self.sentence.text in ("Admitted.", "Abort.")
 
 
-def pieces(text: str, origin: Path | None = None) -> Iterator[Piece]:
-    position = 0
-    for sentence in split(text):
+def pieces(text: str, origin: Path | None = None, position: int = 0) -> Iterator[Piece]:
+    for sentence in split(text, position):
         yield Piece(sentence, text[position : sentence.start], origin)
         position = sentence.end

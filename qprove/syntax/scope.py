@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, Generic, Literal, TypeVar
 
@@ -11,6 +13,25 @@ from qprove.kernel import Constant, Term
 T = TypeVar("T")
 Space = Literal["term", "fact", "tactic", "hints", "module", "format", "registers"]
 Key = tuple[Space, str]
+EVERY_NAME = "*"
+_asked: ContextVar[set[Key] | None] = ContextVar("asked", default=None)
+
+
+@contextmanager
+def noting_names() -> Iterator[set[Key]]:
+    """The names that are sought meanwhile in any scope, found or not. A listing of a space is its `EVERY_NAME`."""
+    asked: set[Key] = set()
+    outer = _asked.set(asked)
+    try:
+        yield asked
+    finally:
+        _asked.reset(outer)
+
+
+def _noted(space: Space, name: str) -> Key:
+    if (asked := _asked.get()) is not None:
+        asked.add((space, name))
+    return space, name
 
 
 class Lazy(Generic[T]):
@@ -48,7 +69,7 @@ class Symbol:
 class Scope:
     """A stack of dictionaries whose sizes at least double on the way down, so adding a name copies little."""
 
-    __slots__ = ("_layers",)
+    __slots__ = ("__weakref__", "_layers")
 
     def __init__(self, layers: tuple[Mapping[Key, Lazy[Any]], ...] = ()) -> None:
         self._layers = layers
@@ -61,10 +82,11 @@ class Scope:
 
     def holds(self, space: Space, name: str) -> bool:
         """Without looking into the modules."""
-        return any((space, name) in layer for layer in self._layers)
+        key = _noted(space, name)
+        return any(key in layer for layer in self._layers)
 
     def entry(self, space: Space, name: str) -> Lazy[Any] | None:
-        key = (space, name)
+        key = _noted(space, name)
         for layer in self._layers:
             if key in layer:
                 return layer[key]
@@ -80,4 +102,5 @@ class Scope:
         return {key: entry for layer in reversed(self._layers) for key, entry in layer.items()}
 
     def names(self, space: Space) -> Iterator[str]:
+        _noted(space, EVERY_NAME)
         return (name for kind, name in self.entries() if kind == space and "." not in name)

@@ -1,0 +1,163 @@
+"""The handlers. Each runs on the event loop, and leaves to the worker all that needs a term."""
+
+import asyncio
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any, BinaryIO, TypeVar
+
+from lsprotocol import types
+from pygls.exceptions import JsonRpcInvalidParams
+from pygls.lsp.server import LanguageServer
+from pygls.uris import to_fs_path
+
+from qprove import __version__
+from qprove.lsp.checks import Check
+from qprove.lsp.diagnostics import diagnostics
+from qprove.lsp.documents import Document, Documents
+from qprove.lsp.goals import goals_at
+from qprove.lsp.text import Text
+from qprove.state.settings import Settings
+from qprove.syntax.errors import ProverError
+
+T = TypeVar("T")
+#: In seconds: how long a request waits for one sentence, how often it looks, and how often the disk is looked at.
+PATIENCE, GLANCE, TICK = 2.0, 0.005, 0.3
+_HANDLERS: list[tuple[str, Any, Callable[..., Any]]] = []
+
+
+class Server(LanguageServer):
+    def __init__(self, settings: Settings) -> None:
+        super().__init__("qprove", __version__)
+        self.documents = Documents(settings, lambda document: self._soon(partial(self.publish, document)))
+        self.published: dict[str, list[types.Diagnostic]] = {}
+        self.is_shut_down = False
+        self._loop: asyncio.AbstractEventLoop | None = None
+        for method, options, handler in _HANDLERS:
+            self.feature(method, options)(handler)
+
+    def _soon(self, work: Callable[[], None]) -> None:
+        if self._loop and not self._loop.is_closed():
+            self._loop.call_soon_threadsafe(work)
+
+    def tick(self, slow: tuple[Check, ...] = ()) -> None:
+        """Looks at the disk, and shows what has been found by each check that was running at the last tick too."""
+        if not self.is_shut_down:
+            self._loop, documents = asyncio.get_running_loop(), self.documents.all()
+            self._loop.call_later(TICK, self.tick, tuple(d.check for d in documents if not d.check.is_finished))
+            self.documents.look_at_disk()
+            for document in documents:
+                if document.check in slow and not document.check.is_finished:
+                    self.publish(document, only_news=True)
+
+    def publish(self, document: Document, only_news: bool = False) -> None:
+        uri, check = document.uri, document.check
+        if self.is_shut_down or self.documents.get(uri) is not document or not (check.is_finished or only_news):
+            return
+        found = diagnostics(check, document.findings)
+        if not only_news or found != self.published.get(uri, []):
+            self.published[uri] = found
+            self.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, found, check.version))
+
+    async def reach(self, document: Document, position: types.Position | None) -> tuple[Check, int]:
+        """Waits until the check has passed the position (or has ended), or is held up by one sentence."""
+        while self.documents.get(document.uri) is document:
+            check = document.check
+            offset = check.text.offset(position) if position else len(check.text.source)
+            if check.is_finished or (check.steps and check.index_at(offset) + 1 < len(check.steps)):
+                return check, offset
+            self.documents.hurry(document)
+            if check.steps and self.documents.seconds_on_this_sentence > PATIENCE:
+                return check, offset
+            await asyncio.sleep(GLANCE)
+        raise asyncio.CancelledError
+
+    async def answer(self, params: Any, question: Callable[[Document, Check, int], T]) -> T | None:
+        """None for a document that is not open, and for an answer too large to work out."""
+        if (document := self.documents.get(params.text_document.uri)) is None:
+            return None
+        check, offset = await self.reach(document, getattr(params, "position", None))
+        try:
+            return await asyncio.wrap_future(self.documents.scheduler.ask(partial(question, document, check, offset)))
+        except ProverError:
+            return None
+
+
+def _on(method: str, options: object = None) -> Callable[[Callable[..., T]], Callable[..., T]]:
+    def register(handler: Callable[..., T]) -> Callable[..., T]:
+        _HANDLERS.append((method, options, handler))
+        return handler
+
+    return register
+
+
+@_on(types.INITIALIZE)
+def _initialize(ls: Server, _: types.InitializeParams) -> None:
+    ls.tick()
+
+
+@_on(types.SHUTDOWN)
+def _shutdown(ls: Server, _: None) -> None:
+    ls.is_shut_down = True
+    ls.documents.scheduler.stop()
+
+
+@_on(types.TEXT_DOCUMENT_DID_OPEN)
+def _open(ls: Server, params: types.DidOpenTextDocumentParams) -> None:
+    item = params.text_document
+    path = to_fs_path(item.uri) if item.uri.startswith("file:") else None
+    text = Text(item.text, types.PositionEncodingKind(ls.workspace.position_encoding).value)
+    ls.documents.put(item.uri, Path(path) if path else None, text, item.version)
+
+
+@_on(types.TEXT_DOCUMENT_DID_CHANGE)
+def _change(ls: Server, params: types.DidChangeTextDocumentParams) -> None:
+    if document := ls.documents.get(params.text_document.uri):
+        text = document.check.text
+        for change in params.content_changes:
+            text = text.edited(change)
+        ls.documents.put(document.uri, document.check.path, text, params.text_document.version)
+
+
+@_on(types.TEXT_DOCUMENT_DID_CLOSE)
+def _close(ls: Server, params: types.DidCloseTextDocumentParams) -> None:
+    ls.documents.close(params.text_document.uri)
+    ls.published.pop(params.text_document.uri, None)
+    ls.text_document_publish_diagnostics(types.PublishDiagnosticsParams(params.text_document.uri, []))
+
+
+@_on(types.TEXT_DOCUMENT_DID_SAVE)
+def _save(ls: Server, _: types.DidSaveTextDocumentParams) -> None:
+    ls.documents.recheck_users()
+
+
+@_on(types.WORKSPACE_DID_CHANGE_WATCHED_FILES)
+def _files_changed(ls: Server, _: types.DidChangeWatchedFilesParams) -> None:
+    ls.documents.recheck_users()
+
+
+@_on("qprove/goals")
+async def _goals(ls: Server, params: Any) -> dict[str, Any]:
+    def question(document: Document, check: Check, offset: int) -> dict[str, Any]:
+        running = document.draft.in_hand if document.draft and not check.is_finished else None
+        is_held_up = running and running.end <= offset and check.index_at(offset) + 1 == len(check.steps)
+        return goals_at(check, offset, document.findings, running.start if running and is_held_up else None)
+
+    try:
+        uri, position = params.textDocument.uri, types.Position(params.position.line, params.position.character)
+    except (AttributeError, TypeError, ValueError):
+        raise JsonRpcInvalidParams("qprove/goals takes a textDocument with a uri, and a position.") from None
+    place = types.TextDocumentPositionParams(types.TextDocumentIdentifier(uri), position)
+    why = "The goals are too large to show." if ls.documents.get(uri) else "This document is not open."
+    return await ls.answer(place, question) or {"goals": [], "messages": [why]}
+
+
+def serve(settings: Settings, requests: BinaryIO, replies: BinaryIO) -> int:
+    """Until the editor says to exit, or goes away. The exit code is the protocol's: 0 only after a shutdown."""
+    server = Server(settings)
+    try:
+        server.start_io(requests, replies)
+    finally:
+        server.documents.scheduler.stop()
+    return 0 if server.is_shut_down else 1
