@@ -122,6 +122,12 @@ def _parser() -> argparse.ArgumentParser:
     repl.add_argument("--ascii", action="store_true", help="print as one would type")
     repl.add_argument("--recover", action="store_true", help="start from the latest work that was never saved")
     _add_settings(repl)
+
+    lsp = commands.add_parser(
+        "lsp", help="serve an editor", description="Speak the Language Server Protocol on standard input and output."
+    )
+    lsp.add_argument("--stdio", action="store_true", help="changes nothing; some editors pass it")
+    _add_settings(lsp)
     return parser
 
 

@@ -22,6 +22,8 @@ from qprove.state.sources import Reads
 from qprove.state.state import State
 from qprove.syntax.tree import Node
 
+_CIRCUITS = (".qasm", ".inc")
+
 
 class Document:
     def __init__(self, uri: str, check: Check) -> None:
@@ -59,6 +61,8 @@ class Documents:
     def put(self, uri: str, path: Path | None, text: Text, version: int) -> None:
         """Opens a document, or gives it a new text."""
         check = Check(text, path, version)
+        if path and path.suffix in _CIRCUITS:  # Its buffer serves the theories that read it, and has no sentences.
+            check.is_finished = True
         document = self._open.get(uri) or Document(uri, check)
         if path and not is_shipped(path):
             self.library.sources.put(path, text.source)

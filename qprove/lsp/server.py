@@ -1,7 +1,6 @@
 """The handlers. Each runs on the event loop, and leaves to the worker all that needs a term."""
 
 import asyncio
-import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -78,6 +77,8 @@ class Server(LanguageServer):
         if (document := self.documents.get(params.text_document.uri)) is None:
             return None
         check, offset = await self.reach(document, getattr(params, "position", None))
+        if not check.steps:
+            return None
         try:
             return await asyncio.wrap_future(self.documents.scheduler.ask(partial(question, document, check, offset)))
         except ProverError:
