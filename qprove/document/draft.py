@@ -43,9 +43,8 @@ class Draft:
         self._kept: list[_Kept] = []
         #: Steps that an edit has cut off, by their situation, the earliest last.
         self._loose: dict[tuple[object, ...], list[_Kept]] = {}
-        #: The kept steps, up to this count, are those of this text.
-        self._text, self._count = "", 0
-        self._turn = object()  # of the latest check, since an earlier one may still go on
+        #: The text of the latest check, and its pieces as far as that came.
+        self._split: tuple[str, list[Piece]] = "", []
 
     def check(self, text: str) -> Iterator[Step]:
         """Every step of the text, as `fold` gives them. A check that is cancelled or dropped loses no step."""
@@ -53,25 +52,24 @@ class Draft:
 
     def check_with_reads(self, text: str) -> Iterator[tuple[Step, Reads]]:
         """Each step with the files that it depends on."""
-        step = self.first
-        self._turn = turn = object()
-        for index, piece in enumerate(self._pieces(text)):
+        step, earlier, seen = self.first, self._split, list[Piece]()
+        self._split = text, seen
+        for index, piece in enumerate(self._pieces(text, *earlier)):
             kept = self._kept[index] if index < len(self._kept) else None
             if kept is None or kept.previous is not step or not self._still_holds(kept, piece):
                 kept = on_deep_stack(partial(self._replace, index, step, piece))
-            self._text, self._count = text, index + 1 if self._turn is turn else 0
+            seen.append(kept.piece)
             step = kept.step
             yield step, kept.reads
         if not (step.sentence and step.sentence.fault == "comment"):  # What a comment hides for now will be back.
             self._loose.clear()
         yield on_deep_stack(partial(finish, step)), Reads()
 
-    def _pieces(self, text: str) -> Iterator[Piece]:
+    def _pieces(self, text: str, old: str, known: list[Piece]) -> Iterator[Piece]:
         """To split a long text again would be most of the cost of an edit at its end."""
         if is_markdown(self._path):
             yield from pieces_of(text, self._path)
             return
-        known, old = [kept.piece for kept in self._kept[: self._count]], self._text
         count = bisect_left(known, True, key=lambda piece: not text.startswith(old[: piece.sentence.end + 1]))
         # Where a sentence ends can depend on what follows, unless a full stop and a blank end it.
         while count and not _is_closed(known[count - 1].sentence, old):
@@ -90,7 +88,6 @@ class Draft:
         for cut in reversed(self._kept[index:]):
             self._loose.setdefault(_situation(cut.previous, cut.piece), []).append(cut)
         del self._kept[index:]
-        self._count = min(self._count, index)
         if (stop := spent()) is not None:
             raise stop
         kept = self._reused(previous, piece) or self._run(previous, piece)
