@@ -72,7 +72,7 @@ Keep     Save  Load  Show Script  Recover  Back  Reset  Quit
 Help takes any of these, or a tactic. Help tactics lists the tactics.
 Tab completes a name, and turns \\otimes, \\dagger or \\psi into its symbol."""
 
-_TACTICALS = {
+TACTICALS = {
     "try": "try t runs t, and does nothing if t fails.",
     "repeat": "repeat t runs t on the goal and on what it leaves, until it fails or changes nothing.",
     "do": "do n t runs t n times.",
@@ -98,13 +98,13 @@ def help_(state: State, node: Node) -> Reply:
     elif name in COMMANDS:
         text = "\n".join(COMMANDS[name])
     elif name == "tactics":
-        text = ", ".join([*(entry.names[0] for entry in reference.entries(state.scope)), *_TACTICALS])
+        text = ", ".join([*(entry.names[0] for entry in reference.entries(state.scope)), *TACTICALS])
     elif entry := reference.entry(state.scope, name):
         example = f"Example:\n{textwrap.indent(entry.example, '  ')}" if entry.example else ""
         prose = [" ".join(part.split()) for part in (entry.usage, entry.description, entry.failure)]
         text = "\n\n".join(filter(None, [*prose, example])).replace("`", "")
-    elif name in _TACTICALS:
-        text = _TACTICALS[name]
+    elif name in TACTICALS:
+        text = TACTICALS[name]
     elif any(state.scope.entry(space, name) for space in ("term", "fact", "tactic")):
         return queries.about(state, node)
     else:

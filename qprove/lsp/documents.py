@@ -66,7 +66,7 @@ class Documents:
         document = self._open.get(uri) or Document(uri, check)
         if path and not is_shipped(path):
             self.library.sources.put(path, text.source)
-        document.check = check
+        document.check, document.wanted = check, None
         self._put_first(document)
         if not self._is_running_part_of(document):
             self._interrupt()

@@ -2,22 +2,31 @@
 
 import asyncio
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO, TypeVar
 
 from lsprotocol import types
+from pygls.capabilities import get_capability
 from pygls.exceptions import JsonRpcInvalidParams
 from pygls.lsp.server import LanguageServer
 from pygls.uris import to_fs_path
 
 from qprove import __version__
+from qprove.commands.vocabulary import meaning
+from qprove.document.steps import Note
+from qprove.lsp import actions, completion
 from qprove.lsp.checks import Check
+from qprove.lsp.definitions import definition
 from qprove.lsp.diagnostics import diagnostics
 from qprove.lsp.documents import Document, Documents
 from qprove.lsp.goals import goals_at
+from qprove.lsp.hover import hover
+from qprove.lsp.outline import flattened, outline
 from qprove.lsp.text import Text
 from qprove.state.settings import Settings
+from qprove.state.state import State
 from qprove.syntax.errors import ProverError
 
 T = TypeVar("T")
@@ -32,6 +41,7 @@ class Server(LanguageServer):
         self.documents = Documents(settings, lambda document: self._soon(partial(self.publish, document)))
         self.published: dict[str, list[types.Diagnostic]] = {}
         self.is_shut_down = False
+        self.completed_in: State | None = None  # where the latest list of completions was made
         self._loop: asyncio.AbstractEventLoop | None = None
         for method, options, handler in _HANDLERS:
             self.feature(method, options)(handler)
@@ -71,6 +81,17 @@ class Server(LanguageServer):
                 return check, offset
             await asyncio.sleep(GLANCE)
         raise asyncio.CancelledError
+
+    async def suggest(self, document: Document, note: Note) -> None:
+        """Waits for the tactics that may mend a failure, unless the text changes or the check is held up."""
+        check = document.check
+        if document.suggested is None or document.suggested[0] is not note:
+            document.wanted = note
+            self.documents.scheduler.wake()
+        while document.wanted is note and document.check is check and self.documents.get(document.uri) is document:
+            if self.documents.seconds_on_this_sentence > PATIENCE:
+                return
+            await asyncio.sleep(GLANCE)
 
     async def answer(self, params: Any, question: Callable[[Document, Check, int], T]) -> T | None:
         """None for a document that is not open, and for an answer too large to work out."""
@@ -152,6 +173,60 @@ async def _goals(ls: Server, params: Any) -> dict[str, Any]:
     place = types.TextDocumentPositionParams(types.TextDocumentIdentifier(uri), position)
     why = "The goals are too large to show." if ls.documents.get(uri) else "This document is not open."
     return await ls.answer(place, question) or {"goals": [], "messages": [why]}
+
+
+@_on(types.TEXT_DOCUMENT_HOVER)
+async def _hover(ls: Server, params: types.HoverParams) -> types.Hover | None:
+    return await ls.answer(params, lambda _, check, offset: hover(check, offset))
+
+
+@_on(types.TEXT_DOCUMENT_DEFINITION)
+async def _definition(ls: Server, params: types.DefinitionParams) -> types.Location | None:
+    return await ls.answer(params, partial(definition, ls.documents.library.sources))
+
+
+@_on(types.TEXT_DOCUMENT_COMPLETION, types.CompletionOptions(trigger_characters=["\\"], resolve_provider=True))
+async def _completion(ls: Server, params: types.CompletionParams) -> types.CompletionList | None:
+    def question(_: Document, check: Check, offset: int) -> types.CompletionList:
+        ls.completed_in = check.state_at(offset)
+        return types.CompletionList(is_incomplete=False, items=completion.names(check, offset))
+
+    # Symbols need no state, so they do not wait for the check.
+    check = (document := ls.documents.get(params.text_document.uri)) and document.check
+    if check and (found := completion.symbols(check, check.text.offset(params.position))) is not None:
+        return types.CompletionList(is_incomplete=False, items=found)
+    return await ls.answer(params, question)
+
+
+@_on(types.COMPLETION_ITEM_RESOLVE)
+async def _resolve(ls: Server, item: types.CompletionItem) -> types.CompletionItem:
+    if item.detail is None and ls.completed_in:
+        with suppress(ProverError):
+            answer = ls.documents.scheduler.ask(partial(meaning, ls.completed_in, item.label))
+            item.detail = await asyncio.wrap_future(answer)
+    return item
+
+
+@_on(types.TEXT_DOCUMENT_DOCUMENT_SYMBOL)
+def _outline(
+    ls: Server, params: types.DocumentSymbolParams
+) -> list[types.DocumentSymbol] | list[types.SymbolInformation] | None:
+    if (document := ls.documents.get(params.text_document.uri)) is None:
+        return None
+    symbols, nesting = outline(document.check), "text_document.document_symbol.hierarchical_document_symbol_support"
+    return symbols if get_capability(ls.client_capabilities, nesting) else flattened(symbols, document.uri)
+
+
+@_on(types.TEXT_DOCUMENT_CODE_ACTION, types.CodeActionOptions(code_action_kinds=[types.CodeActionKind.QuickFix]))
+async def _actions(ls: Server, params: types.CodeActionParams) -> list[types.CodeAction] | None:
+    if (document := ls.documents.get(params.text_document.uri)) is None:
+        return None
+    check, end = await ls.reach(document, params.range.end)
+    span = check.text.offset(params.range.start), end
+    # An editor asks at each move of the cursor. The search for tactics takes seconds, so it waits for a person to ask.
+    if params.context.trigger_kind != types.CodeActionTriggerKind.Automatic and (note := actions.stuck(check, *span)):
+        await ls.suggest(document, note)
+    return actions.actions(document, check, *span) if document.check is check else None
 
 
 def serve(settings: Settings, requests: BinaryIO, replies: BinaryIO) -> int:
