@@ -8,6 +8,9 @@ from lsprotocol import types
 from pytest_lsp import ClientServerConfig
 
 
+WAIT = 12
+
+
 class Editor:
     def __init__(self, client, folder):
         self.client, self.folder, self._versions = client, folder, {}
@@ -40,14 +43,15 @@ class Editor:
 
     async def diagnostics(self, condition, name="Main.qv"):
         """Waits for diagnostics that meet the condition."""
-        async with asyncio.timeout(50):
+        async with asyncio.timeout(WAIT):
             while (found := self.client.diagnostics.get(self.uri(name))) is None or not condition(list(found)):
                 await asyncio.sleep(0.01)
         return list(found)
 
     async def ask(self, method, line, character, name="Main.qv"):
-        params = types.TextDocumentPositionParams(self.document(name), types.Position(line, character))
-        return await asyncio.wait_for(self.client.protocol.send_request_async(method, params), 50)
+        kind = types.METHOD_TO_TYPES[method][2] if method in types.METHOD_TO_TYPES else types.TextDocumentPositionParams
+        params = kind(self.document(name), types.Position(line, character))
+        return await asyncio.wait_for(self.client.protocol.send_request_async(method, params), WAIT)
 
 
 @pytest_asyncio.fixture
@@ -69,7 +73,7 @@ async def start(tmp_path):
 
     yield started
     for client in clients:
-        await asyncio.wait_for(client.shutdown_session(), 50)
+        await asyncio.wait_for(client.shutdown_session(), WAIT)
         await client.stop()
         assert client._server.returncode == 0
 
