@@ -15,7 +15,7 @@ from qprove.syntax.tree import Node
 from qprove.tactics import reference
 
 MAX_CODE = 2_000
-_ESCAPES = {symbol: name for name, symbol in SYMBOLS.items() if not symbol.isascii()}
+_ESCAPES = {symbol: name for name, symbol in reversed(SYMBOLS.items()) if not symbol.isascii()}
 _SYMBOL = re.compile(f"[{''.join(_ESCAPES)}]")
 
 

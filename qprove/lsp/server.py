@@ -13,7 +13,6 @@ from pygls.exceptions import JsonRpcInvalidParams
 from pygls.lsp.server import LanguageServer
 from pygls.uris import to_fs_path
 
-from qprove import __version__
 from qprove.commands.vocabulary import meaning
 from qprove.document.steps import Note
 from qprove.lsp import actions, completion
@@ -36,8 +35,8 @@ _HANDLERS: list[tuple[str, Any, Callable[..., Any]]] = []
 
 
 class Server(LanguageServer):
-    def __init__(self, settings: Settings) -> None:
-        super().__init__("qprove", __version__)
+    def __init__(self, settings: Settings, version: str) -> None:
+        super().__init__("qprove", version)
         self.documents = Documents(settings, lambda document: self._soon(partial(self.publish, document)))
         self.published: dict[str, list[types.Diagnostic]] = {}
         self.is_shut_down = False
@@ -229,9 +228,9 @@ async def _actions(ls: Server, params: types.CodeActionParams) -> list[types.Cod
     return actions.actions(document, check, *span) if document.check is check else None
 
 
-def serve(settings: Settings, requests: BinaryIO, replies: BinaryIO) -> int:
+def serve(settings: Settings, version: str, requests: BinaryIO, replies: BinaryIO) -> int:
     """Until the editor says to exit, or goes away. The exit code is the protocol's: 0 only after a shutdown."""
-    server = Server(settings)
+    server = Server(settings, version)
     try:
         server.start_io(requests, replies)
     finally:

@@ -7,7 +7,6 @@ import pytest_asyncio
 from lsprotocol import types
 from pytest_lsp import ClientServerConfig
 
-
 WAIT = 12
 
 
