@@ -39,7 +39,8 @@ def moved(step: Step, old: Step, new: Step, sentence: Sentence, asked: Collectio
 
     lemma = step.lemma and OpenLemma(step.lemma.name, heading, step.lemma.seconds, step.lemma.has_failed)
     ended = tuple(each._replace(heading=heading) for each in step.ended)
-    return Step(state, lemma, new.sections, sentence, *map(shifted, (step.errors, step.warnings, step.messages)), ended)
+    errors, warnings, messages = map(shifted, (step.errors, step.warnings, step.messages))
+    return Step(state, lemma, new.sections, sentence, errors, warnings, messages, ended)
 
 
 def _stands_alone(step: Step, previous: Step, sentence: Sentence) -> bool:

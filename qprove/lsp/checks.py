@@ -1,5 +1,6 @@
 """What is known so far of one version of a document."""
 
+import sys
 from bisect import bisect_right
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -46,6 +47,6 @@ class Check:
         return [step.state for step in self.steps[index : index + 2]]
 
 
-def _end(step: Step) -> float:
+def _end(step: Step) -> int:
     sentence = step.sentence
-    return float("inf") if sentence is None else sentence.end + (sentence.fault in ("end", "stop"))
+    return sys.maxsize if sentence is None else sentence.end + (sentence.fault in ("end", "stop"))

@@ -1,16 +1,16 @@
 """The handlers. Each runs on the event loop, and leaves to the worker all that needs a term."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO, TypeVar
 
 from lsprotocol import types
-from pygls.capabilities import get_capability
 from pygls.exceptions import JsonRpcInvalidParams
 from pygls.lsp.server import LanguageServer
+from pygls.protocol import LanguageServerProtocol, lsp_method
 from pygls.uris import to_fs_path
 
 from qprove.commands.vocabulary import meaning
@@ -34,9 +34,16 @@ PATIENCE, GLANCE, TICK = 2.0, 0.005, 0.3
 _HANDLERS: list[tuple[str, Any, Callable[..., Any]]] = []
 
 
+class _Protocol(LanguageServerProtocol):
+    @lsp_method(types.TEXT_DOCUMENT_DID_CHANGE)
+    def lsp_text_document__did_change(self, params: types.DidChangeTextDocumentParams) -> Iterator[Any]:
+        """`Text` applies the edit. pygls would end lines at a form feed too, and alter the edit's range to fit."""
+        yield self.fm.features[types.TEXT_DOCUMENT_DID_CHANGE], (params,), None
+
+
 class Server(LanguageServer):
     def __init__(self, settings: Settings, version: str) -> None:
-        super().__init__("qprove", version)
+        super().__init__("qprove", version, protocol_cls=_Protocol)
         self.documents = Documents(settings, lambda document: self._soon(partial(self.publish, document)))
         self.published: dict[str, list[types.Diagnostic]] = {}
         self.is_shut_down = False
@@ -212,8 +219,9 @@ def _outline(
 ) -> list[types.DocumentSymbol] | list[types.SymbolInformation] | None:
     if (document := ls.documents.get(params.text_document.uri)) is None:
         return None
-    symbols, nesting = outline(document.check), "text_document.document_symbol.hierarchical_document_symbol_support"
-    return symbols if get_capability(ls.client_capabilities, nesting) else flattened(symbols, document.uri)
+    symbols, able = outline(document.check), ls.client_capabilities.text_document
+    takes_a_tree = able and able.document_symbol and able.document_symbol.hierarchical_document_symbol_support
+    return symbols if takes_a_tree else flattened(symbols, document.uri)
 
 
 @_on(types.TEXT_DOCUMENT_CODE_ACTION, types.CodeActionOptions(code_action_kinds=[types.CodeActionKind.QuickFix]))

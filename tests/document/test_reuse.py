@@ -76,8 +76,7 @@ def edited(ran, old, new):
 def test_a_new_proof_replays_no_other_even_of_those_that_use_it(ran):
     statuses, replayed = edited(ran, "operate_reduce.", "idtac.\n  operate_reduce.")
     assert [name for name, status in statuses.items() if status != "proved"] == ["wrong"]
-    assert replayed == ["idtac.", "operate_reduce.", "Qed.", "nope."][: len(replayed)]
-    assert len(replayed) >= 3
+    assert replayed == ["idtac.", "operate_reduce.", "Qed."]
 
 
 def test_a_lemma_that_is_now_assumed_changes_just_those_that_rest_on_it(ran):

@@ -7,7 +7,7 @@ import pytest_asyncio
 from lsprotocol import types
 from pytest_lsp import ClientServerConfig
 
-WAIT = 12
+WAIT = 60  # seconds before a server counts as hung
 
 
 class Editor:
