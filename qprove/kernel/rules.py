@@ -49,12 +49,12 @@ NOTHING: Context = frozenset()
 class Theorem:
     """The conclusion is kept in parts, `op` and `args`, since most equations are never needed as terms."""
 
-    __slots__ = ("_conclusion", "_schema", "args", "context", "op")
+    __slots__ = ("_conclusion", "_template", "args", "context", "op")
     context: Context
     op: Op
     args: tuple[Term, ...]
     _conclusion: Term | None
-    _schema: Template  # of an equation's sides, once it has been instantiated
+    _template: Template  # of the conclusion's parts, once it has been instantiated
 
     def __init__(self) -> None:
         raise KernelError("theorems are made by the rules")
@@ -158,16 +158,18 @@ def choose(existence: Theorem, y: Term, theorem: Theorem) -> Theorem:
 
 def instantiate(theorem: Theorem, values: Mapping[Term, Term]) -> Theorem:
     """Γ ⊢ p  gives  Γ[values] ⊢ p[values]"""
-    if theorem.op is op.equal and not theorem.context and theorem.args[0].sort.op is matrix:
-        if not hasattr(theorem, "_schema"):
-            theorem._schema = Template(*theorem.args)
-        if values.keys() == theorem._schema.variables and not theorem._schema.has_binder:
-            images = theorem._schema.images(values)
-            return _equation(NOTHING, images[theorem.args[0]], images[theorem.args[1]])
+    is_equation = theorem.op is op.equal
+    if not theorem.context and theorem.args and not theorem.op.binds:
+        if not hasattr(theorem, "_template"):
+            theorem._template = Template(*theorem.args)
+        if not theorem._template.has_binder and values.keys() == theorem._template.variables:
+            images = theorem._template.images(values)
+            args = [images[arg] for arg in theorem.args]
+            return _equation(NOTHING, *args) if is_equation else _theorem(NOTHING, theorem.op(*args))
     apply, context = Substitution(values).apply, theorem.context
     if context:
         context = frozenset(apply(item) if isinstance(item, Term) else item for item in context)
-    if theorem.op is op.equal:
+    if is_equation:
         return _equation(context, apply(theorem.args[0]), apply(theorem.args[1]))
     return _theorem(context, apply(theorem.conclusion))
 

@@ -77,8 +77,9 @@ class Template:
         elif term.op is VARIABLE:
             self.variables.add(term)
             self._add(term.sort)
-        elif term not in self._steps:
-            self.has_binder |= term.op.binds
+        elif term.op.binds:
+            self.has_binder = True
+        elif term not in self._steps and not self.has_binder:
             for arg in term.args:
                 self._add(arg)
             self._steps[term] = (term.op, itemgetter(*term.args), len(term.args) == 1)

@@ -6,10 +6,11 @@ from weakref import WeakKeyDictionary
 from qprove.kernel import NAT, NUMERAL, Constant, Term, Theorem, choice, family, matrix, op, subterms
 from qprove.normalise.base import OutOfSteps
 from qprove.normalise.diagrams import is_qubits
-from qprove.normalise.questions import MAX_STEPS, Asked, Question
+from qprove.normalise.questions import Asked, Question
 from qprove.syntax import prelude
 
 MAX_EXPLICIT = 32
+MAX_TERMS = 100_000  # brought to normal form, for one question
 _indexed: WeakKeyDictionary[Constant, bool] = WeakKeyDictionary()
 
 
@@ -80,7 +81,7 @@ def by_entries(question: Question) -> Theorem | None:
         Asked.NO_PHASE: relations.unrelated,
         Asked.ORDERED: relations.ordered,
     }
-    left = MAX_STEPS
+    left = MAX_TERMS
 
     def spend() -> None:
         nonlocal left

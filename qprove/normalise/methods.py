@@ -1,6 +1,6 @@
 """The methods of the normaliser, in the order in which they are tried. A new one is a file and a row here."""
 
-from qprove.normalise import by_algebra, by_contraction, by_diagrams, by_units
+from qprove.normalise import by_algebra, by_contraction, by_diagrams, by_paulis, by_units
 from qprove.normalise.questions import ByRewriting, Direct, Method, Question
 
 
@@ -14,6 +14,8 @@ def _is_wide_circuit(question: Question) -> bool:
 
 
 METHODS: list[Method] = [
+    # Two long circuits whose rotations cancel.
+    Direct(by_paulis.has_long_circuits, by_paulis.by_rotations),
     ByRewriting(by_diagrams.has_no_unknowns, by_diagrams.on_qubits, is_complete=True, is_cheapest=True),
     # Other fixed sizes, such as qutrits.
     ByRewriting(by_units.has_fixed_indices, by_units.in_units, is_complete=True, is_cheapest=True),

@@ -133,7 +133,13 @@ class Decision:
     def _bodies_equal(self, a: Term, b: Term) -> Theorem | None:
         if evaluate(a) == evaluate(b):
             return kernel.arithmetic(a, b)
-        return self.equal(a, b) if has_bits(a) or any(part.op in (lam, choice) for part in subterms(a)) else None
+        if has_bits(a):
+            return self.equal(a, b)
+        if not any(part.op in (lam, choice) for part in subterms(a)):
+            return None
+        step = self.reduction.reduced(gap := op.sub(a, b))
+        rest = result(step, gap)
+        return None if evaluate(rest) else from_difference(a, b, chain(step, kernel.arithmetic(rest, REAL_0)))
 
     def _vanishes(self, term: Term, is_first: bool = True) -> Theorem | None:
         """`term = 0`"""

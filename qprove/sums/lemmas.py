@@ -18,9 +18,9 @@ class Lemmas:
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
         self._opened: dict[str, Theorem] = {}
-        self.sum, self.entry = self._constant("Csum"), self._constant("entry")
+        self.sum, self.entry = self.constant("Csum"), self.constant("entry")
 
-    def _constant(self, name: str) -> Constant:
+    def constant(self, name: str) -> Constant:
         if (symbol := prelude.in_extensions(self.scope, "term", name)) is None:
             raise Missing(name)
         constant: Constant = symbol.constant

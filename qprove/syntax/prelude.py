@@ -26,7 +26,7 @@ EXTENSIONS = (
     "BigOperators",
     "Phases",
     "Systems",
-    "Operators",
+    "Operators", "Paulis",
     "Bits",
     "Walsh",
     "Wires",
