@@ -5,11 +5,10 @@ from dataclasses import replace
 
 from qprove import kernel
 from qprove.circuits import Circuit, Wires
-from qprove.engine.derived import chain, halves
 from qprove.evaluator.frames import PauliFrame
 from qprove.evaluator.gates import GateCompiler, inverse
 from qprove.evaluator.matrices import OutOfReach
-from qprove.kernel import Constant, KernelError, Term, Theorem, TooLarge, op, subterms
+from qprove.kernel import Constant, Term, Theorem, op, subterms
 from qprove.normalise.algebra import Algebra
 from qprove.normalise.by_diagrams import on_qubits
 from qprove.normalise.diagrams import NotQubits
@@ -80,5 +79,5 @@ def by_rotations(question: Question) -> Theorem | None:
     try:
         miter = Miter(Words(question.scope, Algebra().equality, _on_qubits(question)), _width(question))
         return (miter.phase if question.asked is Asked.PHASE else miter.equal)(*question.terms)
-    except Missing:
+    except (Missing, NotQubits):
         return None

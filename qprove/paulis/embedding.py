@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cache, reduce
 
 from qprove import kernel
-from qprove.engine.derived import chain, everywhere, join, then
+from qprove.engine.derived import chain, everywhere, join
 from qprove.engine.identities import laws
 from qprove.kernel import Constant, Term, Theorem, congruence, matrix, nat_mul, numeral, op, symmetry, variable
 from qprove.paulis.words import Words, size
@@ -12,7 +12,12 @@ from qprove.paulis.words import Words, size
 Place = tuple[Term, Term]  # the dimensions before a wire and after it
 NAT_1 = numeral(1)
 _MAPS = ("amid", "gapped", "gapped2")  # for one wire, two and three
-_OPERATIONS = {op.mult: ("mult", "AB"), op.plus: ("plus", "AB"), op.scale: ("scale", "cA"), op.adjoint: ("adjoint", "A")}
+_OPERATIONS = {
+    op.mult: ("mult", "AB"),
+    op.plus: ("plus", "AB"),
+    op.scale: ("scale", "cA"),
+    op.adjoint: ("adjoint", "A"),
+}
 
 
 def places(gaps: Sequence[Term]) -> list[Place]:
@@ -39,7 +44,8 @@ def nested(words: Words, before: Term, after: Term, inner: Term) -> Theorem:
 
 class Embedding:
     def __init__(self, words: Words) -> None:
-        self._words, self._maps = words, [words.lemma.constant(name) for name in _MAPS]
+        self._words = words
+        self._maps: list[kernel.Op] = [words.lemma.constant(name) for name in _MAPS]
         self._pushed, self._spread = cache(self._push), cache(self._spread_of_any)
         self._written_out = everywhere(self._opened)
 
@@ -74,8 +80,8 @@ class Embedding:
             parts = [self._pushed(arg) if arg.sort.op is matrix else arg for arg in step.args[1].args]
             return chain(step, congruence(inner.op, parts))
         opened = congruence(term.op, [*sizes, chain(kernel.unfold(inner))])
-        parts = [self._pushed(term.op(*sizes, arg)).args[1] if arg.sort.op is matrix else arg for arg in inner.args[1:]]
-        return chain(opened, self._pushed(opened.args[1]), symmetry(chain(kernel.unfold(inner.op(size(term), *parts)))))
+        args = [self._pushed(term.op(*sizes, arg)).args[1] if arg.sort.op is matrix else arg for arg in inner.args[1:]]
+        return chain(opened, self._pushed(opened.args[1]), symmetry(chain(kernel.unfold(inner.op(size(term), *args)))))
 
     def _letter(self, term: Term) -> Theorem:
         """A letter on one of the gate's wires is that letter on the same wire among the idle ones."""
@@ -95,7 +101,9 @@ class Embedding:
             return None
         *sizes, tensor = term.args
         given = dict(zip("dmn", sizes, strict=False))
-        return self._words.lemma(f"{_MAPS[self._maps.index(term.op)]}_kron", **given, A=tensor.args[0], B=tensor.args[1])
+        return self._words.lemma(
+            f"{_MAPS[self._maps.index(term.op)]}_kron", **given, A=tensor.args[0], B=tensor.args[1]
+        )
 
     def layer(self, layer: Term, runs: Sequence[int]) -> tuple[Theorem, Term]:
         """A layer of a circuit as its gate among these runs of idle wires, and that gate, with its wires in order."""

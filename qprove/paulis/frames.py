@@ -1,8 +1,8 @@
 """A product C of Clifford gates, with a theorem for what it makes of X and of Z on each wire.
 
 A gate leaves the theorems of the other wires true of an older C. To bring them all up to date would take a step for
-each wire at each gate. So the wires are the leaves of a tree, and a gate takes one step for a whole subtree that it does
-not touch, with an unknown matrix on it. That is handed down to the subtree's parts only when one is needed.
+each wire at each gate. So the wires are the leaves of a tree, and a gate takes one step for a whole subtree that it
+does not touch, with an unknown matrix on it. That is handed down to the subtree's parts only when one is needed.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from qprove import kernel
-from qprove.engine.derived import chain, eq_mp, then
+from qprove.engine.derived import chain, eq_mp, result, then
 from qprove.engine.identities import laws
 from qprove.engine.laws import Rule, rule
 from qprove.evaluator.angles import added, multiple
@@ -72,7 +72,8 @@ class Frame:
             here = self._words.amid(before, after, inner := _unknown(len(part)))
             outer = flat and kernel.instantiate(flat, {unknown: here})
             whole = kernel.substitute(term, {unknown: here})
-            merged = nested(self._words, *(outer.args[1] if outer else whole).args[:2], here)
+            l, r, _, _ = result(outer, whole).args
+            merged = nested(self._words, l, r, here)
             span.parts.append((here, self._span(part, inner, whole, then(outer, merged))))
         return span
 
@@ -81,12 +82,18 @@ class Frame:
     def _commuting(self, span: _Span, letter: Letter) -> Theorem:
         words, (wire, name), wires = self._words, letter, span.wires
         is_later, gate = wire >= wires.stop, words.gate(name)
-        runs = (wires.start, wire - wires.stop, self._width - 1 - wire) if is_later else (wire, wires.start - wire - 1, self._width - wires.stop)
+        runs = (
+            (wires.start, wire - wires.stop, self._width - 1 - wire)
+            if is_later
+            else (wire, wires.start - wire - 1, self._width - wires.stop)
+        )
         l, m, r = (numeral(1 << run) for run in runs)
         a, b = (span.unknown, gate) if is_later else (gate, span.unknown)
         found = words.lemma("amid_apart", l=l, m=m, r=r, A=a, B=b)
         found = found if is_later else words.mirrored(found)
-        return eq_mp(span.flat and congruence(words.commutes, [found.args[0], symmetry(span.flat), found.args[2]]), found)
+        return eq_mp(
+            span.flat and congruence(words.commutes, [found.args[0], symmetry(span.flat), found.args[2]]), found
+        )
 
     def _idle_step(self, span: _Span, gate: Term) -> Theorem:
         """`pulled_back M (L × U) = pulled_back M U`, for any U."""
@@ -106,7 +113,9 @@ class Frame:
                 values, row = {span.unknown: self._words.gate(name)}, self._rows[span.wires.start, name]
                 step, flat = kernel.instantiate(pending, values), span.flat and kernel.instantiate(span.flat, values)
                 now, before = (flat and self._words.in_pulled_back(flat, side.args[2]) for side in step.args)
-                self._rows[span.wires.start, name] = row._replace(proof=chain(now and symmetry(now), step, before, row.proof))
+                self._rows[span.wires.start, name] = row._replace(
+                    proof=chain(now and symmetry(now), step, before, row.proof)
+                )
         for here, part in span.parts:
             if pending:
                 part.pending = then(kernel.instantiate(pending, {span.unknown: here}), part.pending)
@@ -178,7 +187,9 @@ class Frame:
         self._reach(self._root, [*range(self._width)], None)
         for letter, row in self._rows.items():
             split = words.lemma("pulled_back_twice", A=self._gates.letter(letter), U=self.term, V=k)
-            self._rows[letter] = scaled(words, chain(split, words.in_pulled_back(row.proof, k)), row.power, pulled_back(row.string))
+            self._rows[letter] = scaled(
+                words, chain(split, words.in_pulled_back(row.proof, k)), row.power, pulled_back(row.string)
+            )
         self.term, self.reversible = op.mult(self.term, k), words.both_reversible(self.reversible, reversible)
 
     def as_scalar(self) -> Theorem | None:
@@ -191,7 +202,9 @@ class Frame:
             rows = ((self._rows[wire, name].proof, self._as_gate((wire, name))) for name in "XZ")
             fixed = (chain(row, laws.Mscale_1_l(row.args[1]), gate) for row, gate in rows)
             rest = found.args[1].args[1]
-            found = self._words.lemma("idle_wire", self.reversible, found, *fixed, l=before, r=after, U=self.term, D=rest)
+            found = self._words.lemma(
+                "idle_wire", self.reversible, found, *fixed, l=before, r=after, U=self.term, D=rest
+            )
         return found
 
 

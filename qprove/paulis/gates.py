@@ -6,12 +6,12 @@ from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from qprove import kernel
-from qprove.circuits import Circuit, Wires, circuit
-from qprove.engine.derived import chain, everywhere, result
+from qprove.circuits import Circuit, Wires
+from qprove.engine.derived import chain
 from qprove.engine.identities import laws
 from qprove.evaluator.angles import HALF, NONE, Angle, added, multiple
 from qprove.evaluator.gates import Gate, GateCompiler
-from qprove.kernel import NAT, Term, Theorem, congruence, nat_mul, numeral, op, symmetry, variable
+from qprove.kernel import NAT, Term, Theorem, congruence, numeral, op, symmetry, variable
 from qprove.paulis.embedding import NAT_1, Embedding, Place, places
 from qprove.paulis.words import Words, size
 
@@ -102,7 +102,9 @@ class Gates:
         runs = zip(gaps, _runs(self._width, wires), strict=True)
         return kernel.instantiate(theorem, {m: numeral(1 << run) for m, run in runs if m in theorem.conclusion.free})
 
-    def about(self, primitive: Primitive, key: Hashable, sides: Callable[[Term, list[Place]], tuple[Term, Term]]) -> Theorem:
+    def about(
+        self, primitive: Primitive, key: Hashable, sides: Callable[[Term, list[Place]], tuple[Term, Term]]
+    ) -> Theorem:
         """An equation on a primitive. `sides` states it for its own wires alone, from its term and their places."""
 
         def prove(gaps: list[Term]) -> Theorem:
@@ -134,7 +136,10 @@ class Gates:
         if inner.op in (op.mult, op.adjoint):
             return (laws.Mmult_adjoint if inner.op is op.mult else laws.adjoint_involutive)(term)
         if inner.op is op.identity:
-            return self._words.equal(term, self._registered([Turn(((0, "Z"),), NONE, NONE)]))
+            idle = self._registered([Turn(((0, "Z"),), NONE, NONE)])
+            padded = laws.Mmult_1_r(op.mult(idle, inner))
+            step = chain(symmetry(self._words.lemma("turn_idle", P=idle.args[1], W=inner)), padded)
+            return chain(laws.id_adjoint_eq(term) if is_adjoint else None, step)
         step = chain(kernel.unfold(inner))
         if isinstance(inner.op, Circuit) and inner.args:
             self._note(step.args[1], [*zip(inner.args, inner.op.wiring, strict=True)])

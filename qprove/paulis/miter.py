@@ -3,16 +3,14 @@
 from functools import cache, reduce
 
 from qprove import kernel
-from qprove.arith import linear
-from qprove.engine.derived import chain, eq_mp_rev, halves, result, then
+from qprove.engine.derived import chain, eq_mp_rev, halves, then
 from qprove.engine.identities import laws
-from qprove.evaluator.angles import NONE, added
 from qprove.kernel import Term, Theorem, congruence, numeral, op, symmetry
 from qprove.paulis.frames import Frame, quarters
 from qprove.paulis.gates import Gates, Turn
 from qprove.paulis.piles import Pile
 from qprove.paulis.rotations import Rotation, Rotations, all_commute
-from qprove.paulis.strings import String, Strings
+from qprove.paulis.strings import Strings
 from qprove.paulis.words import Words, size
 
 
@@ -59,7 +57,12 @@ class Miter:
         if (found := self.phase(a, b)) is None:
             return None
         scaled = halves(found)[1]
-        premises = self._reversible(op.adjoint(a)), words.on_qubits(op.mult(op.adjoint(start), start), op.identity(numeral(1))), same, scaled
+        premises = (
+            self._reversible(op.adjoint(a)),
+            words.on_qubits(op.mult(op.adjoint(start), start), op.identity(numeral(1))),
+            same,
+            scaled,
+        )
         return words.lemma("equal_by_column", *premises, A=a, B=b, v=start, c=scaled.args[0].args[0])
 
     def _emptied(self) -> Theorem:
@@ -83,7 +86,9 @@ class Miter:
             return symmetry(laws.Mmult_assoc(self._state))
         if self._gates.is_product(term):
             later, earlier = term.args
-            return chain(laws.Mmult_assoc(op.mult(term, state)), _after(later, self._times(earlier)), self._times(later))
+            return chain(
+                laws.Mmult_assoc(op.mult(term, state)), _after(later, self._times(earlier)), self._times(later)
+            )
         step = self._gates.opened(term)
         return chain(congruence(op.mult, [step, state]), self._times(step.args[1]))
 

@@ -93,7 +93,9 @@ class Rotations:
         self._quarter = cache(self._quarter_turn)
 
     def new(self, axis: String, a: Angle, b: Angle) -> Rotation:
-        return Rotation(self._words.turn(self._strings.term(axis), a, b), _letters(axis), next(self._numbers), axis, a, b)
+        return Rotation(
+            self._words.turn(self._strings.term(axis), a, b), _letters(axis), next(self._numbers), axis, a, b
+        )
 
     # Commuting
 
@@ -155,7 +157,9 @@ class Rotations:
         words, strings = self._words, self._strings
         term = strings.term(q)
         if all_commute(q, tree):
-            same = words.lemma("pulled_back_commuting", self.reversible(tree), self.commuting(q, tree), A=term, U=tree.term)
+            same = words.lemma(
+                "pulled_back_commuting", self.reversible(tree), self.commuting(q, tree), A=term, U=tree.term
+            )
             return Signed(0, q, with_unit(same))
         if isinstance(tree, Product):
             first, rest = self.pulled_back(q, tree.later), tree.earlier.term
@@ -169,10 +173,16 @@ class Rotations:
         step = words.lemma("pulled_back_quarter", *premises, P=p, Q=term, M=m, a=a, b=b, c=c)
         turned = tree.quarters or 0
         power, string = ((one.power - turned) & 3, one.string) if turned & 1 else (turned, q)
-        (x, y), tidied = self._quarter(*(part.args[0] for part in step.args[1].args), term.sort, power, bool(turned & 1))
+        (x, y), tidied = self._quarter(
+            *(part.args[0] for part in step.args[1].args), term.sort, power, bool(turned & 1)
+        )
         return Signed(power, string, chain(step, kernel.instantiate(tidied, {x: term, y: m})))
 
-    def _quarter_turn(self, c: Term, d: Term, sort: Term, power: int, is_odd: bool) -> tuple[tuple[Term, Term], Theorem]:
+    def _quarter_turn(
+        self, c: Term, d: Term, sort: Term, power: int, is_odd: bool
+    ) -> tuple[tuple[Term, Term], Theorem]:
         """`c .* x .+ d .* y`, where one of the two numbers is 0."""
         x, y = variable("Q", sort), variable("M", sort)
-        return (x, y), self._words.equal(op.plus(op.scale(c, x), op.scale(d, y)), op.scale(UNITS[power], y if is_odd else x))
+        return (x, y), self._words.equal(
+            op.plus(op.scale(c, x), op.scale(d, y)), op.scale(UNITS[power], y if is_odd else x)
+        )

@@ -95,7 +95,9 @@ class Strings:
     def _hermitian(self, p: String) -> Theorem:
         term = self.term(p)
         if p.is_identity or p.width == 1:
-            return self._words.on_qubits(op.adjoint(term), term) if p.width == 1 else laws.id_adjoint_eq(op.adjoint(term))
+            return (
+                self._words.on_qubits(op.adjoint(term), term) if p.width == 1 else laws.id_adjoint_eq(op.adjoint(term))
+            )
         return chain(laws.kron_adjoint(op.adjoint(term)), congruence(op.kron, [*map(self.hermitian, p.halves)]))
 
     def _diagonal(self, basis: String, p: String) -> Theorem:
@@ -116,7 +118,6 @@ class Strings:
     def as_gate(self, p: String, wire: int) -> Theorem:
         """A string with one letter is that letter amid two identities."""
         words, letter = self._words, self.term(String(1, p.x >> wire, p.z >> wire))
-        gate = words.amid(numeral(1 << wire), numeral(1 << (p.width - 1 - wire)), letter)
         if p.width == 1:
             return symmetry(padding(words, numeral(1), numeral(1), letter))
         left, right = p.halves
@@ -125,4 +126,6 @@ class Strings:
         idle = self.term(right if is_left else left)
         step = congruence(op.kron, [inner, idle] if is_left else [idle, inner])
         before, after = (numeral(1), size(idle)) if is_left else (size(idle), numeral(1))
-        return chain(step, symmetry(padding(words, before, after, inner.args[1])), nested(words, before, after, inner.args[1]))
+        return chain(
+            step, symmetry(padding(words, before, after, inner.args[1])), nested(words, before, after, inner.args[1])
+        )

@@ -36,11 +36,13 @@ def circuits(seed, width, count=24):
 
 
 def proved(asked, width, *sides):
-    terms = tuple(side if not isinstance(side, list) else term(f"circuit {width} [{'; '.join(side)}]") for side in sides)
+    terms = tuple(
+        side if not isinstance(side, list) else term(f"circuit {width} [{'; '.join(side)}]") for side in sides
+    )
     return terms, on_deep_stack(lambda: by_paulis.by_rotations(Question(asked, terms, scope(), (), None)))
 
 
-@pytest.mark.parametrize(("seed", "width"), enumerate([1, 2, 3, 5, 9, 20]))
+@pytest.mark.parametrize(("seed", "width"), [*enumerate([1, 2, 3, 5, 9, 20])])
 def test_a_rewritten_circuit_is_the_same_up_to_a_phase(seed, width):
     (a, b), theorem = proved(Asked.PHASE, width, *circuits(seed, width))
     assert not theorem.context
