@@ -22,6 +22,8 @@ THEORIES = HERE.parent.parent / "theories" / "paper"
 CASE_STUDIES = [
     THEORIES / f"{name}.qv" for name in ("Deutsch", "Simon", "Teleportation", "SecretSharing", "QFT", "Grover")
 ]
+SUMS = HERE.parent.parent / "tests" / "cases" / "sums.qv"
+ONE_LINE = "Lemma l : H × H = I_2. Proof. operate_reduce. Qed."
 Command = Sequence[str | Path]
 
 
@@ -83,7 +85,8 @@ class Bench:
             seconds = time.perf_counter() - started
             limit.cancel()
         peak = usage.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
-        if status:
+        is_refused = SUMS in command and os.waitstatus_to_exitcode(status) == 1  # It holds false statements too.
+        if status and not is_refused:
             return Figure("out of time" if seconds >= self._options.timeout else "FAILED", seconds, peak)
         verdict, own = json.loads(output.splitlines()[-1]) if isinstance(command[0], Path) else ("", seconds)
         return Figure(verdict, own, peak)
@@ -143,10 +146,31 @@ class Bench:
             self.race(f"QFT, {width} qubits", timed("equiv", *pair), "QCEC", timed("qcec", *pair))
 
     def start(self) -> None:
-        line = self._file("line.qv", "Lemma l : H × H = I_2. Proof. operate_reduce. Qed.")
+        line = self._file("line.qv", ONE_LINE)
         self.race(
             "One line, whole process", whole(line), "importing lark and rich", ["-c", "import lark, rich.console"]
         )
+
+    def sums(self) -> None:
+        line = self._file("line.qv", ONE_LINE)
+        self.race("Sums in any dimension, whole process", whole("--laws-only", SUMS), "one line", whole(line))
+
+    def laws(self) -> None:
+        """Each equivalent pair as a lemma, by the laws and by the evaluator."""
+        found = []
+        for first, second, _ in (pair for pair in self._listed() if pair[2] != "different" and not pair[3:]):
+            a, b = (json.dumps(str((self._options.folder / name).resolve())) for name in (first, second))
+            lemma = self._file("pair.qv", f"Lemma same : qasm {a} ≈ qasm {b}. Proof. dirac. Qed.")
+            ours, trusting = self.measure(timed("files", "--laws-only", lemma), timed("files", lemma))
+            self.row(f"{second}, by the laws", ours, "the evaluator", trusting)
+            found.append((ours, ours.seconds / trusting.seconds))
+        times = [figure.seconds for figure, _ in found if figure.verdict == "1 proved"]
+        line = f"By the laws: {len(times)} of {len(found)} proved, {sum(t <= 8 for t in times)} within 8 s"
+        line += f", in {min(times):.2f} to {max(times):.2f} s (median {median(times):.2f})." if times else "."
+        self.summaries.append(f"{line} That is {geometric_mean(r for _, r in found):.1f} times the evaluator's time.")
+
+    def _listed(self) -> list[list[str]]:
+        return [line.split("\t") for line in (self._options.folder / "verdicts.tsv").read_text().splitlines()]
 
     def growth(self, work: Growth) -> None:
         def command(count: int) -> Command:
@@ -161,7 +185,7 @@ class Bench:
     def pairs(self) -> None:
         folder: Path = self._options.folder
         ratios: dict[str, list[tuple[float, Figure, str]]] = {"QCEC": [], "PyZX": []}
-        listed = [line.split("\t") for line in (folder / "verdicts.tsv").read_text().splitlines()]
+        listed = self._listed()
         expected = ["different" if verdict == "different" else "equivalent" for _, _, verdict in listed]
         own = []
         for (first, second, _), truth in zip(listed, expected, strict=True):
@@ -192,6 +216,8 @@ GROUPS = {
     "ladders": ["sympy", "mqt.ddsim"],
     "fourier": ["mqt.qcec"],
     "start": [],
+    "sums": [],
+    "laws": [],
     "pairs": ["mqt.qcec", "pyzx"],
     "growth": [],
 }
@@ -199,7 +225,7 @@ GROUPS = {
 
 def chosen(only: Sequence[str] | None, has_folder: bool) -> list[str]:
     """The groups to run, with `growth` spelt out as its rows."""
-    groups = only or [group for group in GROUPS if group != "pairs" or has_folder]
+    groups = only or [group for group in GROUPS if group not in ("pairs", "laws") or has_folder]
     return list(dict.fromkeys(part for group in groups for part in (GROWTH if group == "growth" else [group])))
 
 
@@ -217,8 +243,8 @@ def main() -> None:
         parser.error("--runs must be at least 1")
     if options.folder and not (options.folder / "verdicts.tsv").is_file():
         parser.error(f"{options.folder} has no verdicts.tsv")
-    if "pairs" in (options.only or ()) and not options.folder:
-        parser.error("--only pairs needs a folder")
+    if {"pairs", "laws"} & set(options.only or ()) and not options.folder:
+        parser.error("--only pairs and --only laws need a folder")
     parts = chosen(options.only, bool(options.folder))
     peers = sorted({peer for part in parts for peer in GROUPS.get(part, ())})
     if options.print_extra:  # SymPy comes with qprove.
