@@ -123,7 +123,8 @@ class Rotations:
 
     def past(self, tree: Tree, rotation: Rotation, rest: Term) -> Theorem:
         """`tree × (rotation × rest) = rotation × (tree × rest)`"""
-        return self._words.lemma("commutes_past", self._with(tree, rotation), U=tree.term, V=rotation.term, W=rest)
+        _, p, a, b = rotation.term.args
+        return self._words.lemma("turn_past", self.commuting(rotation.axis, tree), P=p, U=tree.term, W=rest, a=a, b=b)
 
     def drawn_out(self, tree: Product, rotation: Rotation) -> tuple[Theorem | None, Tree]:
         """From the tree to `rotation × rest`, and the rest."""
