@@ -22,7 +22,6 @@ from qprove.kernel.terms import (
     Term,
     literal,
     make,
-    matrix,
     mix,
     numeral,
     poll,
