@@ -38,7 +38,9 @@ def test_two_links_that_read_the_same_are_one_theory(tmp_path, write):
     user = write("own/a.qv", "")
     (tmp_path / "own/Circuit.qv").symlink_to(shared)
     library = Library(Settings(include=(shared.parent,)))
-    assert library.require("Circuit", user) is library.require("Circuit", tmp_path / "b.qv")
+    linked, direct = (library.require("Circuit", importer).entries for importer in (user, tmp_path / "b.qv"))
+    assert linked["module", "Circuit"].get() is direct["module", "Circuit"].get()
+    assert linked["term", "G"].get().constant is direct["term", "G"].get().constant
 
 
 @pytest.mark.parametrize(
