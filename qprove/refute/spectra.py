@@ -5,8 +5,6 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import reduce
 
-import numpy as np
-
 from qprove.evaluator.decisions import mismatch
 from qprove.evaluator.matrices import OutOfReach, Sparse, flipped, times, total
 from qprove.kernel import Scalar
@@ -90,6 +88,8 @@ def _as_rational(x: float) -> Scalar | None:
 
 def _guesses(rows: list[int], m: Sparse) -> list[Scalar]:
     """The eigenvalues that look rational, or like the roots of a rational quadratic, in floating point."""
+    import numpy as np  # It is slow to load, and most runs never get here.
+
     dense = np.zeros((len(rows), len(rows)), complex)
     with suppress(Undecided, OverflowError):
         for (i, j), x in m.items():
