@@ -25,7 +25,7 @@ from qprove.syntax.errors import plural
 if TYPE_CHECKING:
     from qprove.cli.display import Display
 
-_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 
 
 def summary(reports: Sequence[FileReport], seconds: float, crosscheck: bool) -> str:
@@ -92,7 +92,7 @@ def _run(options: Namespace, reports: list[FileReport]) -> int:
         except BrokenPipeError:
             return BROKEN_PIPE
         except OSError as error:
-            code = CANNOT_WRITE if error.errno in _NO_ROOM else USAGE_ERROR
+            code = CANNOT_WRITE if error.errno in NO_ROOM else USAGE_ERROR
             return complain(f"cannot write {options.junit}: {error.strerror}", code)
     return 0 if passed else 1
 

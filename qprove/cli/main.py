@@ -117,6 +117,14 @@ def _parser() -> argparse.ArgumentParser:
     equiv.add_argument("--json", action="store_true", help="print the verdict as JSON, and nothing else")
     _add_common(equiv, "reading and deciding")
 
+    doc = commands.add_parser(
+        "doc", help="publish as web pages", description="Check theories and notes, and write them as static pages."
+    )
+    doc.add_argument("paths", metavar="PATH", nargs="+", type=Path)
+    doc.add_argument("-o", "--output", metavar="DIR", type=Path, required=True, help="the folder for the pages")
+    doc.add_argument("--allow-assumed", action="store_true", help="let assumed lemmas pass")
+    _add_settings(doc)
+
     repl = commands.add_parser("repl", help="prove interactively (the default)", description="Prove interactively.")
     repl.add_argument("file", metavar="FILE", nargs="?", type=Path, help="run this up to its first unfinished proof")
     repl.add_argument("--ascii", action="store_true", help="print as one would type")

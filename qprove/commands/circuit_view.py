@@ -1,6 +1,6 @@
 """Reads a term as a circuit: its input, its layers in the order of time, and the gates on their wires."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from qprove.circuits import Circuit, circuit
@@ -50,7 +50,12 @@ def _stated(state: State, node: Node) -> tuple[list[Term], list[Term]]:
     if not node.children and not state.goals:
         raise ProverError("syntax", "A term is needed here, since there is no goal to take one from.", node)
     term = _named(state, node) if node.children else state.goals[0].target
-    premises = list(state.goals[0].hypotheses.values()) if state.goals else []
+    return sides_of(term, state.goals[0].hypotheses.values() if state.goals else ())
+
+
+def sides_of(term: Term, hypotheses: Iterable[Term]) -> tuple[list[Term], list[Term]]:
+    """Both sides of a statement, or else the term, and the hypotheses with the statement's own premises."""
+    premises = list(hypotheses)
     while term.op in (op.forall, op.implies):
         premises += term.args[:1] if term.op is op.implies else ()
         term = term.args[1]

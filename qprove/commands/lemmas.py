@@ -109,13 +109,16 @@ def focus(state: State, mark: str) -> Reply:
     return Reply(_with_proof(state, proof))
 
 
-def _finished(state: State, theorem: Theorem, failed: bool = False) -> Reply:
-    name, statement, implicit, *_ = state.open_attempt()
+def outcome_of(name: str, theorem: Theorem, failed: bool = False) -> LemmaOutcome:
     marks = tuple(theorem.marks)
-    verdict = LemmaOutcome(
+    return LemmaOutcome(
         name, "failed" if failed else "assumed" if any(m.kind != "evaluator" for m in marks) else "proved", marks
     )
-    return Reply(_declared(state, name, theorem, statement, implicit), verdict=verdict)
+
+
+def _finished(state: State, theorem: Theorem, failed: bool = False) -> Reply:
+    name, statement, implicit, *_ = state.open_attempt()
+    return Reply(_declared(state, name, theorem, statement, implicit), verdict=outcome_of(name, theorem, failed))
 
 
 def qed(state: State, _: Node) -> Reply:

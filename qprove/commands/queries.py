@@ -7,9 +7,9 @@ from qprove.engine.derived import result
 from qprove.engine.facts import Fact
 from qprove.engine.ltac import Ltac
 from qprove.engine.patterns import Patterns, is_called, is_operator_word
-from qprove.kernel import PROP, Constant, Op, Term, op, subterms
+from qprove.kernel import PROP, Constant, Op, Term, alike, op, subterms
 from qprove.normalise.decide import Normaliser
-from qprove.state.state import Reply, State
+from qprove.state.state import Assumption, Reply, State
 from qprove.syntax.elaborator import BUILTINS, ONE_BY_ONE
 from qprove.syntax.errors import ProverError, plural, suggestion
 from qprove.syntax.printer import Printer
@@ -21,7 +21,7 @@ from qprove.tactics.exponentials import Exponentials, has_exp
 from qprove.tactics.roots import worked_out
 from qprove.tactics.search import Search
 
-_MARKS = {
+MARKS = {
     "evaluator": "the evaluator, through dirac",
     "axiom": "the axiom {}",
     "admitted": "{}, which is admitted",
@@ -106,11 +106,15 @@ def print_(state: State, node: Node) -> Reply:
     )
 
 
+def hypotheses_of(state: State, fact: Fact) -> list[Assumption]:
+    """Those of the open sections that its proof uses, under any names for their bound variables."""
+    used = fact.theorem.get().hypotheses
+    return [a for a in state.assumptions if a.is_hypothesis and any(alike(a.term, p) for p in used)]
+
+
 def _rests_on(state: State, fact: Fact) -> list[str]:
-    theorem = fact.theorem.get()
-    hypotheses = [a for a in state.assumptions if a.is_hypothesis and a.term in theorem.context]
-    marks = [_MARKS[mark.kind].format(mark.name) for mark in theorem.marks]
-    return marks + [f"the hypothesis {a.name} : {printer(state).show(a.term)}" for a in hypotheses]
+    marks = [MARKS[mark.kind].format(mark.name) for mark in fact.theorem.get().marks]
+    return marks + [f"the hypothesis {a.name} : {printer(state).show(a.term)}" for a in hypotheses_of(state, fact)]
 
 
 def assumptions(state: State, node: Node) -> Reply:

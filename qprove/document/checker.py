@@ -1,6 +1,7 @@
 """Checks a whole text: runs the fold over it, and gathers the steps into a report."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
@@ -18,7 +19,17 @@ from qprove.syntax.sentences import DEFINING_WORDS
 Progress = Callable[[float], None]  # the share of the text that is done
 
 
-def check_file(library: Library, path: Path, progress: Progress | None = None) -> FileReport:
+@dataclass
+class Record:
+    """The text that a check read, and its steps, from the one before the first sentence."""
+
+    text: str = ""
+    steps: list[Step] = field(default_factory=list)
+
+
+def check_file(
+    library: Library, path: Path, progress: Progress | None = None, record: Record | None = None
+) -> FileReport:
     """An OSError is left to the caller."""
     with library.recording() as reads:
         try:
@@ -28,7 +39,7 @@ def check_file(library: Library, path: Path, progress: Progress | None = None) -
             return FileReport(str(path), errors=[Problem.of(place, error, None)], reads=reads)
         notes = read_markdown(text) if is_markdown(path) else None
         found = notes.pieces if notes else partial(pieces, text)
-        report = _check(library.start(path), text, found(), progress, library.settings.crosscheck)[0]
+        report = _check(library.start(path), text, found(), progress, library.settings.crosscheck, record)[0]
     if notes:
         lines = Lines(text)
         report.warnings[:0] = [note.placed(lines) for note in notes.warnings]
@@ -52,11 +63,20 @@ def check_state(
 
 
 def _check(
-    state: State, text: str, found: Iterable[Piece], progress: Progress | None, crosscheck: bool
+    state: State,
+    text: str,
+    found: Iterable[Piece],
+    progress: Progress | None,
+    crosscheck: bool,
+    record: Record | None = None,
 ) -> tuple[FileReport, State]:
-    """It keeps no step, so that a long file needs little memory."""
+    """Without a record it keeps no step, so that a long file needs little memory."""
     report, lines = FileReport(str(state.path or "")), Lines(text)
+    if record:
+        record.text, record.steps = text, [Step(state)]
     for step in fold(Step(state), found):
+        if record:
+            record.steps.append(step)
         _gather(report, step, lines, explain=True, crosscheck=crosscheck)
         state = step.state
         if progress and step.sentence:

@@ -18,7 +18,7 @@ from qprove.syntax.errors import ProverError
 from qprove.syntax.sentences import ENDING_WORDS, LEMMA_WORDS, QUERY_WORDS, Sentence
 
 _ASSUMING_WORDS = {"Variable", "Variables", "Hypothesis", "Hypotheses", "Context", "Axiom"}
-_ENDS_A_PROOF = LEMMA_WORDS | _ASSUMING_WORDS | {"Section", "End"}
+ENDS_A_PROOF = LEMMA_WORDS | _ASSUMING_WORDS | {"Section", "End"}
 _DECLARATIONS = {"Definition", "Fixpoint", "Ltac", "Hint", "Require"}
 
 
@@ -42,7 +42,7 @@ def advance(previous: Step, piece: Piece) -> Step:
     """A sentence's first word only guides the recovery from an error. The state says whether a proof is open."""
     sentence = piece.sentence
     step, (word, name) = previous.before(sentence), sentence.heading()
-    if word in _ENDS_A_PROOF:
+    if word in ENDS_A_PROOF:
         step = _abandoned(step)
     if word in LEMMA_WORDS:
         step = step._replace(lemma=OpenLemma(lemmas.unnamed(step.state) if word == "Goal" else name, sentence))

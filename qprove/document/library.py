@@ -107,6 +107,11 @@ class Library:
         """All that an OpenQASM file needs."""
         return Scope(tuple(self._load(LIBRARY_FOLDERS[0] / f"{name}.qv").module.entries for name in ("Gates", "Qasm")))
 
+    def modules(self) -> Iterator[tuple[Path | None, Module]]:
+        """The laws, which have no file, and the theories loaded so far, each after those that it requires."""
+        yield None, _laws()
+        yield from ((path, loaded.module) for path, loaded in self._loaded.items())
+
     def read(self, path: Path, may_be_a_pipe: bool = False) -> str:
         return self._reads.text(self.sources, path, may_be_a_pipe)
 

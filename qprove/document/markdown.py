@@ -15,6 +15,7 @@ from qprove.syntax.sentences import Sentence, split
 if TYPE_CHECKING:
     from markdown_it.token import Token
 
+OPTIONS = {"maxNesting": 200}
 _ENDINGS = (".md", ".markdown", ".qmd")
 #: `coq` and `coq title="…"`, Pandoc's `{#name .coq}`, Quarto's `{coq}`, and MyST's `{code-block} coq`.
 _LANGUAGE = r"[ \t]*(?:\{[ \t]*|\{(?:[^}\n]*[ \t])?\.|\{code(?:-block)?\}[ \t]*)?(?:coq|qprove)(?![\w-])"
@@ -62,7 +63,7 @@ def read_markdown(text: str) -> Markdown:
     lines = text.split("\n")
     starts = list(accumulate((len(line) + 1 for line in lines), initial=0))
     code, blocks, warnings = [" " * len(line) for line in lines], list[Block](), list[Note]()
-    for token in MarkdownIt("commonmark", {"maxNesting": 200}).disable("inline").parse(text):
+    for token in MarkdownIt("commonmark", OPTIONS).disable("inline").parse(text):
         if token.map is None:
             continue
         first, content = token.map[0], token.content.removesuffix("\n").split("\n") if token.content else []

@@ -9,12 +9,13 @@ from pathlib import Path
 from lsprotocol import types
 
 from qprove.document.library import is_shipped
+from qprove.document.names import has
 from qprove.engine import identities
 from qprove.engine.calls import Primitive
 from qprove.kernel import laws
 from qprove.lsp.checks import Check
 from qprove.lsp.documents import Document
-from qprove.lsp.meanings import Meaning, has, meaning_of
+from qprove.lsp.meanings import Meaning, meaning_of
 from qprove.lsp.outline import span_of
 from qprove.lsp.text import Text
 from qprove.state.sources import LIBRARY_FOLDERS, Reads, Sources

@@ -1,14 +1,12 @@
 """Which of the things that share a name is meant at a place in the text."""
 
 import re
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
+from qprove.document.names import Where, has, order_after
 from qprove.lsp.checks import Check
 from qprove.state.state import State
 from qprove.syntax.symbols import with_letters
-
-Where = Literal["local", "term", "fact", "tactic"]
-_AT_A_TACTIC = re.compile(r"(?:^|[;{}|\[]|=>|:=|\b(?:try|repeat|by|progress|now|Help|Time|Fail|Ltac))\s*$")
 
 
 class Meaning(NamedTuple):
@@ -23,8 +21,7 @@ def meaning_of(check: Check, word: re.Match[str]) -> Meaning | None:
     if sentence and sentence.start > word.start():  # It is in a comment.
         return None
     before = check.code[sentence.start : word.start()] if sentence else ""
-    order: list[Where] = ["local", "term", "fact"]
-    order.insert(0 if _AT_A_TACTIC.search(before[-200:]) else len(order), "tactic")
+    order = order_after(before)
     states = check.states_around(word.start())
     if sentence and sentence.heading()[1] == name and len(before.split()) == 1 and before[0].isupper():
         # The sentence may declare this name. A lemma has it only from the end of its proof.
@@ -32,10 +29,3 @@ def meaning_of(check: Check, word: re.Match[str]) -> Meaning | None:
         is_lemma = states[-1].attempt and not states[0].attempt
         states = [next(ended, states[-1])] if is_lemma else states[::-1]
     return next((Meaning(name, where, s) for where in order for s in states if has(s, where, name)), None)
-
-
-def has(state: State, where: Where, name: str) -> bool:
-    if where != "local":
-        return state.scope.entry(where, name) is not None
-    goal = state.context()
-    return name in goal.variables or name in goal.hypotheses

@@ -39,7 +39,12 @@ _MOST_IN_TALL_BRACKETS = 12  # elements. Brackets that stretch allow no break be
 
 def mathml(text: str, link: Link = lambda _: None) -> str:
     """`link` gives the address of a name, if it has one. A text that is no term raises a ProverError."""
-    row = _Writer(text, link).row(parse_term(text))
+    return mathml_of(parse_term(text), text, link)
+
+
+def mathml_of(node: Node, source: str, link: Link) -> str:
+    """For any part of a sentence that was parsed from `source`."""
+    row = _Writer(source, link).row(node)
     runs = ("".join(run) for is_break, run in groupby(row, _BREAK.__eq__) if not is_break)
     return _BREAK.join(f'<math displaystyle="true">{run}</math>' for run in runs)
 
