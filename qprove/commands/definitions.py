@@ -1,7 +1,6 @@
 """The commands that add a definition, a tactic or hints."""
 
 import textwrap
-from functools import partial
 
 from qprove import kernel
 from qprove.engine.calls import Call, Closure, LtacEnvironment
@@ -62,7 +61,7 @@ def reader(state: State, node: Node) -> Call:
     return Call(Interpreter(state.scope, ""), node, LtacEnvironment(state.scope, {}), state.context())
 
 
-def _hints(state: State, node: Node) -> list[Hint]:
+def hints(state: State, node: Node) -> list[Hint]:
     call = reader(state._replace(attempt=None), node)
     named = [child for child in node if child.kind not in ("backward", "forward", "by", "solver", "databases")]
     if node.kind == "hint_unfold":
@@ -81,9 +80,7 @@ def _hints(state: State, node: Node) -> list[Hint]:
     ]
 
 
-def hint(state: State, node: Node, lazily: bool = False) -> Reply:
-    batch = Lazy(partial(_hints, state, node))
-    if not lazily:
-        batch.get()
+def hint(state: State, node: Node) -> Reply:
+    batch = Lazy.of(hints(state, node))
     names = [name.text for name in node.find("databases") or ()] or [DEFAULT]
     return Reply(state.adding({("hints", name): Lazy.of((batch,)) for name in names}))

@@ -1,13 +1,13 @@
 """Sections. Leaving one turns the variables and hypotheses that a result uses into its binders and premises."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterable, Sequence
 from functools import partial
 from typing import Any
 
 from qprove import kernel
 from qprove.engine.facts import Fact
 from qprove.engine.unlabelling import plain
-from qprove.state.state import Assumption, Entries, Reply, Section, State, with_hints
+from qprove.state.state import Assumption, Entries, Origin, Reply, Section, State, with_hints
 from qprove.syntax.elaborator import Binder, Elaborator
 from qprove.syntax.errors import ProverError
 from qprove.syntax.registers import Register, declared
@@ -64,14 +64,22 @@ def exports(state: State) -> Scope:
     while len(state.sections) > 1:
         state = left(state)
     (section,) = state.sections
-    exported: dict[Key, Lazy[Any]] = {}
-    for entries, origin, _ in section.additions():
+    return exported(
+        (_closed(entries, section, state.scope) if origin == "declared" else entries, origin)
+        for entries, origin, _ in section.additions()
+    )
+
+
+def exported(additions: Iterable[tuple[Entries, Origin]]) -> Scope:
+    """Of a theory that was only imported, just the qualified names are passed on."""
+    found: dict[Key, Lazy[Any]] = {}
+    scope = Scope((found,))
+    for entries, origin in additions:
         if origin == "imported":
-            entries = {key: entry for key, entry in entries.items() if key[0] == "module"}
-        elif origin == "declared":
-            entries = _closed(entries, section, state.scope)
-        exported |= with_hints(Scope((exported,)), entries)
-    return Scope((exported,))
+            found |= {key: entry for key, entry in entries.items() if key[0] == "module"}
+        else:
+            found |= with_hints(scope, entries)
+    return scope
 
 
 def _closed(entries: Entries, section: Section, inside: Scope) -> Entries:

@@ -1,37 +1,33 @@
 """Finds and loads theories.
 
-A user's theory is checked when it is required. The shipped ones are only indexed: a definition is elaborated, and a
-lemma's proof is replayed through the kernel, when something first needs it.
+A user's theory is checked when it is required. The shipped ones are only indexed, by `index.py`.
 """
 
 from __future__ import annotations
 
-import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
-from qprove.commands import definitions, sections
-from qprove.document.dispatch import execute
+from qprove.commands import sections
 from qprove.document.fold import fold
+from qprove.document.index import indexed
 from qprove.document.pieces import pieces
 from qprove.document.steps import Note, Step
 from qprove.engine import identities
 from qprove.engine.facts import Fact, law_as_fact
-from qprove.kernel import LAWS, Term, Theorem
+from qprove.kernel import LAWS, Term
 from qprove.state.settings import Settings
 from qprove.state.sources import LIBRARY_FOLDERS, Lines, Reads, Sources, digest, location, shown
 from qprove.state.state import Module, Section, State
 from qprove.syntax import prelude
 from qprove.syntax.elaborator import Elaborator
 from qprove.syntax.errors import ProverError, plural, suggestion, unreadable
-from qprove.syntax.parser import parse_sentence
-from qprove.syntax.scope import Key, Lazy, Scope, Space
-from qprove.syntax.sentences import ENDING_WORDS, LEMMA_WORDS, Sentence, split
+from qprove.syntax.scope import Key, Lazy, Scope
 from qprove.syntax.tree import Node
 from qprove.tactics import PRIMITIVES
 
@@ -45,10 +41,6 @@ _RESERVED = FOUNDATIONS | {prelude.module(name) for name in prelude.EXTENSIONS}
 #: Parts of Coq's own library whose counterparts are built in.
 COQ_LIBRARIES = {"Arith", "NArith", "ZArith", "Reals", "Complex", "Psatz", "Lia", "Lra", "Omega", "List", "Setoid"}
 _IMPLICIT_DIMENSIONS = ("Mmult_assoc", "kron_assoc", "kron_mixed_product", "Mmult_adjoint", "MatrixEquiv_spec")
-_LAZY_SPACES: dict[str, Space] = {"Definition": "term", "Fixpoint": "term", "Ltac": "tactic"}
-_EAGER_WORDS = {"Section", "Variable", "Variables", "Hypothesis", "Registers", "Goal"}
-_BY_PROPERTY = re.compile(r":=\s*some\b")
-_END_OF_PROOF = re.compile(rf"(?:{'|'.join(ENDING_WORDS)})\.")
 
 
 class _Loaded(NamedTuple):
@@ -76,8 +68,13 @@ def _laws() -> Module:
     return _module("Laws", Scope((entries,)))
 
 
+def _resolved(path: Path) -> Path:
+    """The library's folders are resolved already, and each start opens dozens of their files."""
+    return path if path.parent in LIBRARY_FOLDERS else path.resolve()
+
+
 def is_shipped(path: Path | None) -> bool:
-    return path is not None and path.resolve().parent in LIBRARY_FOLDERS
+    return path is not None and _resolved(path).parent in LIBRARY_FOLDERS
 
 
 class Library:
@@ -90,6 +87,7 @@ class Library:
         #: By key. An old version of a theory stays only while a state, or another theory, still has it.
         self._exports: WeakValueDictionary[str, Scope] = WeakValueDictionary()
         self._loaded: dict[Path, _Loaded] = {}
+        self._required_by_shipped: dict[str, tuple[Module, Reads]] = {}
         self._loading: list[Path] = []
         self._reads = self._unrecorded = Reads()
         self.notes: dict[str, None] = {}
@@ -168,9 +166,18 @@ class Library:
         )
         raise ProverError("name", f"There is no theory {name}.", hint=hint)
 
+    def _shipped(self, importer: Path, name: str) -> Module:
+        """A name means the same to every shipped theory, so it is sought once."""
+        if name not in self._required_by_shipped:
+            with self.recording() as reads:
+                self._required_by_shipped[name] = self.require(name, importer), reads
+        module, reads = self._required_by_shipped[name]
+        self._reads.include(reads)
+        return module
+
     def _load(self, path: Path, importer: Path | None = None) -> _Loaded:
-        shipped = is_shipped(path) and path.resolve().name == path.name
-        place = path.resolve() if shipped else path.absolute()
+        shipped = is_shipped(path) and _resolved(path).name == path.name
+        place = _resolved(path) if shipped else path.absolute()
         loaded = self._loaded.get(place)
         if shipped and self._lender:
             loaded = self._lender._loaded.get(place) or self._lender._load(place)
@@ -194,7 +201,7 @@ class Library:
                 name, exported, warnings = self._read(path)
         finally:
             self._loading = outer
-        key = digest(ascii([path.stem, str(path.resolve()), reads.trail]).encode())
+        key = digest(ascii([path.stem, str(_resolved(path)), reads.trail]).encode())
         return _Loaded(_module(name, self._exports.setdefault(key, exported), warnings), key, reads)
 
     def _read(self, path: Path) -> tuple[str, Scope, tuple[str, ...]]:
@@ -205,10 +212,8 @@ class Library:
         except OSError as error:
             raise unreadable(shown(path), error) from None
         state = self.start(path)
-        if is_shipped(path):
-            outline = list(_outline(text))
-            if not any(word in _EAGER_WORDS for _, word, _ in outline):
-                return state.module, sections.exports(_indexed(state, outline)), ()
+        if is_shipped(path) and (exported := indexed(state, text, partial(self._shipped, path))):
+            return state.module, exported, ()
         errors: list[Note] = []
         for step in fold(Step(state), pieces(text)):
             state = step.state
@@ -221,73 +226,3 @@ class Library:
             for line in (first.placed(Lines(text)).line for first in errors[:1])
         ]
         return state.module, sections.exports(state), tuple(warnings)
-
-
-class _InLibrary(ProverError):
-    """It names the theory where it arose, and not each one that was being replayed for its sake."""
-
-
-def _replayed(state: State, sentences: Iterable[Sentence]) -> State:
-    try:
-        for sentence in sentences:
-            state = execute(state, sentence).state
-    except _InLibrary:
-        raise
-    except ProverError as error:
-        message = f"In the library's {state.module.rpartition('.')[2]}: {error}"
-        raise _InLibrary("limit" if error.kind == "limit" else "file", message) from None
-    return state
-
-
-def _outline(text: str) -> Iterator[tuple[Sentence, str, str]]:
-    """The sentences outside proofs, with their first two words. Every start pays for this, so it skips the proofs."""
-    position = 0
-    while sentence := next(split(text, position), None):
-        word, name = sentence.heading()
-        yield sentence, word, name
-        ending = word in LEMMA_WORDS and _END_OF_PROOF.search(text, sentence.end)
-        position = ending.end() if ending else sentence.end
-
-
-def _proof_after(heading: Sentence) -> Iterator[Sentence]:
-    for sentence in split(heading.source, heading.end):
-        yield sentence
-        if sentence.heading()[0] in ENDING_WORDS:
-            return
-
-
-def _indexed(state: State, outline: Iterable[tuple[Sentence, str, str]]) -> State:
-    for sentence, word, name in outline:
-        if word in _LAZY_SPACES:
-            state = state.adding(
-                {(_LAZY_SPACES[word], name): Lazy(partial(_declared, state, sentence, _LAZY_SPACES[word], name))}
-            )
-            if word == "Definition" and _BY_PROPERTY.search(sentence.text):
-                lemma = definitions.specification_name(name)
-                state = state.adding({("fact", lemma): Lazy(partial(_specification, state, name))})
-        elif word in LEMMA_WORDS:
-            state = state.adding({("fact", name): Lazy(partial(_lemma, state, sentence, name))})
-        elif word == "Hint":
-            state = definitions.hint(state, parse_sentence(sentence), lazily=True).state
-        elif word == "Require":
-            state = _replayed(state, [sentence])
-    return state
-
-
-def _declared(state: State, sentence: Sentence, space: Space, name: str) -> Any:
-    return _replayed(state, [sentence]).scope.get(space, name)
-
-
-def _specification(state: State, name: str) -> Fact:
-    return definitions.specification(name, state.scope.get("term", name))
-
-
-def _lemma(state: State, heading: Sentence, name: str) -> Fact:
-    opened = _replayed(state, [heading])
-
-    def theorem() -> Theorem:
-        fact: Fact = _replayed(opened, _proof_after(heading)).scope.get("fact", name)
-        return fact.theorem.get()
-
-    attempt = opened.open_attempt()
-    return Fact(name, attempt.statement, Lazy(theorem), attempt.implicit)

@@ -17,6 +17,7 @@ from qprove.syntax.scope import Key, Lazy, Scope
 from qprove.syntax.tree import Node
 
 Entries = Mapping[Key, Lazy[Any]]
+Origin = Literal["declared", "imported", "exported"]
 
 
 class Module(NamedTuple):
@@ -42,7 +43,7 @@ class Addition(NamedTuple):
     """Names that a section has gained, and a link to those it gained before."""
 
     entries: Entries
-    origin: Literal["declared", "imported", "exported"]
+    origin: Origin
     earlier: Addition | None
 
 
@@ -126,7 +127,7 @@ class State(NamedTuple):
         """Where a query looks names up."""
         return self.goals[0] if self.goals else self.goal(PROP)
 
-    def adding(self, entries: Entries, origin: Literal["declared", "imported", "exported"] = "declared") -> State:
+    def adding(self, entries: Entries, origin: Origin = "declared") -> State:
         *outer, inner = self.sections
         visible = with_hints(self.scope, entries)
         if origin == "declared":
