@@ -13,7 +13,7 @@ from qprove.syntax.declarations import elaborate_definition
 from qprove.syntax.scope import Lazy, Symbol
 from qprove.syntax.sentences import Sentence
 from qprove.syntax.tree import Node
-from qprove.tactics.unfold import named_constant
+from qprove.tactics import unfold
 
 
 def definition(state: State, node: Node) -> Reply:
@@ -65,7 +65,7 @@ def hints(state: State, node: Node) -> list[Hint]:
     call = reader(state._replace(attempt=None), node)
     named = [child for child in node if child.kind not in ("backward", "forward", "by", "solver", "databases")]
     if node.kind == "hint_unfold":
-        return [named_constant(call, name) for name in named]
+        return [unfold.named_constant(call, name) for name in named]
     if node.kind == "hint_resolve":
         return [call.fact(name) for name in named]
     by, backward = node.find("by") or node.find("solver"), node.find("backward") is not None

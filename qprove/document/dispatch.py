@@ -23,6 +23,10 @@ OUTSIDE_PROOFS = frozenset({"lemma", "goal", "section", "end", "variables", "reg
 _YIELDING = ("Registers",)
 
 
+def _ignore(state: State, _: Node) -> Reply:
+    return Reply(state)
+
+
 def _require(state: State, node: Node) -> Reply:
     warnings: list[str] = []
     for name in node.all("NAME"):
@@ -36,42 +40,43 @@ def _require(state: State, node: Node) -> Reply:
     return Reply(state, warnings=tuple(warnings))
 
 
-_COMMANDS: dict[str, Callable[[State, Node], Reply]] = {
-    "definition": definitions.definition,
-    "fixpoint": definitions.definition,
-    "hint_rewrite": definitions.hint,
-    "hint_unfold": definitions.hint,
-    "hint_resolve": definitions.hint,
-    "lemma": lemmas.begin,
-    "goal": lemmas.begin,
-    "axiom": lemmas.axiom,
-    "proof": lemmas.proof,
-    "step": lemmas.step,
-    "qed": lemmas.qed,
-    "admitted": lemmas.admitted,
-    "abort": lemmas.abort,
-    "section": sections.open_section,
-    "end": sections.close_section,
-    "variables": sections.assume,
-    "registers": registers.declare,
-    "require": _require,
-    "export": _require,
-    "check": queries.check,
-    "print": queries.print_,
-    "assumptions": queries.assumptions,
-    "about": queries.about,
-    "search": queries.search,
-    "compute": queries.compute,
-    "show": queries.show,
-    "probabilities": explain.probabilities,
-    "explain": explain.explain,
-    "draw": draw.draw,
-    "suggest": suggest.suggest,
-    "refute": refute.refute,
-    "help": help.help_,
-    "set": queries.set_option,
-    "unset": queries.set_option,
-    "ignored": lambda state, _: Reply(state),
+#: A row is a function, so that a command's module is loaded only when the command is used.
+_COMMANDS: dict[str, Callable[[], Callable[[State, Node], Reply]]] = {
+    "definition": lambda: definitions.definition,
+    "fixpoint": lambda: definitions.definition,
+    "hint_rewrite": lambda: definitions.hint,
+    "hint_unfold": lambda: definitions.hint,
+    "hint_resolve": lambda: definitions.hint,
+    "lemma": lambda: lemmas.begin,
+    "goal": lambda: lemmas.begin,
+    "axiom": lambda: lemmas.axiom,
+    "proof": lambda: lemmas.proof,
+    "step": lambda: lemmas.step,
+    "qed": lambda: lemmas.qed,
+    "admitted": lambda: lemmas.admitted,
+    "abort": lambda: lemmas.abort,
+    "section": lambda: sections.open_section,
+    "end": lambda: sections.close_section,
+    "variables": lambda: sections.assume,
+    "registers": lambda: registers.declare,
+    "require": lambda: _require,
+    "export": lambda: _require,
+    "check": lambda: queries.check,
+    "print": lambda: queries.print_,
+    "assumptions": lambda: queries.assumptions,
+    "about": lambda: queries.about,
+    "search": lambda: queries.search,
+    "compute": lambda: queries.compute,
+    "show": lambda: queries.show,
+    "probabilities": lambda: explain.probabilities,
+    "explain": lambda: explain.explain,
+    "draw": lambda: draw.draw,
+    "suggest": lambda: suggest.suggest,
+    "refute": lambda: refute.refute,
+    "help": lambda: help.help_,
+    "set": lambda: queries.set_option,
+    "unset": lambda: queries.set_option,
+    "ignored": lambda: _ignore,
 }
 
 
@@ -148,4 +153,4 @@ def _command(state: State, node: Node, sentence: Sentence) -> Reply:
         )
     if node.kind not in _COMMANDS:
         raise ProverError("syntax", "This command works only as a whole sentence in the REPL.", node)
-    return _COMMANDS[node.kind](state, node)
+    return _COMMANDS[node.kind]()(state, node)

@@ -19,6 +19,7 @@ from qprove.document.index import indexed
 from qprove.document.pieces import pieces
 from qprove.document.steps import Note, Step
 from qprove.engine import identities
+from qprove.engine.calls import Primitive
 from qprove.engine.facts import Fact, law_as_fact
 from qprove.kernel import LAWS, Term
 from qprove.state.settings import Settings
@@ -29,7 +30,7 @@ from qprove.syntax.elaborator import Elaborator
 from qprove.syntax.errors import ProverError, plural, suggestion, unreadable
 from qprove.syntax.scope import Key, Lazy, Scope
 from qprove.syntax.tree import Node
-from qprove.tactics import PRIMITIVES
+from qprove.tactics import PRIMITIVES, primitives_in
 
 PRELUDE = ("Dirac", "Equival", "MMix")
 #: The prelude, what it is built from, and the gates of OpenQASM. Each of these starts from the laws alone.
@@ -63,8 +64,12 @@ def _laws() -> Module:
     def fact(name: str) -> Fact:
         return law_as_fact(name, identities.theorem(name), name in _IMPLICIT_DIMENSIONS)
 
+    def tactic(file: str, name: str) -> Primitive:
+        return primitives_in(file)[name]
+
     entries: dict[Key, Lazy[Any]] = {("fact", name): Lazy(partial(fact, name)) for name in (*LAWS, *identities.DERIVED)}
-    entries |= {("tactic", name): Lazy.of(tactic) for tactic in PRIMITIVES for name in tactic.names}
+    for file, names in PRIMITIVES.items():
+        entries |= {("tactic", name): Lazy(partial(tactic, file, name)) for name in names.split()}
     return _module("Laws", Scope((entries,)))
 
 

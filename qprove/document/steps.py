@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from qprove.refute.search import explain_failure
+from qprove.refute import search
 from qprove.state.reports import LemmaReport, Place, Problem
 from qprove.state.sources import Lines
 from qprove.state.state import LemmaOutcome, State
@@ -33,7 +33,7 @@ class Note(NamedTuple):
 
     def explained(self, lines: Lines) -> Problem:
         """With the search for a counterexample, which can take seconds. It gives the same at any later time."""
-        finding = explain_failure(self.failed_in) if self.failed_in and self.kind == "tactic" else None
+        finding = search.explain_failure(self.failed_in) if self.failed_in and self.kind == "tactic" else None
         return self.placed(lines).explained(*finding) if finding else self.placed(lines)
 
 

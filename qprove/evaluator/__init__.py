@@ -18,3 +18,7 @@ miters        whether a circuit is the identity, by all those
 distributions whether two circuits give the same measured outcomes
 decisions     the theorems that the kernel takes on trust
 """
+
+from qprove.runtime.loading import on_first_use
+
+__getattr__ = on_first_use(__name__, "angles decisions")

@@ -5,8 +5,6 @@ from dataclasses import replace
 
 from qprove import kernel
 from qprove.circuits import Circuit, Wires
-from qprove.evaluator.frames import PauliFrame
-from qprove.evaluator.gates import GateCompiler, inverse
 from qprove.evaluator.matrices import OutOfReach
 from qprove.kernel import Constant, Term, Theorem, op, subterms
 from qprove.normalise.algebra import Algebra
@@ -47,6 +45,9 @@ def has_long_circuits(question: Question) -> bool:
 
 def _cancels(question: Question) -> bool:
     """The evaluator's frame says, at little cost, whether a proof will be found."""
+    from qprove.evaluator.frames import PauliFrame  # Most files have no long circuit.
+    from qprove.evaluator.gates import GateCompiler, inverse
+
     gates, compiler = _gates(op.mult(op.adjoint(question.terms[0]), question.terms[1])), GateCompiler()
     if gates is None or any(len(wires) > MAX_GATE_WIRES for _, wires, _ in gates):
         return False

@@ -13,3 +13,7 @@ Read it in this order:
     expectations  an inequality between expectations or traces, as one between operators
     decide        which of these a statement calls for
 """
+
+from qprove.runtime.loading import on_first_use
+
+__getattr__ = on_first_use(__name__, "decide structure")

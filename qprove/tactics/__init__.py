@@ -1,40 +1,32 @@
 """The primitive tactics. Untrusted: a mistake here can fail a proof, but not pass one."""
 
-from qprove.engine.calls import Primitive
-from qprove.tactics import (
-    apply,
-    auto,
-    choices,
-    connectives,
-    decide,
-    dirac,
-    equality,
-    forward,
-    induction,
-    inequalities,
-    intros,
-    naming,
-    paper,
-    rewrite,
-    unfold,
-)
+from importlib import import_module
 
-#: In the order of the reference manual.
-_MODULES = (
-    intros,
-    induction,
-    choices,
-    apply,
-    connectives,
-    forward,
-    equality,
-    rewrite,
-    unfold,
-    naming,
-    decide,
-    inequalities,
-    auto,
-    dirac,
-    paper,
-)
-PRIMITIVES = [value for module in _MODULES for value in vars(module).values() if isinstance(value, Primitive)]
+from qprove.engine.calls import Primitive
+from qprove.runtime.loading import on_first_use
+
+#: The names of the primitives in each file, in the order of the reference manual. A file is loaded when one is used.
+PRIMITIVES = {
+    "intros": "intros intro revert generalize clear subst",
+    "induction": "induction destruct case",
+    "choices": "cases",
+    "apply": "apply eapply exact assumption eassumption",
+    "connectives": "split left right constructor exists exfalso",
+    "forward": "pose_proof specialize assert admit",
+    "equality": "reflexivity symmetry transitivity f_equal extensionality",
+    "rewrite": "rewrite replace autorewrite",
+    "unfold": "unfold autounfold unfold_head simpl cbn fold change",
+    "naming": "set",
+    "decide": "normalise normalise_scalars lca ring field lia lra nia omega tauto contradiction discriminate",
+    "inequalities": "nra",
+    "auto": "auto eauto trivial",
+    "dirac": "evaluate is_positivity",
+    "paper": "collect on_inner_layer",
+}
+
+__getattr__ = on_first_use(__name__, "connectives exists inequalities powers recursion reference rewrite roots unfold")
+
+
+def primitives_in(file: str) -> dict[str, Primitive]:
+    found = vars(import_module(f"{__name__}.{file}")).values()
+    return {name: value for value in found if isinstance(value, Primitive) for name in value.names}

@@ -27,11 +27,10 @@ from qprove.syntax import prelude
 from qprove.syntax.errors import ProverError
 from qprove.syntax.prelude import is_up_to_phase
 from qprove.syntax.shapes import is_negation
+from qprove.tactics import connectives, unfold
 from qprove.tactics.as_shown import or_as_shown
-from qprove.tactics.connectives import in_halves
 from qprove.tactics.introduction import introduce_all
 from qprove.tactics.relevance import with_nearest
-from qprove.tactics.unfold import convert
 
 
 def _normaliser(call: Call, goal: Goal) -> Normaliser:
@@ -104,7 +103,7 @@ def normalise(call: Call) -> Outcome:
     """
     goal = call.goal
     if call.clause("in"):
-        return convert(call, partial(reduced_sides, Normaliser(call.scope)))
+        return unfold.convert(call, partial(reduced_sides, Normaliser(call.scope)))
     normaliser = _normaliser(call, goal)
     if theorem := decide(normaliser, goal.target, goal.assumptions()):
         return solved(goal, theorem)
@@ -137,7 +136,7 @@ def normalise_scalars(call: Call) -> Outcome:
         equation = kernel.arithmetic(result(opened, term), tidy)
         return kernel.transitivity(opened, equation) if opened else equation
 
-    return convert(call, outermost(step))
+    return unfold.convert(call, outermost(step))
 
 
 def is_about_numbers(p: Term) -> bool:
@@ -167,7 +166,7 @@ def lca(call: Call) -> Outcome:
     def close(goal: Goal) -> Outcome:
         p, normaliser = goal.target, _normaliser(call, goal)
         if p.op is op.both:
-            return in_halves(call, goal).then(close)
+            return connectives.in_halves(call, goal).then(close)
         if not is_about_numbers(p):
             raise ProverError(
                 "tactic",

@@ -14,22 +14,13 @@ from qprove.engine.derived import (
 from qprove.engine.goals import Goal, Outcome, solved
 from qprove.engine.ltac import attempt
 from qprove.kernel import NUMERAL, KernelError, Term, matrix, op, subterms
-from qprove.positivity.structure import IS_STATE, LOEWNER, PSD
+from qprove.positivity import structure
 from qprove.syntax.errors import ProverError
+from qprove.tactics import powers, recursion, roots
 from qprove.tactics.bounded import in_cases
 from qprove.tactics.decide import by_linear_arithmetic
 from qprove.tactics.exponentials import with_exponentials_reduced
-from qprove.tactics.powers import openings, with_powers_reduced
-from qprove.tactics.recursion import (
-    at_small_values,
-    at_unit_amplitudes,
-    by_induction,
-    subjects,
-    with_hypothesis_used,
-    with_premises_proved,
-)
 from qprove.tactics.relevance import with_nearest
-from qprove.tactics.roots import with_roots_reduced
 from qprove.tactics.rules import Prover
 from qprove.tactics.search import Search
 
@@ -94,22 +85,22 @@ class _Plan:
 
     def _by_roots(self, goal: Goal) -> Outcome | None:
         with suppress(KernelError, ProverError):
-            for reduced in with_roots_reduced(self._call.scope, self._prover(goal), goal):
+            for reduced in roots.with_roots_reduced(self._call.scope, self._prover(goal), goal):
                 if found := _closed(reduced, partial(self._directly, depth=0)):
                     return found
         return None
 
     def _indirectly(self, goal: Goal, depth: int) -> Outcome | None:
-        numbers = subjects(goal)
+        numbers = recursion.subjects(goal)
         if self._tries < 0 or not (depth or self._is_plausible(goal, numbers)):
             return None
         scope, prove = self._call.scope, self._prover(goal)
         # A form that the kernel refuses, or a limit met on the way, is no fault in the user's goal.
         with suppress(KernelError, ProverError):
-            reduced = with_powers_reduced(scope, prove, goal)
+            reduced = powers.with_powers_reduced(scope, prove, goal)
             if found := reduced and _closed(reduced, partial(self._directly, depth=depth)):
                 return found
-        ways = product(numbers if depth < MAX_INDUCTIONS else (), openings(scope, prove, goal.target))
+        ways = product(numbers if depth < MAX_INDUCTIONS else (), powers.openings(scope, prove, goal.target))
         return next(filter(None, (self._by_induction(goal, n, first, depth + 1) for n, first in ways)), None)
 
     def _is_plausible(self, goal: Goal, numbers: list[Term]) -> bool:
@@ -117,7 +108,7 @@ class _Plan:
         if _has_general_hypothesis(goal):
             return True
         with suppress(KernelError):
-            for small in at_small_values(goal, numbers) if numbers else ():
+            for small in recursion.at_small_values(goal, numbers) if numbers else ():
                 search = Search(self._call, is_brief=True)
                 if not (search.attempt(small.target, small.assumptions()) or search.gave_up):
                     return False
@@ -146,22 +137,22 @@ class _Plan:
 
     def _by_induction(self, goal: Goal, n: Term, first: Conversion, depth: int) -> Outcome | None:
         with suppress(KernelError, ProverError):
-            outcome, name = by_induction(goal, n, first)
+            outcome, name = recursion.by_induction(goal, n, first)
             return _closed(outcome, partial(self._inductive_case, name, depth))
         return None
 
     def _inductive_case(self, name: str, depth: int, goal: Goal) -> Outcome | None:
         if name not in goal.hypotheses:
             return self.close(goal, depth)
-        outcome = with_premises_proved(goal, name, self._prover(goal.without([name])))
+        outcome = recursion.with_premises_proved(goal, name, self._prover(goal.without([name])))
         return _closed(outcome, partial(self._step, name, depth))
 
     def _step(self, name: str, depth: int, goal: Goal) -> Outcome | None:
-        for used in with_hypothesis_used(goal, name, self._prover(goal)):
+        for used in recursion.with_hypothesis_used(goal, name, self._prover(goal)):
             if found := _closed(used, partial(self.close, depth=MAX_INDUCTIONS)):
                 return found
-        depth = depth if len(subjects(goal)) > 1 else MAX_INDUCTIONS  # One number needs no second induction.
-        return _closed(at_unit_amplitudes(goal, name), partial(self.close, depth=depth))
+        depth = depth if len(recursion.subjects(goal)) > 1 else MAX_INDUCTIONS  # One number needs no second induction.
+        return _closed(recursion.at_unit_amplitudes(goal, name), partial(self.close, depth=depth))
 
 
 @primitive("evaluate", clauses="by")
@@ -207,6 +198,6 @@ def is_positivity(call: Call) -> Outcome:
         Lemma example : psd (I 2 + X).
         Proof. is_positivity. evaluate. Qed.
     """
-    if call.goal.target.op.name not in (PSD, LOEWNER, IS_STATE):
+    if call.goal.target.op.name not in (structure.PSD, structure.LOEWNER, structure.IS_STATE):
         raise ProverError("tactic", "The goal is not a psd, a ⊑ or an is_state.")
     return Outcome([call.goal], [])

@@ -14,6 +14,7 @@ from qprove.kernel import NAT, VARIABLE, Term, Theorem, assume, discharge, fits,
 from qprove.syntax.errors import ProverError, plural, suggestion
 from qprove.syntax.shapes import is_iff
 from qprove.syntax.tree import Node
+from qprove.tactics import rewrite
 from qprove.tactics.introduction import (
     Introduction,
     dependents,
@@ -23,7 +24,6 @@ from qprove.tactics.introduction import (
     introduce_all,
     introduce_named,
 )
-from qprove.tactics.rewrite import rewrite_once
 
 #: What the first binder or premise becomes, with the names suggested for what each case yields.
 Cases = tuple[Outcome, list[list[str]]]
@@ -187,7 +187,7 @@ def _use_equation(call: Call, name: str, backward: bool, goal: Goal) -> Outcome:
     p = goal.hypotheses[name]
     if p.op is op.equal and (equation := solved_for(p, p.args[backward])):
         return substitute_variable(goal, name, p.args[backward], equation)
-    rewritten = rewrite_once(call.on(goal), Equation(Fact.of(name, assume(p)), backward))
+    rewritten = rewrite.rewrite_once(call.on(goal), Equation(Fact.of(name, assume(p)), backward))
     return rewritten.then(lambda rest: refined(rest, [rest.without([name])], lambda proof: proof))
 
 

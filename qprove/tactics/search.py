@@ -15,24 +15,23 @@ from qprove.engine.derived import (
     with_new_variable,
 )
 from qprove.engine.laws import applied, law
-from qprove.evaluator.decisions import decided
+from qprove.evaluator import decisions
 from qprove.evaluator.matrices import OutOfReach
 from qprove.kernel import Term, Theorem, alike, assume, discharge, op
 from qprove.normalise.decide import Normaliser
-from qprove.positivity.decide import by_positivity
-from qprove.positivity.structure import PSD, is_about_order
-from qprove.syntax.prelude import is_up_to_phase
+from qprove.positivity import decide as positivity
+from qprove.positivity import structure
+from qprove.syntax.prelude import PSD, is_up_to_phase
 from qprove.syntax.shapes import is_negation
+from qprove.tactics import exists, inequalities
 from qprove.tactics.decide import by_linear_arithmetic, decide
-from qprove.tactics.exists import guesses
-from qprove.tactics.inequalities import by_comparing
 
 QUICK_STEPS = 12_000
 
 
 def _by_evaluator(claim: Term) -> Theorem:
     """The claim, an `=` or an `≈`, or its negation."""
-    theorem = decided(claim.args[-2], claim.args[-1], is_up_to_phase(claim))
+    theorem = decisions.decided(claim.args[-2], claim.args[-1], is_up_to_phase(claim))
     opened = unfolding(claim)
     if opened is None:
         return theorem
@@ -58,13 +57,13 @@ class Search:
     def prove(self, p: Term, facts: list[Theorem]) -> Theorem | None:
         claim = p.args[0] if is_negation(p) else p
         if claim.op.name == PSD:
-            found = by_positivity(self._scope, self._with_signs, p, facts)
+            found = positivity.by_positivity(self._scope, self._with_signs, p, facts)
             # Unfolded, it is an inequality about a vector's entries, which is of use only if they are few.
             is_small = claim.args[0].op is kernel.NUMERAL and claim.args[0].data <= 2
             return found or (self._plainly(p, facts) if is_small or claim is not p else None)
-        if p.op is op.at_most and any(is_about_order(fact.conclusion) for fact in facts):
-            return by_positivity(self._scope, self._plainly, p, facts) or self._plainly(p, facts)
-        return self._plainly(p, facts) or by_positivity(self._scope, self._plainly, p, facts)
+        if p.op is op.at_most and any(structure.is_about_order(fact.conclusion) for fact in facts):
+            return positivity.by_positivity(self._scope, self._plainly, p, facts) or self._plainly(p, facts)
+        return self._plainly(p, facts) or positivity.by_positivity(self._scope, self._plainly, p, facts)
 
     def _plainly(self, p: Term, facts: list[Theorem]) -> Theorem | None:
         claim = p.args[0] if is_negation(p) else p
@@ -83,7 +82,7 @@ class Search:
         return self._plainly(p, facts) or (self._by_comparing(p, facts) if p.op is op.at_most else None)
 
     def _by_comparing(self, p: Term, facts: list[Theorem]) -> Theorem | None:
-        return None if self._is_brief else by_comparing(self._scope, p, facts)
+        return None if self._is_brief else inequalities.by_comparing(self._scope, p, facts)
 
     def _by_absurdity(self, p: Term, facts: list[Theorem]) -> Theorem | None:
         """By linear arithmetic and logic, or because the facts contradict each other."""
@@ -130,7 +129,7 @@ class Search:
                 found = self.prove(body, facts)
                 return found and kernel.generalise(x, found)
             case op.exists, _:
-                candidates = guesses(Normaliser(self._scope, facts), p)
+                candidates = exists.guesses(Normaliser(self._scope, facts), p)
                 return next(filter(None, (self._witnessed(p, values, facts) for values in candidates)), None)
         return kernel.LAWS["True_intro"] if p is op.TRUE else None
 

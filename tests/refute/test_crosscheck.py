@@ -42,7 +42,7 @@ def test_a_false_theorem_is_caught(monkeypatch, statement):
         theorem = kernel.trust(state.attempt.statement, kernel.Mark("axiom", "fault"))
         return lemmas._finished(state, theorem)._replace(verdict=LemmaOutcome("l", "proved"))
 
-    monkeypatch.setitem(dispatch._COMMANDS, "qed", faulty_qed)
+    monkeypatch.setitem(dispatch._COMMANDS, "qed", lambda: faulty_qed)
     report = crosschecked(f"Lemma l : {statement}. Qed.")
     assert report.lemmas[0].status == "failed"
     assert "explicit matrices say that it is false" in report.errors[0].message
