@@ -1,6 +1,6 @@
 """What a user reads when the replay of a library lemma is stopped."""
 
-from qprove.document import index
+from qprove.document import index, library
 from qprove.document.checker import check_state
 from qprove.syntax.errors import ProverError
 
