@@ -11,6 +11,7 @@ from collections.abc import Callable
 
 STACK_BYTES = 255 << 20  # Windows refuses 256 MiB. Only the pages that are used take memory.
 MAX_FRAMES = 410_000  # A call by way of C takes a few hundred bytes of stack, and any other takes none.
+_SLOTS = 1 << 18  # They make a block of 4 MiB, and leave half of it for some ten thousand frames.
 _FIELDS = 20  # The counter is among the first few, at a place that differs between versions.
 
 
@@ -22,6 +23,9 @@ def deep_thread(run: Callable[[], None]) -> threading.Thread:
             counter.value = MAX_FRAMES
         run()
 
+    # CPython keeps frames in blocks of 16 KiB, and maps one and unmaps it each time a call crosses into it, which took
+    # a sixth of a long proof's time. A first frame that asks for much room gets a large block, and the rest share it.
+    deepened.__code__ = deepened.__code__.replace(co_stacksize=_SLOTS)
     thread = threading.Thread(target=deepened, name="qprove", daemon=True)
     usual = threading.stack_size(STACK_BYTES)
     try:
