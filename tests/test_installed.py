@@ -37,5 +37,6 @@ def test_an_installation_checks_a_file_and_runs_the_repl(tmp_path, source):
         return subprocess.run([tools / program, *arguments], stdout=subprocess.PIPE, check=True, **options).stdout
 
     assert "1 lemma proved" in output("qprove", "check", "a.qv")
+    assert "Wrote 1 page" in output("qprove", "doc", "a.qv", "-o", "site")
     assert "own is proved" in output("qprove", typed=PROOF)
     assert str(tmp_path) in output("python", "-c", "import qprove; qprove.prove('H * H = I'); print(qprove.__file__)")

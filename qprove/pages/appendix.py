@@ -15,6 +15,7 @@ from qprove.commands.lemmas import outcome_of
 from qprove.document.dispatch import guarded
 from qprove.document.library import is_shipped
 from qprove.engine.ltac import Ltac
+from qprove.kernel import Mark
 from qprove.pages import circuits
 from qprove.pages.addresses import APPENDIX
 from qprove.pages.circuits import Figure
@@ -64,7 +65,9 @@ def _entry(mention: Mention, linker: Linker) -> Entry:
     typesetter, meaning = Typesetter(linker, state), state.scope.get(space, name)
     if space == "fact":
         text = queries.printer(state).show(meaning.statement)
-        verdict = verdict_on(outcome_of(short, meaning.theorem.get()), state, linker, name) if path else None
+        theorem = meaning.theorem.get()
+        outcome = outcome_of(short, theorem, failed=Mark("failed", short) in theorem.marks)
+        verdict = verdict_on(outcome, state, linker, name) if path else None
         return Entry("Lemma" if path else "Law", short, anchor, (typesetter.term(text),), text, verdict=verdict)
     if space == "term":
         (text,) = queries.print_(state, Node("", (Node("NAME", (), 0, 0, name),), 0, 0)).messages

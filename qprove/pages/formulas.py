@@ -14,11 +14,13 @@ from qprove.syntax.parser import parse_sentence, parse_term
 from qprove.syntax.sentences import Sentence
 from qprove.syntax.tree import Node
 
-MAX_TYPESET, MAX_SHOWN = 3_000, 6_000
+MAX_TYPESET, MAX_SHOWN, MAX_PARSED = 3_000, 6_000, 100_000
 _WRAPPERS = ("time", "timeout", "attributed")
 
 
 def parsed(sentence: Sentence, state: State) -> Node | None:
+    if sentence.end - sentence.start > MAX_PARSED:
+        return None
     try:
         node = parse_sentence(sentence, state.has_term)
     except ProverError:

@@ -38,7 +38,7 @@ class Goals:
     def of(self, before: Step, after: Step) -> list[Part]:
         state, old, new = before.state, before.state.goals, after.state.goals
         if before.lemma and before.lemma.has_failed:
-            return [Part("This was not checked, since the proof has failed above.", [])]
+            return [Part("This was not checked, since the proof has failed above.", [])] * (after.state is state)
         if after.errors and old:
             return [self._part("It fails on", state, old[:1])]
         if after.state.attempt is None:

@@ -31,7 +31,7 @@ def _fences(tokens: Sequence[Token]) -> dict[int, int]:
 def notes(text: str, prose: Prose, cards: Cards) -> Body:
     """The check alone says which blocks are code, so a page can neither hide one of them nor add one."""
     checked, tokens = read_markdown(text), prose.parser.parse(text)
-    if any(block.line not in _fences(tokens) for block in checked.blocks):  # As after a `$$` that is never closed.
+    if {block.line for block in checked.blocks} - _fences(tokens).keys():  # As after a `$$` that is never closed.
         tokens = prose.parser.disable(list(BLOCK_EXTENSIONS)).parse(text)
     fences, parts, position = _fences(tokens), list[Card | Markup](), 0
     for line, start, end in checked.blocks:

@@ -28,8 +28,11 @@ class TeX:
     def mathml(self, tex: str, is_display: bool) -> Markup:
         """A ValueError says why it cannot be typeset."""
         source = _ALIGNED.sub(r"\1{align*}", _EQUATION.sub("", tex))
+        if (bare := re.sub(r"\\.", "", source)).count("{") != bare.count("}"):
+            raise ValueError("This formula cannot be typeset, since its braces do not match.")
         try:
-            tree = convert_to_element(f"{self._macros}{source}{{}}", display="block" if is_display else "inline")
+            # With the empty group, a formula that only defines macros is not an empty one.
+            tree = convert_to_element(f"{self._macros}{source} {{}}", display="block" if is_display else "inline")
         except Exception as error:  # Its errors have no common class.
             raise ValueError("This formula cannot be typeset.") from error
         if unknown := next((node.text for node in tree.iter("mi") if re.match(r"\\[a-zA-Z]", node.text or "")), None):
@@ -45,5 +48,7 @@ def _written(node: Element) -> str:
     attributes = {name: value for name, value in node.attrib.items() if name in _ATTRIBUTES}
     if tag == "mo" and text in _TIGHT and "fence" not in attributes:
         text, attributes = text.replace("∣", "|"), {"stretchy": "false", **attributes, "lspace": "0", "rspace": "0"}
+    if tag == "mi" and len(text) == 1 and "Α" <= text <= "Ω":  # TeX sets these upright.
+        attributes.setdefault("mathvariant", "normal")
     pairs = "".join(f' {name}="{escape(value)}"' for name, value in attributes.items())
     return f"<{tag}{pairs}>{escape(text)}{''.join([_written(child) for child in node])}</{tag}>"

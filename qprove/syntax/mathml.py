@@ -205,7 +205,7 @@ class _Writer(NamedTuple):
         for child in node:
             between = self._between(position, child.start)
             is_spaced = row and not between and node.kind != "relation" and child.start > position
-            if is_spaced:
+            if is_spaced and child.kind != "annotation":
                 between = [_GAP, _BREAK] if child.end - child.start > _SHORT_ARGUMENT else [_GAP]
             row += [*between, *self.row(child)]
             position = child.end
