@@ -1,11 +1,13 @@
 """`qprove doc` as a user runs it: exit codes, refusals, and what it leaves alone."""
 
 import os
+import re
 import subprocess
 import sys
 
 import pytest
 from shell import Shell
+from support import ROOT
 
 from qprove.pages.addresses import INDEX
 from qprove.pages.output import Folder, Refused
@@ -40,6 +42,14 @@ def test_it_exits_as_check_does_and_writes_the_page(shell, tmp_path, text, flags
     assert result.returncode == code == Shell(tmp_path, "check").run("a.qv", *flags).returncode
     assert result.stdout.endswith("Wrote 1 page. Open new/site/index.html\n")
     assert shown in (tmp_path / "new/site/a.html").read_text(encoding="utf-8")
+
+
+def test_the_manuals_example_is_published(shell, tmp_path):
+    manual = (ROOT / "docs" / "publishing.md").read_text(encoding="utf-8")
+    shell.write("bell.md", re.search("````markdown\n(.*?)````", manual, re.DOTALL)[1])
+    result = shell.run(*re.search("```sh\nqprove doc (.*)", manual)[1].split())
+    assert result.returncode == 0 and result.stdout.startswith("1 lemma proved")
+    assert "The Bell pair" in (tmp_path / "site" / "index.html").read_text(encoding="utf-8")
 
 
 def test_a_folder_stands_for_its_theories(shell, tmp_path):
