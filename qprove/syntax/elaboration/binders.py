@@ -93,12 +93,12 @@ def _is_premise(e: Elaboration, node: Node) -> bool:
 
 def bind(e: Elaboration, binders: Node | None) -> list[Binder]:
     """Brings the binders into scope. Call it inside `binding`, which takes them out again."""
-    result = []
+    result, shared = [], binders and binders.find("annotation")
     for group in binders.children if binders else ():
         is_group = group.kind in ("explicit_group", "implicit_group")
         if group.kind == "annotation" or (group.kind == "implicit_group" and group[0].text == "struct"):
             continue
-        annotation = (group if is_group else binders or group).find("annotation")
+        annotation = group.find("annotation") if is_group else shared
         for name in group.all("NAME", "hole") if is_group else [group]:
             if annotation and _is_premise(e, annotation[0]):
                 result.append(Binder(name.text, e.proposition(annotation[0]), premise=True))
