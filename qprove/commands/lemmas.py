@@ -33,7 +33,12 @@ def _statement(state: State, node: Node) -> tuple[Term, list[Binder], frozenset[
 
 def _densities(statement: Node) -> frozenset[str]:
     """The names before a type `Density n`. Its sort does not tell it from `Square n`."""
-    typed = (part for part in statement.walk() if part.children[1:] and _is_density(part[-1]))
+    parts = [statement]
+    for part in parts:
+        parts += part.children
+    if "Density" not in [part.text for part in parts]:
+        return frozenset()
+    typed = (part for part in parts if part.children[1:] and _is_density(part[-1]))
     return frozenset(name.text for part in typed for before in part.children[:-1] for name in before.walk())
 
 

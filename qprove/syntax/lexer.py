@@ -23,6 +23,8 @@ _TOKEN = re.compile(
     rf"""|(?P<DIRAC>(?:{_BRA}{_BITS}[⟩>]|{_KET}|{_BRA})+)|(?P<META>\?{_WORD})|(?P<STRING>"[^"\n]*")|(?P<MARK>%\w+)"""
     rf"""|(?P<symbol>{"|".join(map(re.escape, _SYMBOLS))})|(?P<unknown>\S))"""
 )
+#: The commonest use of a bar, which needs no closer look.
+_PLAIN_KET = re.compile(r"∣[01+-](?:,?[01+-])*⟩(?![∣|⟨<])")
 VALUED = frozenset({"NAME", "NUMBER", "DIRAC", "QUBITS", "META", "STRING", "MARK"})
 _OPENERS = {"ket": "∣", "bra": "⟨", "between": "‖"}
 
@@ -37,7 +39,11 @@ def tokens(source: str, start: int, end: int, bold: bool = False) -> Iterator[No
         kind = found.lastgroup or ""
         start, position = found.span(kind)
         text = found[kind]
-        if text[0] in "∣|⟨<" and (pieces := Bars(source, end, bold).run(start)):
+        if (
+            text[0] in "∣|⟨<"
+            and not _PLAIN_KET.match(source, start, end)
+            and (pieces := Bars(source, end, bold).run(start))
+        ):
             yield from _dirac(source, pieces)
             position = pieces[-1].end
             continue

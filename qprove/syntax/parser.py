@@ -1,7 +1,7 @@
 """Parses a sentence or a term, and words what went wrong."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import product, takewhile
 from pathlib import Path
@@ -16,7 +16,7 @@ from qprove.syntax.tree import Node
 GRAMMAR = Grammar(Path(__file__).with_name("grammar.lark"), ("sentence", "term"), VALUED)
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _MOD = frozenset({"mod"})
-_MOD_WORD = re.compile(r"(?<![A-Za-z_])mod\b")
+_MOD_WORD = re.compile(r"mod\b(?<![A-Za-z_]mod)")  # With the letters first, the search skips ahead to them.
 #: The operators that stand for a function of two numbers.
 _INFIXES = {"modulo": "Nat.modulo", "xor": prelude.XOR}
 _XOR_SIGN = re.compile(r"[⊕⨁]|\\oplus")
@@ -69,10 +69,7 @@ def _read(goal: str, source: str, start: int, end: int, names: frozenset[str]) -
     `if`, `for` and `some` are names where the sentence cannot be read otherwise.
     """
     errors = []
-    readings = [names]
-    for word in sorted(set(_OPENING_WORD.findall(source, start, end))):
-        readings += [reading | {word} for reading in readings]
-    for words, bold in product(readings, (False, True)):
+    for words, bold in _readings(source, start, end, names):
         try:
             return GRAMMAR.parse(goal, tokens(source, start, end, bold), end, words)
         except Unexpected as error:
@@ -80,6 +77,15 @@ def _read(goal: str, source: str, start: int, end: int, names: frozenset[str]) -
         except ProverError as error:
             errors.append((error.at.start if error.at else end, error))
     raise max(errors, key=lambda found: found[0])[1]
+
+
+def _readings(source: str, start: int, end: int, names: frozenset[str]) -> Iterator[tuple[frozenset[str], bool]]:
+    yield names, False
+    yield names, True
+    choices = [names]
+    for word in sorted(set(_OPENING_WORD.findall(source, start, end))):
+        choices += [choice | {word} for choice in choices]
+    yield from product(choices[1:], (False, True))
 
 
 def _unexpected(token: Node, expected: dict[str, int], source: str, start: int, end: int, bold: bool) -> ProverError:

@@ -67,38 +67,34 @@ class Grammar:
     def parse(self, goal: str, tokens: Iterable[Node], end: int, names: frozenset[str] = frozenset()) -> Node:
         """The words in `names` are no keywords this time."""
         actions, rules, starts = self.tables
-        names |= self._valued
-        first, last = starts[goal]
-        states, values = [first], list[Node]()
+        valued, climbs = self._valued, self._climbs
+        state, last = starts[goal]
+        states, values = [state], list[Node]()
         for token in chain(tokens, [Node("$END", (), end, end)]):
             symbol = token.kind
-            if symbol == "NAME" and token.text in actions[states[-1]] and token.text not in names:
-                symbol = token.text
-            while True:
-                action = actions[states[-1]].get(symbol)
-                if action is None and symbol != token.kind:
+            if symbol == "NAME" and (word := token.text) in actions[state] and not (word in names or word in valued):
+                symbol = word
+            while (action := actions[state].get(symbol)) is None or action < 0:
+                if action is None:
+                    if symbol == token.kind:
+                        raise Unexpected(token, actions[state])
                     symbol = token.kind  # After all, the word is no keyword here.
                     continue
-                if action is None:
-                    raise Unexpected(token, actions[states[-1]])
-                if action >= 0:
-                    break
                 origin, length, kind, transparent = rules[~action]
                 if length == 1 and transparent:
-                    key = (states[-2], states[-1], symbol)
-                    states[-1] = self._climbs.get(key) or self._climbs.setdefault(key, self._climbed(*key))
+                    key = (states[-2], state, symbol)
+                    states[-1] = state = climbs.get(key) or climbs.setdefault(key, self._climbed(*key))
                 else:
                     cut = len(values) - length
-                    node = _reduced(kind, values[cut:], token.start)
-                    del values[cut:], states[cut + 1 :]
-                    values.append(node)
-                    states.append(actions[states[-1]][origin])
-                if symbol == "$END" and states[-1] == last:
+                    values[cut:] = (_reduced(kind, values[cut:], token.start),)
+                    state = actions[states[cut]][origin]
+                    states[cut + 1 :] = (state,)
+                if state == last and symbol == "$END":
                     return values[0]
-            if symbol not in self._valued:
+            if symbol not in valued:
                 token.kind = _PUNCTUATION
             values.append(token)
-            states.append(action)
+            states.append(state := action)
             if len(states) > MAX_NESTING:
                 raise ProverError("limit", f"This is nested more than {MAX_NESTING} deep.", token)
         raise ProverError("syntax", "The sentence ends too early.", Node("", (), end, end))
@@ -112,9 +108,11 @@ def _reduced(kind: str, parts: list[Node], position: int) -> Node:
     children, pending = [], parts[::-1]
     while pending:
         part = pending.pop()
+        if part.kind == _PUNCTUATION:
+            continue
         if part.kind[0] == "_":
             pending += part.children[::-1]
-        elif part.kind != _PUNCTUATION:
+        else:
             children.append(part)
     return Node(kind, tuple(children), parts[0].start, parts[-1].end)
 

@@ -30,7 +30,10 @@ class Node:
         return self.text or f"{self.kind}{list(self.children)}"
 
     def find(self, kind: str) -> Node | None:
-        return next((child for child in self.children if child.kind == kind), None)
+        for child in self.children:
+            if child.kind == kind:
+                return child
+        return None
 
     def all(self, *kinds: str) -> list[Node]:
         return [child for child in self.children if child.kind in kinds]
@@ -40,7 +43,7 @@ class Node:
         while stack:
             node = stack.pop()
             yield node
-            stack.extend(reversed(node.children))
+            stack += node.children[::-1]
 
     def bare(self) -> Node:
         """Without brackets and scope marks."""

@@ -59,6 +59,8 @@ def application(e: Elaboration, node: Node) -> Term:
         if len(args) > _depth(meaning.sort):
             check_count(node, head, args, _depth(meaning.sort))
         return _member(e, meaning, args, node)
+    if isinstance(meaning, Symbol) and not (args or meaning.constant.parameters):
+        return meaning.constant()  # Most leaves of a large term, which need none of the checks below.
     arity = arity_of(meaning)
     if arity == 1 and not explicit and len(args) > 1 and args[0].kind == args[-1].kind == "DIRAC":
         args = (Node("application", args, args[0].start, args[-1].end),)  # Cmod ⟨0∣U∣0⟩
