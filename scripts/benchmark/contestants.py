@@ -3,12 +3,15 @@
 Each contestant does its imports, and returns the work that is timed. Reading the input is part of that work.
 """
 
+import argparse
 import json
 import os
+import re
 import sys
 import time
 from collections.abc import Callable
 from contextlib import redirect_stdout
+from importlib import import_module
 from io import StringIO
 from pathlib import Path
 from typing import Any
@@ -74,21 +77,84 @@ def explicit(*paths: str) -> Work:
     return lambda: f"{sum(bool(crosscheck(*fact).samples) for fact in facts)} evaluated"
 
 
-def equiv(first: str, second: str) -> Work:
-    compare = _command("equiv", first, second)
+def equiv(first: str, second: str, *flags: str) -> Work:
+    for module in ("lower_bound", "outcomes", "upper_bound"):  # qprove itself imports these at first need.
+        import_module(f"qprove.equivalence.{module}")
+    compare = _command("equiv", first, second, *flags)
     return lambda: tuple(map(compare().get, ("verdict", "seconds")))
 
 
-def qcec(first: str, second: str) -> Work:
+def qcec(first: str, second: str, *flags: str) -> Work:
+    """It is told what the flags tell qprove, but for the tolerance: it has its own, on another measure."""
     import mqt.core
     import mqt.qcec
 
+    parser = argparse.ArgumentParser()
+    for flag in ("--tolerance", "--layout", "--zero"):
+        parser.add_argument(flag)
+    parser.add_argument("--outcomes", action="store_true")
+    asked = parser.parse_args(flags)
     verdicts = {
         "equivalent": "equivalent",
         "equivalent_up_to_global_phase": "equivalent",
         "not_equivalent": "different",
     }
-    return lambda: verdicts.get(mqt.qcec.verify(first, second).equivalence.name, "undecided")
+    load, reader = mqt.core.load, ""
+    if any(re.search(r"^input ", Path(path).read_text(encoding="utf-8"), re.MULTILINE) for path in (first, second)):
+        load, reader = _through_qiskit(), ", read by Qiskit"
+
+    def work() -> str:
+        a, b = load(first), load(second)
+        if asked.layout:
+            _lay_out(b, json.loads(Path(asked.layout).read_text(encoding="utf-8")), asked.outcomes)
+        is_dynamic = asked.outcomes and any(map(_is_dynamic, (a, b)))
+        if asked.zero and not is_dynamic:  # It refuses ancillas in a dynamic circuit.
+            for wire in _wires(asked.zero, a.num_qubits):
+                a.set_circuit_qubit_ancillary(wire)
+                b.set_circuit_qubit_ancillary(wire)
+        result = mqt.qcec.verify(
+            a,
+            b,
+            transform_dynamic_circuit=is_dynamic,
+            check_partial_equivalence=asked.outcomes,
+            remove_diagonal_gates_before_measure=asked.outcomes,
+        )
+        return verdicts.get(result.equivalence.name, "undecided") + reader
+
+    return work
+
+
+def _through_qiskit() -> Callable[[str], Any]:
+    """QCEC takes parameters, and its own reader does not."""
+    import mqt.core.plugins.qiskit
+    import qiskit.qasm3
+    import qiskit_qasm3_import
+
+    return lambda path: mqt.core.load(qiskit.qasm3.load(path))
+
+
+def _is_dynamic(circuit: Any) -> bool:
+    return any(operation.type_.name in ("reset", "if_else") for operation in circuit)
+
+
+def _wires(spelling: str, width: int) -> list[int]:
+    spans = [part.split("-") for part in spelling.replace("all", f"0-{width - 1}").split(",")]
+    return [wire for span in spans for wire in range(int(span[0]), int(span[-1]) + 1)]
+
+
+def _lay_out(circuit: Any, layout: dict[str, list[int]], is_measured: bool) -> None:
+    """As MQT does for a circuit that Qiskit has laid out. Measurements already say where the outputs are."""
+    from mqt.core.ir import Permutation
+
+    def qubits(wires: list[int]) -> Any:
+        spare = sorted(set(range(circuit.num_qubits)).difference(wires))
+        return Permutation({wire: qubit for qubit, wire in enumerate(wires + spare)})
+
+    circuit.initial_layout = qubits(layout["initial"])
+    if not is_measured:
+        circuit.output_permutation = qubits(layout["final"])
+    for qubit in range(len(layout["initial"]), circuit.num_qubits):
+        circuit.set_circuit_qubit_ancillary(qubit)
 
 
 def pyzx(first: str, second: str) -> Work:

@@ -9,8 +9,9 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from importlib.metadata import version
+from itertools import product
 from pathlib import Path
 from statistics import geometric_mean, median
 from typing import NamedTuple
@@ -54,9 +55,47 @@ class Figure(NamedTuple):
     mebibytes: float = 0
 
     def __str__(self) -> str:
-        return f"{self.seconds:.3f} s, {f'{self.mebibytes:.0f} MiB, ' * bool(self.mebibytes)}{self.verdict}".rstrip(
+        return f"{self.seconds:.{3 + (self.seconds < 0.1)}f} s, {f'{self.mebibytes:.0f} MiB, ' * bool(self.mebibytes)}{self.verdict}".rstrip(
             ", "
         )
+
+
+class Listed(NamedTuple):
+    """A line of a verdicts.tsv."""
+
+    first: Path
+    second: Path
+    truth: str
+    flags: list[str]
+
+
+def listed(folder: Path) -> list[Listed]:
+    found = []
+    for line in (folder / "verdicts.tsv").read_text(encoding="utf-8").splitlines():
+        first, second, verdict, *rest = line.split("\t")
+        flags = [str(folder / word) if word.endswith(".json") else word for word in " ".join(rest).split()]
+        if verdict != "refused":
+            truth = "different" if verdict == "different" else "equivalent"
+            found.append(Listed(folder / first, folder / second, truth, flags))
+    return found
+
+
+def tally(name: str, figures: dict[str, Figure], truth: str) -> str:
+    """The figures are by the name of their pair."""
+    seconds, peak = [f.seconds for f in figures.values()], max(f.mebibytes for f in figures.values())
+    others = [f"{pair} ({figure.verdict})" for pair, figure in figures.items() if figure.verdict != truth]
+    line = f"{name}: {len(figures) - len(others)} right, in {min(seconds):.3f} to {max(seconds):.3f} s"
+    return f"{line} and at most {peak:.0f} MiB." + f" The others: {', '.join(others)}." * bool(others)
+
+
+def ratios(ours: dict[str, Figure], theirs: dict[str, Figure], truth: str) -> Iterator[str]:
+    """A wrong answer may be quick and a failure slow, so the first figure leaves out both."""
+    answered = [pair for pair in theirs if ours[pair].verdict == truth and "FAILED" not in theirs[pair].verdict]
+    right = [pair for pair in answered if theirs[pair].verdict == truth]
+    for pairs, which in ((right, "that both get right"), (answered * (answered != right), "that it has a time for")):
+        if each := [theirs[pair].seconds / ours[pair].seconds for pair in pairs]:
+            line = f"On the {len(each)} {which}, the ratio is {geometric_mean(each):.1f} by geometric mean,"
+            yield f"{line} at least {min(each):.2f}, and over 1 on {sum(ratio > 1 for ratio in each)}."
 
 
 def timed(name: str, *arguments: str | Path) -> Command:
@@ -158,19 +197,17 @@ class Bench:
     def laws(self) -> None:
         """Each equivalent pair as a lemma, by the laws and by the evaluator."""
         found = []
-        for first, second, _ in (pair for pair in self._listed() if pair[2] != "different" and not pair[3:]):
-            a, b = (json.dumps(str((self._options.folder / name).resolve())) for name in (first, second))
+        pairs = [pair for folder in self._options.folders for pair in listed(folder)]
+        for first, second, _, _ in (pair for pair in pairs if pair.truth == "equivalent" and not pair.flags):
+            a, b = (json.dumps(str(path.resolve())) for path in (first, second))
             lemma = self._file("pair.qv", f"Lemma same : qasm {a} ≈ qasm {b}. Proof. dirac. Qed.")
             ours, trusting = self.measure(timed("files", "--laws-only", lemma), timed("files", lemma))
-            self.row(f"{second}, by the laws", ours, "the evaluator", trusting)
+            self.row(f"{second.name}, by the laws", ours, "the evaluator", trusting)
             found.append((ours, ours.seconds / trusting.seconds))
         times = [figure.seconds for figure, _ in found if figure.verdict == "1 proved"]
         line = f"By the laws: {len(times)} of {len(found)} proved, {sum(t <= 8 for t in times)} within 8 s"
         line += f", in {min(times):.2f} to {max(times):.2f} s (median {median(times):.2f})." if times else "."
         self.summaries.append(f"{line} That is {geometric_mean(r for _, r in found):.1f} times the evaluator's time.")
-
-    def _listed(self) -> list[list[str]]:
-        return [line.split("\t") for line in (self._options.folder / "verdicts.tsv").read_text().splitlines()]
 
     def growth(self, work: Growth) -> None:
         def command(count: int) -> Command:
@@ -183,31 +220,23 @@ class Bench:
         self.row(f"{work.count:,} {work.unit}", small, "ten times as many", large, memory)
 
     def pairs(self) -> None:
-        folder: Path = self._options.folder
-        ratios: dict[str, list[tuple[float, Figure, str]]] = {"QCEC": [], "PyZX": []}
-        listed = self._listed()
-        expected = ["different" if verdict == "different" else "equivalent" for _, _, verdict in listed]
-        own = []
-        for (first, second, _), truth in zip(listed, expected, strict=True):
-            names = ("equiv", "qcec", "pyzx")[: 2 if truth == "different" else 3]
-            ours, *others = self.measure(*(timed(name, folder / first, folder / second) for name in names))
-            own.append((1.0, ours, truth))
-            for peer, theirs in zip(ratios, others, strict=False):
-                self.row(second, ours, peer, theirs)
-                ratios[peer].append((theirs.seconds / ours.seconds, theirs, truth))
-        for name, results in {"qprove": own, **ratios}.items():
-            right = sum(figure.verdict == truth for _, figure, truth in results)
-            wrong = sum(figure.verdict in {"equivalent", "different"} - {truth} for _, figure, truth in results)
-            seconds, each = [figure.seconds for _, figure, _ in results], [ratio for ratio, _, _ in results]
-            if not results:
-                continue
-            line = f"{name}: {right} right and {wrong} wrong of {len(results)}"
-            peak = max(figure.mebibytes for _, figure, _ in results)
-            line += f", in {min(seconds):.3f} to {max(seconds):.3f} s and at most {peak:.0f} MiB."
-            if name in ratios:
-                line += f" The ratio is {geometric_mean(each):.1f} by geometric mean, at least {min(each):.1f},"
-                line += f" and over 1 on {sum(ratio > 1 for ratio in each)}."
-            self.summaries.append(line)
+        self._beside("QCEC", lambda pair: True)
+
+    def zx(self) -> None:
+        """PyZX cannot show a difference, and has nothing like the flags."""
+        self._beside("PyZX", lambda pair: pair.truth == "equivalent" and not pair.flags)
+
+    def _beside(self, peer: str, suits: Callable[[Listed], bool]) -> None:
+        for folder, truth in product(self._options.folders, ("equivalent", "different")):
+            ours, theirs = dict[str, Figure](), dict[str, Figure]()
+            for first, second, _, flags in (pair for pair in listed(folder) if pair.truth == truth and suits(pair)):
+                name = second.name if second.name not in ours else f"{first.name} and {second.name} {' '.join(flags)}"
+                commands = (timed(contestant, first, second, *flags) for contestant in ("equiv", peer.lower()))
+                ours[name], theirs[name] = self.measure(*commands)
+                self.row(name, ours[name], peer, theirs[name])
+            if ours:
+                lines = [tally("qprove", ours, truth), tally(peer, theirs, truth), *ratios(ours, theirs, truth)]
+                self.summaries += [f"{folder.name}, {len(ours)} {truth} pairs", *(f"- {line}" for line in lines)]
 
 
 #: The groups of rows, each with the packages of its peers.
@@ -218,20 +247,25 @@ GROUPS = {
     "start": [],
     "sums": [],
     "laws": [],
-    "pairs": ["mqt.qcec", "pyzx"],
+    "pairs": ["mqt.qcec"],
+    "zx": ["pyzx"],
     "growth": [],
 }
+#: The groups that need a folder.
+OF_FOLDERS = ("pairs", "laws", "zx")
 
 
 def chosen(only: Sequence[str] | None, has_folder: bool) -> list[str]:
-    """The groups to run, with `growth` spelt out as its rows."""
-    groups = only or [group for group in GROUPS if group not in ("pairs", "laws") or has_folder]
+    """The groups to run, with `growth` spelt out as its rows. PyZX is so slow that it runs only when asked for."""
+    groups = only or [group for group in GROUPS if group != "zx" and (has_folder or group not in OF_FOLDERS)]
     return list(dict.fromkeys(part for group in groups for part in (GROWTH if group == "growth" else [group])))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
-    parser.add_argument("folder", nargs="?", type=Path, help="circuits, and a verdicts.tsv of A, B, verdict")
+    parser.add_argument(
+        "folders", nargs="*", type=Path, metavar="FOLDER", help="circuits, and a verdicts.tsv of A, B, verdict, flags"
+    )
     parser.add_argument(
         "--only", choices=[*GROUPS, *GROWTH], action="append", help="run only this group, or this row of growth"
     )
@@ -241,11 +275,12 @@ def main() -> None:
     options = parser.parse_args()
     if options.runs < 1:
         parser.error("--runs must be at least 1")
-    if options.folder and not (options.folder / "verdicts.tsv").is_file():
-        parser.error(f"{options.folder} has no verdicts.tsv")
-    if {"pairs", "laws"} & set(options.only or ()) and not options.folder:
-        parser.error("--only pairs and --only laws need a folder")
-    parts = chosen(options.only, bool(options.folder))
+    for given in options.folders:
+        if not (given / "verdicts.tsv").is_file():
+            parser.error(f"{given} has no verdicts.tsv")
+    if set(OF_FOLDERS) & set(options.only or ()) and not options.folders:
+        parser.error("--only pairs, --only laws and --only zx need a folder")
+    parts = chosen(options.only, bool(options.folders))
     peers = sorted({peer for part in parts for peer in GROUPS.get(part, ())})
     if options.print_extra:  # SymPy comes with qprove.
         print("bench" if set(peers) - {"sympy"} else "run")
