@@ -12,6 +12,8 @@ from qprove.document.markdown import read_markdown
 from qprove.pages.cards import Card, Cards
 from qprove.pages.prose import BLOCK_EXTENSIONS, Prose
 
+#: A no-break space, as in pasted text, would make a paragraph of a heading.
+_HEADING_BLANK = re.compile("^(#{1,6})\xa0", re.MULTILINE)
 _TITLE = re.compile(r"""^title: *(["']?)(.+)\1 *$""", re.MULTILINE)
 
 
@@ -30,7 +32,7 @@ def _fences(tokens: Sequence[Token]) -> dict[int, int]:
 
 def notes(text: str, prose: Prose, cards: Cards) -> Body:
     """The check alone says which blocks are code, so a page can neither hide one of them nor add one."""
-    checked, tokens = read_markdown(text), prose.parser.parse(text)
+    checked, tokens = read_markdown(text), prose.parser.parse(_HEADING_BLANK.sub(r"\1 ", text))
     if {block.line for block in checked.blocks} - _fences(tokens).keys():  # As after a `$$` that is never closed.
         tokens = prose.parser.disable(list(BLOCK_EXTENSIONS)).parse(text)
     fences, parts, position = _fences(tokens), list[Card | Markup](), 0

@@ -265,6 +265,12 @@ def test_an_image_beside_the_notes_is_part_of_the_page(page_of):
     assert page.img.attrs == {"src": "data:image/svg+xml;base64,PHN2Zy8+", "alt": "A plot"}
 
 
+@pytest.mark.parametrize("opening", ["# Week 1", "#\xa0Week 1", "\ufeffWeek 1\r\n===", '---\ntitle: "Week 1"\n---'])
+def test_notes_have_one_title(page_of, opening):
+    page = page_of(f"{opening}\n\nText.\n", "a.md")
+    assert [found.text for found in page.select("title, h1, main > p")] == ["Week 1", "Week 1", "Text."]
+
+
 def test_comments_are_prose(page_of):
     page = page_of(
         "(* Take 2*a*b and `H`.\n\n       ──H──\n       ──X──\n\n   Then more. *)\n"
@@ -293,7 +299,7 @@ def test_odd_names_get_pages_of_their_own(tmp_path):
 def test_the_shipped_theories_link_to_each_other(tmp_path):
     files = [ROOT / "theories" / name for name in ("paper/Teleportation.qv", "library/Gates.qv", "textbook/Ladder.qv")]
     site = Site(files, Settings(), "1.0")
-    assert all([site.add(file) for file in files])
+    assert all(site.add(file) for file in files)
     Folder(tmp_path).write(site.finished())
     assert_no_dead_link(tmp_path)
     page = read(tmp_path / "paper" / "Teleportation.html")

@@ -25,7 +25,8 @@ def site(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def browser():
-    assert (chromium := shutil.which("chromium")), "Install Chromium, as .ci/run does."
+    chromium = shutil.which("chromium")
+    assert chromium, "Install Chromium, as .ci/run does."
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium)
 
