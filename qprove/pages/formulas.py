@@ -1,5 +1,6 @@
 """Terms and declarations in MathML, with links. What cannot be typeset is shown as it is written."""
 
+import re
 from collections.abc import Collection
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from qprove.syntax.sentences import Sentence
 from qprove.syntax.tree import Node
 
 MAX_TYPESET, MAX_SHOWN, MAX_PARSED = 3_000, 6_000, 100_000
+_SIGN, _BINDER = re.compile(" (:=?) "), re.compile(r"\b(?:forall|exists|fun|let)\b")
 _WRAPPERS = ("time", "timeout", "attributed")
 
 
@@ -62,10 +64,10 @@ class Typesetter(NamedTuple):
         source = f"Definition {text}."
         if len(text) <= MAX_TYPESET and (node := parsed(Sentence(source, 0, len(source)), self.state)):
             return self.declaration(node, source)
-        for sign in (" := ", " : "):
-            left, _, right = text.rpartition(sign)
-            if left and left.count("(") == left.count(")") and "forall" not in left:
-                return Markup(' <span class="sign">{}</span> ').format(sign.strip()).join(map(self.term, (left, right)))
+        for sign in _SIGN.finditer(text):
+            left, right = text[: sign.start()], text[sign.end() :]
+            if left.count("(") == left.count(")") and not _BINDER.search(left):
+                return Markup('{} <span class="sign">{}</span> {}').format(self.term(left), sign[1], self.term(right))
         return self.term(text)
 
     def _part(self, node: Node, source: str, bound: Collection[str]) -> Markup:

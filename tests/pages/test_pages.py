@@ -129,6 +129,11 @@ def test_answers_and_circuits_are_shown(lecture):
     assert not card(lecture, "both").svg
 
 
+def test_a_lemma_that_is_asked_for_is_typeset(page_of):
+    answer = page_of("Check Mmult_1_l.").select_one(".answer")
+    assert words(answer).startswith("Mmult_1_l : ∀(mn:ℕ)") and not answer.select(".written")
+
+
 def test_names_lead_to_their_declarations(course, lecture):
     assert_no_dead_link(course)
     found = links(lecture.main)
