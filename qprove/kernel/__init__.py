@@ -39,6 +39,7 @@ from qprove.kernel.rules import (
     nonzero,
     positive,
     reflexivity,
+    schema,
     specialise,
     specification,
     symmetry,
@@ -85,7 +86,7 @@ __all__ = [  # noqa: RUF022 (grouped by subject)
     "Constant", "define", "Scalar", "evaluate",
     # Rules of logic
     "Theorem", "assume", "discharge", "modus_ponens", "generalise", "specialise", "witness", "choose",
-    "instantiate", "induction",
+    "instantiate", "schema", "induction",
     # Rules of equality and arithmetic
     "reflexivity", "symmetry", "transitivity", "congruence", "abstract", "transport", "unfold", "specification",
     "arithmetic", "nonzero", "positive",

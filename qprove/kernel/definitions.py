@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 
 from qprove.kernel.families import app
 from qprove.kernel.naturals import nat_add, nat_div, nat_sub, polynomial
@@ -22,6 +23,7 @@ from qprove.kernel.terms import (
     fits,
     forget,
     numeral,
+    picker,
     require,
     subterms,
 )
@@ -29,6 +31,7 @@ from qprove.kernel.terms import (
 Clause = tuple[Term, Term]  # the constant applied to variables and at most one pattern, and what that equals
 
 _REAL_SORTS = (NAT, REAL, family(REAL))
+_sort_of = attrgetter("sort")
 
 
 class Constant(Op):
@@ -59,16 +62,16 @@ class Constant(Op):
         self.clauses: tuple[Clause, ...] = ()
         self.specification: Term | None = None  # `exists y, p`, where it has that and no clauses
         self.position: int | None = None  # of the argument that the clauses split on
-        # An application's sort, and whether it has one, depend on these arguments, and on the sorts of the others.
+        # An application's sort, and whether it has one, depend on these arguments, and on the sorts of all.
         mentioned = sort.free.union(*{parameter.sort.free for parameter in parameters})
-        self._in_sorts = [parameter in mentioned for parameter in parameters]
+        self._in_sorts = picker([place for place, parameter in enumerate(parameters) if parameter in mentioned])
         self._sorts: dict[tuple[Term, ...], Term] = {}
         self._keeps_reals = self._halves = False
 
     def _applied(self, *args: Term) -> Term:
         if len(args) != len(self.parameters):
             raise KernelError(f"{self.name} has the wrong number of arguments")
-        key = tuple([arg if matters else arg.sort for arg, matters in zip(args, self._in_sorts, strict=True)])
+        key = (*self._in_sorts(args), *map(_sort_of, args))
         sort = self._sorts.get(key)
         if sort is None:
             sort = self._sorts[key] = substitute(self.sort, dict(zip(self.parameters, args, strict=True)))

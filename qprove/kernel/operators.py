@@ -29,7 +29,7 @@ Rule = Callable[..., Term]
 
 def _fixed(result: Term, *sorts: Term) -> Rule:
     def rule(*args: Term) -> Term:
-        require(len(args) == len(sorts) and all(map(fits, (a.sort for a in args), sorts)), "ill-sorted argument")
+        require(len(args) == len(sorts) and all(map(fits, [a.sort for a in args], sorts)), "ill-sorted argument")
         return result
 
     return rule

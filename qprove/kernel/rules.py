@@ -5,7 +5,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NoReturn, final
 
@@ -20,10 +20,12 @@ from qprove.kernel.terms import (
     KernelError,
     Op,
     Term,
+    due,
     literal,
     make,
     mix,
     numeral,
+    picker,
     poll,
     pure,
     require,
@@ -46,14 +48,13 @@ NOTHING: Context = frozenset()
 
 @final
 class Theorem:
-    """The conclusion is kept in parts, `op` and `args`, since most equations are never needed as terms."""
+    """The conclusion is kept in parts, `op` and `args`, since most theorems are never needed as terms."""
 
-    __slots__ = ("_conclusion", "_template", "args", "context", "op")
+    __slots__ = ("_conclusion", "args", "context", "op")
     context: Context
     op: Op
     args: tuple[Term, ...]
     _conclusion: Term | None
-    _template: Template  # of the conclusion's parts, once it has been instantiated
 
     def __init__(self) -> None:
         raise KernelError("theorems are made by the rules")
@@ -85,7 +86,8 @@ def _theorem(context: Context, conclusion: Term) -> Theorem:
 
 
 def _equation(context: Context, left: Term, right: Term) -> Theorem:
-    poll()
+    if due:
+        poll()
     if left.sort is not right.sort:
         op.equal(left, right)
     theorem = object.__new__(Theorem)
@@ -157,20 +159,47 @@ def choose(existence: Theorem, y: Term, theorem: Theorem) -> Theorem:
 
 def instantiate(theorem: Theorem, values: Mapping[Term, Term]) -> Theorem:
     """Γ ⊢ p  gives  Γ[values] ⊢ p[values]"""
-    is_equation = theorem.op is op.equal
-    if not theorem.context and theorem.args and not theorem.op.binds:
-        if not hasattr(theorem, "_template"):
-            theorem._template = Template(*theorem.args)
-        if not theorem._template.has_binder and values.keys() == theorem._template.variables:
-            images = theorem._template.images(values)
-            args = [images[arg] for arg in theorem.args]
-            return _equation(NOTHING, *args) if is_equation else _theorem(NOTHING, theorem.op(*args))
     apply, context = Substitution(values).apply, theorem.context
     if context:
         context = frozenset(apply(item) if isinstance(item, Term) else item for item in context)
-    if is_equation:
+    if theorem.op is op.equal:
         return _equation(context, apply(theorem.args[0]), apply(theorem.args[1]))
     return _theorem(context, apply(theorem.conclusion))
+
+
+def schema(theorem: Theorem, variables: Sequence[Term], count: int = 0) -> Callable[..., Theorem]:
+    """⊢ p -> … -> q  gives the rule that  Δ ⊢ p[values], …  give  Δ, … ⊢ q[values]
+
+    That is `instantiate` and `count` times `modus_ponens`, for a theorem without binders, but no proposition is built.
+    """
+    require(not theorem.context, "a schema rests on nothing")
+    q, ps = theorem.conclusion, []
+    for _ in range(count):
+        require(q.op is op.implies, "the rule needs a theorem made with implies")
+        p, q = q.args
+        ps.append(p)
+    require(not any(p.op.binds or p in p.free for p in (*ps, q)), "a schema's propositions must be applications")
+    template = Template(variables, [arg for p in (*ps, q) for arg in p.args])
+    *needs, (head, parts) = ((p.op, picker([template.places[arg] for arg in p.args])) for p in (*ps, q))
+
+    def rule(values: Sequence[Term], *premises: Theorem) -> Theorem:
+        if due:
+            poll()
+        if len(premises) != count:
+            raise KernelError("the rule has another number of premises")
+        images, context = template.images(values), NOTHING
+        for place, premise in enumerate(premises) if count else ():
+            f, arguments = needs[place]
+            is_plain = premise.op is f and premise.args == arguments(images)
+            if not is_plain and not alike(make(f, arguments(images)), premise.conclusion):
+                raise KernelError("the premise is not the one needed")
+            if premise.context:
+                context |= premise.context
+        found = object.__new__(Theorem)
+        found.context, found.op, found.args, found._conclusion = context, head, parts(images), None
+        return found
+
+    return rule
 
 
 def induction(claim: Term) -> Theorem:
@@ -218,10 +247,12 @@ def congruence(f: Op, arguments: Sequence[Theorem | Term]) -> Theorem:
     for argument in arguments:
         if isinstance(argument, Term):
             a = b = argument
-        else:
-            a, b = _parts(argument, op.equal)
+        elif argument.op is op.equal:
+            a, b = argument.args
             if argument.context:
                 context |= argument.context
+        else:
+            raise KernelError("the rule needs a theorem made with equal")
         lefts.append(a)
         rights.append(b)
     left = make(f, tuple(lefts))

@@ -1,10 +1,8 @@
 """Substitution, inside sorts too, and equality up to the names of bound variables."""
 
-from collections.abc import Callable, Mapping
-from operator import itemgetter
-from typing import Any
+from collections.abc import Mapping, Sequence
 
-from qprove.kernel.terms import PROP, VARIABLE, KernelError, Op, Term, fits, make, variable
+from qprove.kernel.terms import PROP, VARIABLE, KernelError, Term, fits, make, picker, require, variable
 
 
 def height(term: Term) -> int:
@@ -62,35 +60,36 @@ class Substitution:
 class Template:
     """The same work for terms without binders, laid out once, for a law that is instantiated again and again."""
 
-    __slots__ = ("_closed", "_steps", "has_binder", "variables")
+    __slots__ = ("_closed", "_count", "_sorts", "_steps", "places")
 
-    def __init__(self, *terms: Term) -> None:
-        self.variables, self.has_binder = set[Term](), False
-        self._closed: dict[Term, Term] = {}
-        self._steps: dict[Term, tuple[Op, Callable[[dict[Term, Term]], Any], bool]] = {}  # arguments first
-        for term in terms:
-            self._add(term)
+    def __init__(self, variables: Sequence[Term], terms: Sequence[Term]) -> None:
+        require(all(x.op is VARIABLE for x in variables) and len(set(variables)) == len(variables), "not variables")
+        parts: dict[Term, None] = {}  # arguments first
 
-    def _add(self, term: Term) -> None:
-        if not term.free:
-            self._closed[term] = term
-        elif term.op is VARIABLE:
-            self.variables.add(term)
-            self._add(term.sort)
-        elif term.op.binds:
-            self.has_binder = True
-        elif term not in self._steps and not self.has_binder:
-            for arg in term.args:
-                self._add(arg)
-            self._steps[term] = (term.op, itemgetter(*term.args), len(term.args) == 1)
+        def add(term: Term) -> None:
+            if term.free and term not in parts and term not in variables:
+                require(term.args and not term.op.binds, "a template has no binder, and a value for each variable")
+                for arg in term.args:
+                    add(arg)
+            parts[term] = None
 
-    def images(self, values: Mapping[Term, Term]) -> dict[Term, Term]:
-        """Of every subterm, given a value for each of the variables and for nothing else."""
-        done = {**self._closed, **values}
-        for term, (op, arguments, is_unary) in self._steps.items():
-            done[term] = make(op, (arguments(done),) if is_unary else arguments(done))
-        for x, value in values.items():
-            if value.sort is not done[x.sort] and not fits(value.sort, done[x.sort]):
+        for term in (*terms, *(x.sort for x in variables)):
+            add(term)
+        self._count, self._closed = len(variables), [term for term in parts if not term.free]
+        built = [term for term in parts if term.free and term.args]
+        self.places = {term: place for place, term in enumerate((*variables, *self._closed, *built))}
+        self._steps = [(term.op, picker([self.places[arg] for arg in term.args])) for term in built]
+        self._sorts = [(self.places[x], self.places[x.sort]) for x in variables]
+
+    def images(self, values: Sequence[Term]) -> list[Term]:
+        """Of every subterm, each at its place in `places`."""
+        if len(values) != self._count:
+            raise KernelError("each variable needs a value")
+        done = [*values, *self._closed]
+        for op, arguments in self._steps:
+            done.append(op.table.get(args := arguments(done)) or make(op, args))
+        for value, sort in self._sorts:
+            if done[value].sort is not done[sort] and not fits(done[value].sort, done[sort]):
                 raise KernelError("a variable can be replaced only by a term of its sort")
         return done
 

@@ -7,8 +7,9 @@ from __future__ import annotations
 
 import itertools
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from operator import itemgetter
 from typing import Any
 
 
@@ -23,13 +24,14 @@ class TooLarge(KernelError):
 class Op:
     """An operator. Its `rule` checks the arguments and returns the result's sort, or the result itself."""
 
-    __slots__ = ("__weakref__", "binds", "name", "rule")
+    __slots__ = ("__weakref__", "binds", "name", "rule", "table")
 
     def __init__(self, name: str, rule: Callable[..., Term], binds: bool = False) -> None:
         self.name, self.rule, self.binds = name, rule, binds
+        self.table: dict[Any, Term] = {}  # what it has made, by the arguments
 
     def __call__(self, *args: Term) -> Term:
-        return _table.get((self, args)) or make(self, args)
+        return self.table.get(args) or make(self, args)
 
     def __repr__(self) -> str:
         return self.name
@@ -57,7 +59,8 @@ class Term:
 
 CLOSED: frozenset[Term] = frozenset()
 MAX_BITS = 1 << 20
-_table: dict[tuple[Op, Any], Term] = {}
+_made: list[Term] = []  # the terms in the operators' tables, oldest first
+_computed: list[tuple[Op, tuple[Term, ...]]] = []  # the entries there whose rule gave the result itself
 _serials = itertools.count()
 due: list[Callable[[], None]] = []  # The hottest paths test this themselves, to save the call.
 
@@ -68,17 +71,18 @@ def poll() -> None:
         check()
 
 
-def _new(op: Op, args: tuple[Term, ...], sort: Term, free: frozenset[Term], data: Any = None) -> Term:
-    if due:
-        poll()
+def _leaf_term(op: Op, sort: Term, data: Any = None) -> Term:
+    poll()
     term = object.__new__(Term)
-    term.op, term.args, term.sort = op, args, sort
-    term.free, term.data, term.serial = free, data, next(_serials)
+    term.op, term.args, term.sort = op, (), sort
+    term.free, term.data, term.serial = CLOSED, data, next(_serials)
     return term
 
 
 def node(op: Op, args: tuple[Term, ...], sort: Term) -> Term:
     """The interned node, unchecked: for the kernel's own use."""
+    if due:
+        poll()
     free = CLOSED
     if op.binds:
         free = args[1].free - {args[0]} | args[0].sort.free
@@ -86,18 +90,32 @@ def node(op: Op, args: tuple[Term, ...], sort: Term) -> Term:
         for arg in args:
             if arg.free and arg.free is not free:
                 free = free | arg.free if free else arg.free
-    return _table.setdefault((op, args), _new(op, args, sort, free))
+    term = object.__new__(Term)
+    term.op, term.args, term.sort = op, args, sort
+    term.free, term.data, term.serial = free, None, next(_serials)
+    if (found := op.table.setdefault(args, term)) is term:
+        _made.append(term)
+    return found
 
 
 def make(op: Op, args: tuple[Term, ...]) -> Term:
     """`op` applied to `args`, or a KernelError if that is ill-sorted."""
-    term = _table.get((op, args))
+    term = op.table.get(args)
     if term is None:
-        result = op.rule(*args)
-        if result.sort is KIND:
-            return node(op, args, result)
-        term = _table[op, args] = result
+        term = op.rule(*args)
+        if term.sort is KIND:
+            return node(op, args, term)
+        op.table[args] = term
+        _computed.append((op, args))
     return term
+
+
+def picker(places: Sequence[int]) -> Callable[[Sequence[Term]], tuple[Term, ...]]:
+    """The items at these places, as a tuple however few they are."""
+    if len(places) == 1:
+        (place,) = places
+        return lambda items: (items[place],)
+    return itemgetter(*places) if places else lambda _: ()
 
 
 def require(condition: object, reason: str) -> None:
@@ -123,9 +141,9 @@ def _family(member: Term) -> Term:
 
 
 VARIABLE, NUMERAL, LITERAL = Op("variable", _leaf), Op("numeral", _leaf), Op("literal", _leaf)
-KIND = _new(Op("Sort", _leaf), (), None, CLOSED)  # type: ignore[arg-type]
+KIND = _leaf_term(Op("Sort", _leaf), None)  # type: ignore[arg-type]
 KIND.sort = KIND
-NAT, REAL, COMPLEX, PROP = (_new(Op(name, _leaf), (), KIND, CLOSED) for name in ("nat", "R", "C", "Prop"))
+NAT, REAL, COMPLEX, PROP = (_leaf_term(Op(name, _leaf), KIND) for name in ("nat", "R", "C", "Prop"))
 matrix, pure, mix = Op("Matrix", _shape(2)), Op("Pure", _shape(1)), Op("Mix", _shape(1))
 family = Op("family", _family)  # nat -> s
 
@@ -140,9 +158,15 @@ def fits(sort: Term, expected: Term) -> bool:
 def variable(name: str, sort: Term) -> Term:
     """A new variable, distinct from every other. Its name is only for display."""
     require(sort.sort is KIND and sort is not KIND, "a variable needs a sort")
-    term = _new(VARIABLE, (), sort, CLOSED, name)
+    term = _leaf_term(VARIABLE, sort, name)
     term.free = sort.free | {term}
     return term
+
+
+def _number(op: Op, sort: Term, value: int | Fraction) -> Term:
+    if (found := op.table.setdefault(value, term := _leaf_term(op, sort, value))) is term:
+        _made.append(term)
+    return found
 
 
 def numeral(value: int) -> Term:
@@ -151,14 +175,13 @@ def numeral(value: int) -> Term:
         raise KernelError("a numeral is a whole number from 0 up")
     if value.bit_length() > MAX_BITS:
         raise TooLarge(f"a number has more than {MAX_BITS} bits")
-    return _table.get((NUMERAL, value)) or _table.setdefault((NUMERAL, value), _new(NUMERAL, (), NAT, CLOSED, value))
+    return NUMERAL.table.get(value) or _number(NUMERAL, NAT, value)
 
 
 def literal(value: int | Fraction) -> Term:
     """A rational number from 0 up, as a real."""
     require(type(value) in (int, Fraction) and value >= 0, "a literal is a rational number from 0 up")
-    key = (LITERAL, value)
-    return _table.get(key) or _table.setdefault(key, _new(LITERAL, (), REAL, CLOSED, Fraction(value)))
+    return LITERAL.table.get(value) or _number(LITERAL, REAL, Fraction(value))
 
 
 def subterms(term: Term) -> Iterator[Term]:
@@ -175,24 +198,29 @@ def subterms(term: Term) -> Iterator[Term]:
 
 def forget(term: Term) -> None:
     """Has the term's operator asked again, the next time that it is applied to these arguments."""
-    _table.pop((term.op, term.args), None)
+    term.op.table.pop(term.args, None)
 
 
 def interned() -> int:
-    return len(_table)
+    return len(_made) + len(_computed)
 
 
 def release() -> None:
-    """Forgets the terms that only the table holds. Parents go first, which frees their children in the same pass.
+    """Forgets the terms that only the tables hold. Parents go first, which frees their children in the same pass.
 
     To forget a live term would give it a twin that it does not equal: that can fail a proof but not pass one.
     """
-    keys = list(_table)
-    _table[probe := (VARIABLE, None)] = _new(VARIABLE, (), KIND, CLOSED)
-    unused = sys.getrefcount(_table[probe])
-    del _table[probe]
-    while keys:
-        key = keys.pop()
-        only_a_memo = type(key[1]) is tuple and (_table[key].op, _table[key].args) != key
-        if only_a_memo or sys.getrefcount(_table[key]) <= unused:
-            del _table[key]
+    while _computed:
+        op, args = _computed.pop()
+        if args in op.table and (op.table[args].op, op.table[args].args) != (op, args):
+            del op.table[args]
+    term = _leaf_term(VARIABLE, KIND)
+    unused, kept = sys.getrefcount(term) + 1, []  # One more, for the table.
+    while _made:
+        term = _made.pop()
+        table, key = term.op.table, term.data if term.op in (NUMERAL, LITERAL) else term.args
+        if table.get(key) is term and sys.getrefcount(term) <= unused:
+            del table[key]
+        elif table.get(key) is term:
+            kept.append(term)
+    _made.extend(reversed(kept))

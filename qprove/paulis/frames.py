@@ -14,7 +14,7 @@ from functools import cache
 from qprove import kernel
 from qprove.engine.derived import chain, eq_mp, result, then
 from qprove.engine.identities import laws
-from qprove.engine.laws import Rule, rule
+from qprove.engine.laws import Rule, derived_rule
 from qprove.evaluator.angles import added, multiple
 from qprove.kernel import Term, Theorem, congruence, matrix, numeral, op, symmetry, variable
 from qprove.paulis.embedding import Place, nested
@@ -45,12 +45,11 @@ def _unknown(count: int) -> Term:
 class Frame:
     def __init__(self, words: Words, strings: Strings, gates: Gates, width: int) -> None:
         self._words, self._strings, self._gates, self._width = words, strings, gates, width
-        self._any = _unknown(width)
-        self.term = op.identity(size(self._any))
-        self.reversible = words.lemma("reversible_id", n=size(self._any))
         whole = _unknown(width)
+        self.term = op.identity(size(whole))
+        self.reversible = words.lemma("reversible_id", n=size(whole))
         self._root = self._span(range(width), whole, words.amid(numeral(1), numeral(1), whole), None)
-        self._idle, self._apart, self._facts = cache(self._idle_step), cache(self._commuting), cache(self._about)
+        self._idle, self._apart, self._facts = cache(self._commuting_gate), cache(self._commuting), cache(self._about)
         self._scaled_product, self._as_gate = cache(self._scaled_product_rule), cache(self._gate_of)
         self._rows: dict[Letter, Signed] = {}
         for letter in ((wire, name) for wire in range(width) for name in "XZ"):
@@ -95,15 +94,12 @@ class Frame:
             span.flat and congruence(words.commutes, [found.args[0], symmetry(span.flat), found.args[2]]), found
         )
 
-    def _idle_step(self, span: _Span, gate: Term) -> Theorem:
-        """`pulled_back M (L × U) = pulled_back M U`, for any U."""
+    def _commuting_gate(self, span: _Span, gate: Term) -> Theorem:
         words, primitive = self._words, self._gates.primitive[gate]
         apart, *others = (self._apart(span, letter) for letter in primitive.letters)
         if isinstance(primitive, Control):
-            apart = words.lemma("commutes_ctrl", apart, *others, A=span.term, P=gate.args[1], Q=gate.args[2])
-        elif isinstance(primitive, Turn):
-            apart = words.with_turn(apart, gate)
-        return words.lemma("pulled_back_idle", self._facts(gate)[0], apart, A=span.term, L=gate, U=self._any)
+            return words.lemma("commutes_ctrl", apart, *others, A=span.term, P=gate.args[1], Q=gate.args[2])
+        return words.with_turn(apart, gate) if isinstance(primitive, Turn) else apart
 
     def _reach(self, span: _Span, wires: list[int], gate: Term | None) -> None:
         """Brings the rows of the wires up to date, and notes for the other spans that the gate is to come."""
@@ -122,7 +118,8 @@ class Frame:
             if inside := [wire for wire in wires if wire in part.wires]:
                 self._reach(part, inside, gate)
             elif gate:
-                step = kernel.instantiate(self._idle(part, gate), {part.unknown: part.unknown, self._any: self.term})
+                premises = self._facts(gate)[0], self._idle(part, gate)
+                step = self._words.lemma("pulled_back_idle", *premises, A=part.term, L=gate, U=self.term)
                 part.pending = then(step, part.pending)
 
     # Rows
@@ -136,18 +133,32 @@ class Frame:
         if len(letters) == 1:
             return last
         first = self._of_product(letters[:-1])
-        a, b = (row.proof.args[0].args[1] for row in (first, last))
-        split = self._words.lemma("pulled_back_mult", self.reversible, A=a, B=b, U=self.term)
-        both, product = congruence(op.mult, [first.proof, last.proof]), self._strings.product(first.string, last.string)
-        power = first.power + last.power
-        moved = self._scaled_product(first.power, last.power)(both.args[1])
-        proof = chain(split, both, moved, congruence(op.scale, [UNITS[power & 3], product.proof]))
-        return Signed((power + product.power) & 3, product.string, rescaled(proof, power + product.power))
+        product = self._strings.product(first.string, last.string)
+        (_, a, _), (_, b, _) = first.proof.args[0].args, last.proof.args[0].args
+        terms = a, b, self.term, *(self._strings.term(each.string) for each in (first, last, product))
+        proof = self._scaled_product(first.power, last.power, product.power)(
+            terms, self.reversible, first.proof, last.proof, product.proof
+        )
+        return Signed((first.power + last.power + product.power) & 3, product.string, proof)
 
-    def _scaled_product_rule(self, j: int, k: int) -> Rule:
-        a, b = _unknown(self._width), _unknown(self._width)
-        apart = op.mult(op.scale(UNITS[j], a), op.scale(UNITS[k], b))
-        return rule(self._words.equal(apart, op.scale(UNITS[(j + k) & 3], op.mult(a, b))))
+    def _scaled_product_rule(self, i: int, j: int, k: int) -> Rule:
+        """Pulls back A × B, from the pulled back A and B, which are P and Q, and from their product R."""
+        words, unknowns = self._words, [_unknown(self._width) for _ in "ABUPQR"]
+        a, b, u, p, q, r = unknowns
+        reversible, first, last, product = premises = [
+            kernel.assume(words.reversible(size(u), u)),
+            kernel.assume(op.equal(words.pulled_back(a, u), op.scale(UNITS[i], p))),
+            kernel.assume(op.equal(words.pulled_back(b, u), op.scale(UNITS[j], q))),
+            kernel.assume(op.equal(op.mult(p, q), op.scale(UNITS[k], r))),
+        ]
+        both = congruence(op.mult, [first, last])
+        steps = (
+            words.lemma("pulled_back_mult", reversible, A=a, B=b, U=u),
+            both,
+            words.equal(both.args[1], op.scale(UNITS[(i + j) & 3], op.mult(p, q))),
+            congruence(op.scale, [UNITS[(i + j) & 3], product]),
+        )
+        return derived_rule(rescaled(chain(*steps), i + j + k), unknowns, premises)
 
     def _about(self, gate: Term) -> tuple[Theorem, list[tuple[Letter, int, tuple[Letter, ...], Theorem]]]:
         """That the gate is reversible, and each letter on its wires pulled back by it: a power of Ci times letters."""

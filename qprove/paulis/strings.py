@@ -6,7 +6,7 @@ from typing import NamedTuple
 from qprove import kernel
 from qprove.engine.derived import chain, eq_mp, eq_mp_rev
 from qprove.engine.identities import laws
-from qprove.engine.laws import Rule, rule
+from qprove.engine.laws import Rule, derived_rule
 from qprove.kernel import NAT, Term, Theorem, congruence, literal, matrix, numeral, op, symmetry, variable
 from qprove.paulis.embedding import nested, padding
 from qprove.paulis.words import UNITS, Words, size, with_unit
@@ -59,22 +59,32 @@ class Strings:
         return laws.id_kron(op.kron(*map(self.term, p.halves))) if p.is_identity else None
 
     def _product(self, p: String, q: String) -> Signed:
-        whole, r = op.mult(self.term(p), self.term(q)), String(p.width, p.x ^ q.x, p.z ^ q.z)
+        r = String(p.width, p.x ^ q.x, p.z ^ q.z)
         if p.is_identity or q.is_identity:
-            return Signed(0, r, with_unit((laws.Mmult_1_l if p.is_identity else laws.Mmult_1_r)(whole)))
+            law = laws.Mmult_1_l if p.is_identity else laws.Mmult_1_r
+            return Signed(0, r, with_unit(law(op.mult(self.term(p), self.term(q)))))
         if p.width == 1:
             power = ((p.x & p.z) + (q.x & q.z) - (r.x & r.z) + 2 * (p.z & q.x)) & 3
+            whole = op.mult(self.term(p), self.term(q))
             return Signed(power, r, self._words.on_qubits(whole, op.scale(UNITS[power], self.term(r))))
         first, second = map(self.product, p.halves, q.halves)
-        power, parts = (first.power + second.power) & 3, congruence(op.kron, [first.proof, second.proof])
-        joined = self._as_tensor(r)
-        steps = laws.kron_mixed_product(whole), parts, self._scaled_tensor(first.power, second.power)(parts.args[1])
-        return Signed(power, r, chain(*steps, joined and congruence(op.scale, [UNITS[power], joined])))
+        terms = *map(self.term, (*p.halves, *q.halves)), self.term(first.string), self.term(second.string)
+        step = self._scaled_tensor(first.power, second.power)(terms, first.proof, second.proof)
+        power, joined = (first.power + second.power) & 3, self._as_tensor(r)
+        return Signed(power, r, chain(step, joined and congruence(op.scale, [UNITS[power], joined])))
 
     def _scaled_tensor_rule(self, j: int, k: int) -> Rule:
-        a, b = (variable("A", matrix(n, n)) for n in (variable("m", NAT), variable("n", NAT)))
-        apart = op.kron(op.scale(UNITS[j], a), op.scale(UNITS[k], b))
-        return rule(self._words.equal(apart, op.scale(UNITS[(j + k) & 3], op.kron(a, b))))
+        """Multiplies A ⊗ B by E ⊗ F, from the products P and Q of their halves."""
+        m, n = variable("m", NAT), variable("n", NAT)
+        a, b, e, f, p, q = unknowns = [variable("A", matrix(d, d)) for d in (m, n) * 3]
+        premises = [
+            kernel.assume(op.equal(op.mult(a, e), op.scale(UNITS[j], p))),
+            kernel.assume(op.equal(op.mult(b, f), op.scale(UNITS[k], q))),
+        ]
+        parts = congruence(op.kron, premises)
+        gathered = self._words.equal(parts.args[1], op.scale(UNITS[(j + k) & 3], op.kron(p, q)))
+        mixed = laws.kron_mixed_product(op.mult(op.kron(a, b), op.kron(e, f)))
+        return derived_rule(chain(mixed, parts, gathered), unknowns, premises)
 
     def square(self, p: String) -> Theorem:
         proof = self.product(p, p).proof

@@ -2,7 +2,7 @@
 
 from qprove import kernel
 from qprove.engine.facts import Fact
-from qprove.engine.laws import applied, at
+from qprove.engine.laws import Rule, by_names
 from qprove.kernel import Constant, Term, Theorem, op
 from qprove.syntax import prelude
 from qprove.syntax.scope import Scope
@@ -17,7 +17,7 @@ class Lemmas:
 
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
-        self._opened: dict[str, Theorem] = {}
+        self._rules: dict[tuple[object, ...], Rule] = {}
         self.sum, self.entry = self.constant("Csum"), self.constant("entry")
 
     def constant(self, name: str) -> Constant:
@@ -27,15 +27,19 @@ class Lemmas:
         return constant
 
     def __call__(self, name: str, *premises: Theorem, **given: Term) -> Theorem:
-        if name not in self._opened:
-            fact: Fact | None = prelude.in_extensions(self.scope, "fact", name)
-            if fact is None:
-                raise Missing(name)
-            opened = fact.whole
-            while opened.conclusion.op is op.forall and opened.deeper:
-                opened = opened.deeper
-            self._opened[name] = opened.theorem.get()
-        return applied(at(self._opened[name], **given), *premises)
+        found = self._rules.get(key := (name, len(premises), *given))
+        if found is None:
+            found = self._rules[key] = by_names(self._opened(name), [*given], len(premises))
+        return found(given.values(), *premises)
+
+    def _opened(self, name: str) -> Theorem:
+        fact: Fact | None = prelude.in_extensions(self.scope, "fact", name)
+        if fact is None:
+            raise Missing(name)
+        opened = fact.whole
+        while opened.conclusion.op is op.forall and opened.deeper:
+            opened = opened.deeper
+        return opened.theorem.get()
 
     def entry_of(self, a: Term, i: Term, j: Term) -> Term:
         return self.entry(*a.sort.args, a, i, j)

@@ -23,6 +23,7 @@ def equation(a, b):
     return assume(op.equal(a, b))
 
 
+ECHO = k.discharge(above(x), assume(above(x)))
 REFUSED = {
     "a theorem made by hand": k.Theorem,
     "a theorem copied": lambda: copy.copy(TRUTH),
@@ -51,6 +52,22 @@ REFUSED = {
     "choose: free in a sort": lambda: k.choose(assume(op.exists(m, op.equal(m, m))), n, k.reflexivity(A)),
     "instantiate: another sort": lambda: k.instantiate(k.reflexivity(x), {x: z}),
     "instantiate: a dimension without its matrix": lambda: k.instantiate(k.reflexivity(A), {n: m}),
+    "schema: a hypothesis": lambda: k.schema(equation(x, y), [x, y]),
+    "schema: a mark": lambda: k.schema(k.trust(above(x), MARK), [x]),
+    "schema: a binder": lambda: k.schema(k.reflexivity(op.exists(x, op.less(y, x))), [x, y]),
+    "schema: a quantifier at the top": lambda: k.schema(k.generalise(x, k.reflexivity(op.add(x, y))), [x, y]),
+    "schema: a variable left out": lambda: k.schema(k.reflexivity(op.add(x, y)), [x]),
+    "schema: a dimension left out": lambda: k.schema(k.reflexivity(A), [A]),
+    "schema: a variable twice": lambda: k.schema(k.reflexivity(x), [x, x]),
+    "schema: no variable": lambda: k.schema(k.arithmetic(op.sub(ONE, ONE), ZERO), [ZERO]),
+    "schema: no implication": lambda: k.schema(k.reflexivity(above(x)), [x], 1),
+    "schema: a bare proposition": lambda: k.schema(k.discharge(p, assume(p)), [p], 1),
+    "schema: a value too many": lambda: k.schema(ECHO, [x])([x, y]),
+    "schema: a premise left out": lambda: k.schema(ECHO, [x], 1)([ZERO]),
+    "schema: another premise": lambda: k.schema(ECHO, [x], 1)([ZERO], k.positive(ONE)),
+    "schema: another relation": lambda: k.schema(ECHO, [x], 1)([ZERO], k.reflexivity(ZERO)),
+    "schema: another sort": lambda: k.schema(k.reflexivity(x), [x])([z]),
+    "schema: another dimension": lambda: k.schema(k.reflexivity(A), [n, A])([m, A]),
     "induction: an exists": lambda: k.induction(op.exists(n, p)),
     "induction: on the reals": lambda: k.induction(every),
     "induction: on a weighted state": lambda: k.induction(op.forall(variable("a", k.pure(n)), p)),
@@ -195,19 +212,42 @@ def test_induction_on_mix():
     assert alike(k.induction(claim).conclusion, op.implies(P(n, op.nil(n)), op.implies(step, claim)))
 
 
-@pytest.mark.parametrize("name", [name for name, law in k.LAWS.items() if law.op is op.equal])
-def test_instantiating_all_the_variables_is_substitution(name):
-    """That goes by a schema, which must give what substitution gives, and refuse what it refuses."""
+def is_plain(law):
+    last = law.conclusion
+    while last.op is op.implies and last.args[0].op is not k.VARIABLE:
+        last = last.args[1]
+    return last.op not in (k.VARIABLE, op.implies) and not any(part.op.binds for part in k.subterms(law.conclusion))
+
+
+@pytest.mark.parametrize("name", [name for name, law in k.LAWS.items() if is_plain(law)])
+def test_a_schema_gives_and_refuses_what_instantiate_and_modus_ponens_do(name):
     law, chance = k.LAWS[name], random.Random(name)
     for _ in range(10):
         values = {}
         for unknown in sorted(law.conclusion.free, key=lambda unknown: unknown.serial):
             sort = k.substitute(unknown.sort, values)
             values[unknown] = numeral(chance.randrange(3)) if sort is NAT else variable("y", sort)
-        assert k.instantiate(law, values).conclusion is k.substitute(law.conclusion, values)
+        slow, premises = k.instantiate(law, values), []
+        while slow.op is op.implies and len(premises) < implications(law.conclusion):
+            premises.append(assume(slow.args[0]))
+            slow = k.modus_ponens(slow, premises[-1])
+        rule = k.schema(law, [*values], len(premises))
+        quick = rule([*values.values()], *premises)
+        assert (quick.context, quick.conclusion) == (slow.context, slow.conclusion)
         for unknown in values:
             with pytest.raises(KernelError):
-                k.instantiate(law, values | {unknown: op.zero(numeral(7), numeral(7))})
+                rule([*(values | {unknown: op.zero(numeral(7), numeral(7))}).values()], *premises)
+        for place in range(len(premises)):
+            with pytest.raises(KernelError):
+                rule([*values.values()], *premises[:place], assume(q), *premises[place + 1 :])
+
+
+def implications(p):
+    return 1 + implications(p.args[1]) if p.op is op.implies else 0
+
+
+def test_a_schema_keeps_the_marks_of_its_premises():
+    assert k.schema(ECHO, [x], 1)([y], k.trust(above(y), MARK)).marks == [MARK]
 
 
 def test_a_binder_inside_a_matrix_captures_nothing():
