@@ -53,7 +53,7 @@ def _times(left: Term, right: Term) -> Term:
 
 
 def _product(*terms: Term) -> Term:
-    return reduce(_times, terms, numeral(1))
+    return _times(*terms) if len(terms) == 2 else reduce(_times, terms, numeral(1))
 
 
 def _repeated(base: Term, count: int) -> Term:

@@ -5,14 +5,14 @@ cols u v = ⟨0∣ ⊗ u .+ ⟨1∣ ⊗ v        u beside v
 """
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, reduce
 
 from qprove import kernel
 from qprove.engine.derived import chain
 from qprove.engine.identities import laws
-from qprove.engine.laws import Rules
+from qprove.engine.laws import Rule, Rules, derived_rule, rule
 from qprove.kernel import COMPLEX, NAT, Constant, Term, Theorem, define, matrix, nat_mul, numeral, variable
-from qprove.kernel.operators import KET0, KET1, add, adjoint, kron, mult, plus, scale, trace, transpose, zero
+from qprove.kernel.operators import KET0, KET1, add, adjoint, equal, kron, mult, plus, scale, trace, transpose, zero
 from qprove.kernel.operators import identity as I
 from qprove.normalise.algebra import Algebra
 
@@ -126,6 +126,31 @@ def prove(name: str) -> Theorem:
 
 
 lemmas = Rules(prove)
+
+
+@cache
+def under_basis_wires(bits: tuple[bool, ...]) -> Rule:
+    """From `(I k ⊗ a) × u = w`, the same below further idle wires, on which u and w are in these basis states."""
+    (u,), (w,) = _unknowns("u", nat_mul(k, n), o), _unknowns("w", nat_mul(k, m), o)
+    step = premise = kernel.assume(equal(mult(kron(I(k), a), u), w))
+    for bit in reversed(bits):
+        padded, state = step.args[0].args
+        idle, order = padded.args[0].args[0], -1 if bit else 1
+        wider = mult(kron(I(nat_mul(NAT_2, idle)), a), rows(*(state, zero(*state.sort.args))[::order]))
+        passed = (lemmas.idle_bottom if bit else lemmas.idle_top)(wider, idle)
+        shape = step.args[0].sort.args
+        step = chain(passed, kernel.congruence(ROWS, [*shape, *(step, zero(*shape))[::order]]))
+    return derived_rule(step, premise.args, [premise])
+
+
+@cache
+def regrouping(count: int) -> Rule:
+    """So many steps of `kron_assoc` at the top of a tensor that is grouped to the left."""
+    factors = [variable("A", matrix(variable("m", NAT), variable("n", NAT))) for _ in range(count + 2)]
+    step = kernel.reflexivity(reduce(kron, factors))
+    for _ in range(count):
+        step = chain(step, laws.kron_assoc(step.args[1]))
+    return rule(step)
 
 
 def halved(term: Term, half: Callable[[Term], Term | None]) -> Theorem | None:

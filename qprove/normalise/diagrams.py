@@ -15,13 +15,15 @@ from qprove.engine.laws import Rule
 from qprove.evaluator.powers import is_power
 from qprove.kernel import NUMERAL, Constant, Op, Term, Theorem, congruence, evaluate, matrix, numeral, op, symmetry
 from qprove.normalise.base import UNIT, Rewriter, weighted
-from qprove.normalise.blocks import COLS, HALVES, ROWS, block, halved, lemmas
+from qprove.normalise.blocks import COLS, HALVES, ROWS, block, halved, lemmas, regrouping, under_basis_wires
 from qprove.normalise.library import Library
 from qprove.syntax.prelude import PRODUCT
 
 NAT_1 = numeral(1)
 BLOCKS = (ROWS, COLS)
 MAX_REPEATS = 256
+LONG_TENSOR = 6  # factors that are regrouped in one step
+RUN = 4  # wires that are passed in one step. Each of their basis states needs a lemma.
 
 
 class NotQubits(Exception):
@@ -68,9 +70,7 @@ class Diagrams(Rewriter):
         if operator is op.mult:
             return self._reordered(term)
         if operator is op.kron:
-            left = term.args[0]
-            is_regrouped = left.op is op.kron and left not in self.memo and not self._is_idle(left)
-            return laws.kron_assoc(term) if is_regrouped else None
+            return self._regrouped(term)
         if operator is op.adjoint:
             return self._as_product(term)
         if operator in HALVES:
@@ -89,6 +89,12 @@ class Diagrams(Rewriter):
         step = library and library.in_layers(term)
         self.library = library  # A lemma is replayed when it is first used, and its proof may have set another.
         return step or kernel.unfold(term)
+
+    def _regrouped(self, term: Term) -> Theorem | None:
+        left, count = term.args[0], 0
+        while count < LONG_TENSOR and left.op is op.kron and left not in self.memo and not self._is_idle(left):
+            left, count = left.args[0], count + 1
+        return regrouping(count)(term) if count == LONG_TENSOR else laws.kron_assoc(term) if count else None
 
     def _is_idle(self, term: Term) -> bool:
         """A run of idle wires is reduced as it stands, since the layers of a circuit share it."""
@@ -267,11 +273,26 @@ class Diagrams(Rewriter):
         if a.op is COLS:
             return lemmas.cols_rows(term) if b.op is ROWS else lemmas.idle_cols(term, _half(b.args[0].args[0]))
         if b.op is ROWS:
+            if run := self._past_basis_wires(term):
+                return run
             lemma = "idle_top" if b.args[3].op is op.zero else "idle_bottom" if b.args[2].op is op.zero else "idle_rows"
             return lemmas.named(lemma)(term, _half(a.args[0].args[0]))
         idle = min(a.args[0].args[0].data, b.args[0].args[0].data)
         step = congruence(op.mult, [self._idling(a, idle), self._idling(b, idle)])
         return chain(step, laws.kron_mixed_product(step.args[1]))
+
+    def _past_basis_wires(self, term: Term) -> Theorem | None:
+        """For `(I n ⊗ gate) × state`: one step past several idle wires, if the state is a basis state on each."""
+        (idle, gate), state, bits = term.args[0].args, term.args[1], []
+        if not (left := idle.args[0].data >> RUN):
+            return None
+        for _ in range(RUN):
+            if state.op is not ROWS or op.zero not in (state.args[2].op, state.args[3].op):
+                return None
+            bits.append(state.args[2].op is op.zero)
+            state = state.args[2 + bits[-1]]
+        below = chain(self.reduce(op.mult(op.kron(op.identity(numeral(left)), gate), state)))
+        return under_basis_wires(tuple(bits))(below.args, below)
 
     def _idling(self, term: Term, size: int) -> Theorem:
         """`I n ⊗ node`, perhaps with a weight, as `I size ⊗ _`."""
