@@ -46,10 +46,12 @@ def read(
     named: bool = False,
     dynamic: bool = False,
     text: str | None = None,
+    gates: Scope | None = None,
 ) -> QasmReader:
     """Raises QasmError, or OSError if the file itself cannot be read. One `named` by the user may be a pipe.
 
-    Unless `dynamic`, what is not unitary is refused, apart from final measurements. `text` stands in for the file.
+    Unless `dynamic`, what is not unitary is refused, apart from final measurements. `text` stands in for the file,
+    and `gates` for the library's.
     """
 
     def load(file: Path) -> str:
@@ -62,7 +64,7 @@ def read(
             blank = "\n" * (line - 1) + " " * (column - 1)
             raise QasmError(error, Spot(file, blank, len(blank), len(blank))) from None
 
-    reader = QasmReader(library.gates, angles, load, parameter, dynamic)
+    reader = QasmReader(gates or library.gates, angles, load, parameter, dynamic)
     reader.read(path)
     return reader
 

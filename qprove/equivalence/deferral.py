@@ -19,9 +19,7 @@ def _constant(scope: Scope, name: str) -> Constant:
 
 
 def swap_gate(scope: Scope) -> Term:
-    """The term that the reader gives for `swap`, which is only another name for it."""
-    named = _constant(scope, prelude.in_qasm("swap"))
-    return named.expansion(()) or named()
+    return _constant(scope, prelude.in_qasm("swap"))()
 
 
 def deferred(
@@ -54,8 +52,8 @@ class _Deferral:
     """An outcome stays on the wire that was measured, and is copied only when something is about to change that."""
 
     def __init__(self, scope: Scope, zero: Iterable[int], ancilla: Callable[[Hashable], int]) -> None:
-        self._cx, self._swap = _constant(scope, prelude.CX)(), swap_gate(scope)
-        self._controlled = {True: _constant(scope, prelude.CTRL), False: _constant(scope, prelude.NEGCTRL)}
+        self._cx, self._swap = _constant(scope, prelude.in_qasm("cx"))(), swap_gate(scope)
+        self._scope = scope
         self._ancilla, self._uses, self._clean = ancilla, Counter[Hashable](), set(zero)
         self._gates: list[tuple[Term, Wires]] = []
         self._lines: list[int] = []
@@ -78,7 +76,8 @@ class _Deferral:
             if len(dict(controls)) == len(controls):
                 term, on = gate, wires
                 for wire, outcome in sorted(controls):
-                    term, on = self._controlled[outcome](numeral(1 << len(on)), term), (wire, *on)
+                    control = _constant(self._scope, prelude.CTRL if outcome else prelude.NEGCTRL)
+                    term, on = control(numeral(1 << len(on)), term), (wire, *on)
                 self._gates.append((term, on))
                 self._lines.append(self._line)
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from qprove.circuits import Wires, circuit
 from qprove.equivalence.pair import Pair
+from qprove.equivalence.tabled import Compiler
 from qprove.evaluator import gates
 from qprove.evaluator.differences import CLEAR, Difference, Entry, Value
 from qprove.evaluator.distributions import Disagreement, Distributions
@@ -65,7 +66,7 @@ class _Question:
         self._reordering = reordering(pair.outputs)
 
     def _problem(self, sides: Iterable[Side]) -> Miter | Distributions:
-        pair, (a, b) = self._pair, map(gates.GateCompiler().sequence, sides)
+        pair, (a, b) = self._pair, map(Compiler().sequence, sides)
         b, free = b + self._reordering, tuple(wire for wire in range(pair.width) if wire not in pair.zero)
         if pair.measured is not None:
             return Distributions(pair.width, a, b, free, pair.measured)

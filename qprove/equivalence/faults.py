@@ -8,8 +8,9 @@ from qprove.circuits import Wires
 from qprove.equivalence.cancelling import MAX_WIRES, Cancelling, Front, Step
 from qprove.equivalence.floating import Floating, flattened
 from qprove.equivalence.pair import Pair
+from qprove.equivalence.tabled import Compiler
 from qprove.evaluator.frames import PauliFrame
-from qprove.evaluator.gates import GateCompiler, inverse
+from qprove.evaluator.gates import inverse
 from qprove.evaluator.matrices import OutOfReach
 from qprove.syntax.qasm.cancelling import rational_term
 
@@ -75,7 +76,7 @@ def permutation(pair: Pair, agree: Callable[[Pair], bool], tolerance: Fraction |
 
 def _guesses(pair: Pair, tolerance: Fraction | None) -> Iterator[Wires]:
     with suppress(OutOfReach):
-        a, b = (GateCompiler().sequence(side.gates) for side in (pair.a, pair.b))
+        a, b = (Compiler().sequence(side.gates) for side in (pair.a, pair.b))
         axes = PauliFrame(pair.width, inverse(b) + a).measurements(tuple(range(pair.width)))
         yield tuple(z.bit_length() - 1 for _, z, _ in axes)
     with suppress(OutOfReach):

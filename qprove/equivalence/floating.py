@@ -5,20 +5,22 @@ No gate is known by name: the evaluator reads each kind once, as Hadamards, flip
 
 import cmath
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from qprove.circuits import Circuit, Wires
 from qprove.equivalence.rounding import LIBM, ROUNDOFF, TINY, Matrix, compounded
+from qprove.equivalence.tabled import Compiler, Tabled
 from qprove.evaluator.angles import Angle
-from qprove.evaluator.gates import GateCompiler
 from qprove.evaluator.matrices import OutOfReach, shape
-from qprove.kernel import REAL, Constant, Scalar, Term, evaluate, op, substitute, terms, variable
+from qprove.kernel import LITERAL, REAL, Constant, Scalar, Term, evaluate, op, substitute, terms, variable
 from qprove.kernel.intervals import Undecided
+from qprove.kernel.numbers import rational
 from qprove.kernel.scalars import UNIT, ZERO, constant, opaque
 from qprove.kernel.terms import poll
 from qprove.syntax.qasm.angles import Angles
@@ -72,6 +74,40 @@ def _radians(t: Scalar, turns: Fraction = Fraction(0)) -> Radians:
     return Radians(value, error + (4 + len(t.terms)) * ROUNDOFF * size + TINY, Scalar(unknown) if unknown else ZERO)
 
 
+def _of_turns(turns: float) -> Radians:
+    return Radians(math.tau * turns, 4 * ROUNDOFF * math.tau * turns + TINY)
+
+
+def _quotient(term: Term) -> float | None:
+    """An angle of the form ±p/q or ±pπ/q, as the reader tidies it, after at most six roundings."""
+    sign, factor, bottom = 1, 1.0, 1.0
+    if term.op is op.neg:
+        sign, (term,) = -1, term.args
+    try:
+        if term.op is op.div and term.args[1].op is LITERAL:
+            term, bottom = term.args[0], float(term.args[1].data)
+        if term.op is op.mul and term.args[1] is op.PI:
+            term, factor = term.args[0], math.pi
+        top = math.pi if term is op.PI else float(term.data) if term.op is LITERAL else math.inf
+    except OverflowError:
+        return None
+    return sign * size if bottom >= 1 and (size := top * factor / bottom) < _MAX_ANGLE else None
+
+
+@cache
+def _exactly(factor: float) -> Scalar:
+    return constant(rational(Fraction(factor)))
+
+
+_ONCE = _exactly(1.0)
+
+
+def scaled(unknown: Scalar, factor: float) -> Scalar:
+    if factor == 1 or not unknown.terms:
+        return unknown
+    return -unknown if factor == -1 else unknown * _exactly(factor)
+
+
 def multiplied(steps: Sequence[Step], width: int) -> Rounded:
     """The matrix of these steps, none of which may have an unknown angle."""
     if width > MAX_WIRES or any(angle.unknown for _, _, angle in steps):
@@ -111,15 +147,18 @@ def _on_wires(steps: Sequence[Step], width: int) -> Matrix:
     return matrix
 
 
-def flattened(gates: Iterable[tuple[Term, Wires]]) -> Iterator[tuple[Term, Wires]]:
+def flattened(gates: Iterable[tuple[Term, Wires]]) -> list[tuple[Term, Wires]]:
     """With each gate that a file defines replaced by its body."""
-    for term, wires in gates:
-        if isinstance(term.op, Circuit):
+    found = []
+    for gate in gates:
+        if type(body := gate[0].op) is Circuit:
             poll()
-            places = [tuple([wires[wire] for wire in local]) for local in term.op.wiring]
-            yield from flattened(zip(term.args, places, strict=True))
+            term, wires = gate
+            places = [tuple([wires[wire] for wire in local]) for local in body.wiring]
+            found += flattened(zip(term.args, places, strict=True))
         else:
-            yield term, wires
+            found.append(gate)
+    return found
 
 
 class Floating:
@@ -127,9 +166,10 @@ class Floating:
 
     def __init__(self, angles: Angles, values: Mapping[Term, Term] | None = None) -> None:
         self._angles, self._values = angles, values or {}
-        self._compiler = GateCompiler()
+        self._compiler = Compiler()
         self._unknowns: list[Term] = []
-        self._patterns: dict[Term, list[_Pattern] | None] = {}
+        self._patterns: dict[Term | Tabled, list[_Pattern] | None] = {}
+        self._radians: dict[Term, Radians] = {}
         self._steps: dict[Term, list[Step]] = {}
         self._gates: dict[Term, Rounded] = {}
         self._fixed: dict[Term, Term] = {}
@@ -174,11 +214,33 @@ class Floating:
                 for kind, local, angle in self.steps(part)
             ]
         arguments: list[Term] = []
-        family = self._abstracted(term, arguments)
-        if arguments and (patterns := self._pattern(family, len(arguments))):
-            given = [_radians(evaluate(argument)) for argument in arguments]
-            return [(kind, wires, _linear(start, parts, given)) for kind, wires, start, parts in patterns]
+        if isinstance(term.op, Tabled):
+            arguments, patterns = list(term.args), self._tabled(term.op)
+        else:
+            family = self._abstracted(term, arguments)
+            patterns = self._pattern(family, len(arguments)) if arguments else None
+        if patterns is not None:
+            given = [self._angle(argument) for argument in arguments]
+            return [
+                (kind, wires, _linear(start, parts, given) if parts else start)
+                for kind, wires, start, parts in patterns
+            ]
         return [(kind, wires, _radians(a.rest, a.turns)) for kind, wires, a in self._compiler.program(term).gates]
+
+    def _angle(self, term: Term) -> Radians:
+        if (found := self._radians.get(term)) is None:
+            value = None if term.free else _quotient(term)
+            found = _radians(evaluate(term)) if value is None else Radians(value, 8 * ROUNDOFF * abs(value) + TINY)
+            self._radians[term] = found
+        return found
+
+    def _tabled(self, gate: Tabled) -> list[_Pattern] | None:
+        if gate not in self._patterns:
+            self._patterns[gate] = [
+                (kind, wires, _of_turns(turns), [(place, c, _exactly(c)) for place, c in multiples])
+                for kind, wires, turns, multiples in gate.rows
+            ]
+        return self._patterns[gate]
 
     def _abstracted(self, term: Term, arguments: list[Term]) -> Term:
         """The gate, under its modifiers, with an unknown for each angle. The angles are added to `arguments`."""
@@ -211,13 +273,11 @@ def _multiples(angle: Angle, unknowns: Sequence[Term]) -> list[tuple[int, float,
 
 
 def _linear(start: Radians, parts: Sequence[tuple[int, float, Scalar]], given: Sequence[Radians]) -> Radians:
-    if not parts:
-        return start
     value, error, unknown = start
     for place, multiple, exactly in parts:
         angle = given[place]
         value += multiple * angle.value
         error += abs(multiple) * angle.error + 3 * ROUNDOFF * (abs(multiple * angle.value) + abs(value))
         if angle.unknown.terms:
-            unknown += exactly * angle.unknown
+            unknown += angle.unknown if exactly is _ONCE else exactly * angle.unknown
     return Radians(value, error, unknown)

@@ -1,14 +1,16 @@
 """The order in which the methods of comparison are tried, and the time that each is given."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 from typing import Any, Literal, TypeVar
 
 from qprove.equivalence import exact
-from qprove.equivalence.pair import Pair
+from qprove.equivalence.pair import LowerBound, Pair
 from qprove.evaluator.differences import CLEAR
 from qprove.evaluator.matrices import OutOfReach
 from qprove.kernel import TooLarge
@@ -18,7 +20,9 @@ from qprove.syntax.scope import Scope
 T = TypeVar("T")
 Verdict = Literal["equivalent", "different", "undecided"]
 GIVING_UP = (OutOfReach, TooLarge, RecursionError, MemoryError)
-#: A method that is stopped starts afresh at its next turn. Turns grow so fast that little of the time is lost.
+#: The attempts that are left of a method. One that is stopped starts afresh at the method's next turn.
+Method = deque[Callable[[], None]]
+#: Turns grow so fast that little of the time is lost.
 FIRST_TURN, GROWTH = 0.5, 6
 #: Without a tolerance, only the exact method can show agreement, so the bounds get no more than these seconds.
 EXACT_TURN, ASIDE = 4.0, 1.0
@@ -54,7 +58,7 @@ class Inquiry:
         if self._tolerance:
             inquiry.decide()
         else:
-            inquiry._ends(inquiry._exactly, None)
+            inquiry._ends(deque([inquiry._exactly]), None)
         return inquiry.verdict == "equivalent"
 
     def briefly(self, work: Callable[[], T], seconds: float = ASIDE) -> T | None:
@@ -67,18 +71,30 @@ class Inquiry:
     def _left(self) -> float:
         return self._deadline - time.monotonic()
 
-    def _ends(self, method: Callable[[], None], seconds: float | None) -> bool:
-        """Whether the method has said all that it can."""
+    def _ends(self, method: Method, seconds: float | None, is_done: Callable[[], bool] | None = None) -> bool:
+        """Whether the method has said all that it can, or all that is wanted."""
+
+        def work() -> None:
+            while method and not (is_done() if is_done else self.verdict != "undecided"):
+                with suppress(*GIVING_UP):
+                    method[0]()
+                method.popleft()
+
         try:
-            with suppress(*GIVING_UP):
-                within(seconds, method)
+            within(seconds, work)
         except OverLimit:
             return False
         return True
 
     def _take_turns(self) -> None:
-        waiting, turn = [*self._bounds(self._tolerance), self._exactly], FIRST_TURN
+        methods, waiting, turn = self._bounds(self._tolerance, self._tolerance), list[Method](), FIRST_TURN
+        for method in chain(methods, [deque([self._exactly])]):
+            if not self._ends(method, min(turn, max(self._left() / 4, FIRST_TURN / 10))):
+                waiting.append(method)
+            if self.verdict != "undecided":
+                return
         while waiting:
+            turn *= GROWTH
             for method in list(waiting):
                 # The last round shares what is left, and a method that is alone has it all.
                 share = min(turn, max(self._left() / (len(waiting) - waiting.index(method)), FIRST_TURN / 10))
@@ -87,22 +103,23 @@ class Inquiry:
                     waiting.remove(method)
                 if self.verdict != "undecided":
                     return
-            turn *= GROWTH
 
     def _decide_exactly(self) -> None:
         """NumPy is loaded only for a pair that is slow to decide, or that may be close."""
-        has_ended = self._ends(self._exactly, EXACT_TURN if self._left() > 4 * EXACT_TURN else None)
+        exactly = Method([self._exactly])
+        has_ended = self._ends(exactly, EXACT_TURN if self._left() > 4 * EXACT_TURN else None)
         if self.verdict == "equivalent" or self.is_far():
             return
-        quick, below, *slower = self._bounds(CLEAR, Fraction(0))
+        quick, glance, fair, below, *slower = self._bounds(CLEAR, Fraction(0))
         if self.verdict == "undecided":
-            self.briefly(below, self._left() / 2 if has_ended else ASIDE)
-        for method in (quick, *slower):
-            if not self.is_far() and (self.at_most is None or self.at_most > CLEAR):
-                self.briefly(method)
-        if self.verdict == "undecided" and not has_ended:
-            with suppress(*GIVING_UP):
-                self._exactly()
+            self._ends(glance + below, min(self._left() / 2 if has_ended else ASIDE, self._left()))
+        for method in (quick, fair, *slower):
+            if self._left() > 0:
+                self._ends(method, min(ASIDE, self._left()), lambda: self.is_far() or self._is_close())
+        self._ends(exactly, None)
+
+    def _is_close(self) -> bool:
+        return self.at_most is not None and self.at_most <= CLEAR
 
     def is_far(self) -> bool:
         """Whether the circuits are known to differ by more than rounding explains."""
@@ -121,20 +138,33 @@ class Inquiry:
         if self.verdict != "undecided":
             self.notes += notes
 
-    def _bounds(self, enough: Fraction, too_much: Fraction | None = None) -> list[Callable[[], None]]:
-        """A quick upper bound, the lower one, and slower upper ones. A bound on operators bounds outcomes too."""
+    def _bounds(self, enough: Fraction, too_much: Fraction) -> Iterator[Method]:
+        """Quick upper bounds, a glance from below, dearer upper ones, the other lower ones, and the slow upper ones.
+
+        A bound on operators bounds outcomes too.
+        """
         from qprove.equivalence import lower_bound, outcomes, upper_bound  # They load NumPy.
 
-        def above(bound: Callable[[Pair, Fraction], Fraction | None]) -> None:
-            if (size := bound(self.pair, enough)) is not None:
+        def tighten(attempt: upper_bound.Attempt) -> None:
+            if (size := upper_bound.least([attempt], enough)) is not None:
                 self.at_most = size if self.at_most is None else min(size, self.at_most)
 
-        def below() -> None:
-            if found := lower_bound.distance_at_least(self.pair, enough if too_much is None else too_much):
+        def above(attempts: Iterable[upper_bound.Attempt]) -> Method:
+            return deque(partial(tighten, attempt) for attempt in attempts)
+
+        def below(attempt: Callable[[], LowerBound | None]) -> None:
+            if found := attempt():
                 self.at_least = max(found.size, self.at_least or Fraction(0))
                 if found.size > self._tolerance:
                     self.counterexample = found.counterexample
 
-        more = [] if self.pair.measured is None else [partial(above, outcomes.variation_at_most)]
-        quick = partial(above, partial(upper_bound.distance_at_most, quick=True))
-        return [quick, below, *more, partial(above, upper_bound.distance_at_most)]
+        operators = upper_bound.UpperBounds(self.pair, enough)
+        uppers: list[upper_bound.UpperBounds | outcomes.OutcomeBounds] = [operators]
+        if self.pair.measured is not None:
+            uppers.insert(0, outcomes.OutcomeBounds(self.pair, enough, operators.floating))
+        yield above(attempt for bounds in uppers for attempt in bounds.quick())
+        first, *others = (partial(below, attempt) for attempt in lower_bound.attempts(self.pair, too_much))
+        yield deque([first])
+        yield above(attempt for bounds in uppers for attempt in bounds.fair())
+        yield deque(others)
+        yield from (above(bounds.slow()) for bounds in uppers)

@@ -4,10 +4,10 @@ It is at most ‖A - V B‖ for any unitary V that commutes with the measurement
 """
 
 import math
-from collections.abc import Callable, Collection, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Collection
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
+from itertools import chain
 
 import numpy as np
 
@@ -16,8 +16,9 @@ from qprove.equivalence.blocks import Block, Effort, remainder
 from qprove.equivalence.floating import Floating, Step, flattened
 from qprove.equivalence.fusion import fused
 from qprove.equivalence.pair import Pair, Side
-from qprove.equivalence.rounding import SAFETY, Matrix, as_fraction, compounded, frobenius, gamma, norm_at_most
-from qprove.equivalence.upper_bound import distance_at_most
+from qprove.equivalence.rotations import variation_by_rotations
+from qprove.equivalence.rounding import SAFETY, Matrix, compounded, frobenius, gamma, norm_at_most
+from qprove.equivalence.upper_bound import TIGHT, Attempt, distance_at_most, least
 from qprove.equivalence.witnesses.distributions import Distributions, Experiment, measured_wires
 from qprove.equivalence.witnesses.gates import defect, read
 from qprove.equivalence.witnesses.inputs import Input, negligible, parameters, product
@@ -25,41 +26,67 @@ from qprove.equivalence.witnesses.operators import Miters, image
 from qprove.equivalence.witnesses.states import LARGE, MEDIUM, SMALL, Chain
 from qprove.evaluator.matrices import OutOfReach
 
-_TIGHT, _MAX_ENTRIES = 1e-10, 1 << 22
+_MAX_ENTRIES = 1 << 22
 
 
 def variation_at_most(pair: Pair, enough: Fraction) -> Fraction | None:
     """The least bound found, for all values of the inputs. It stops at the first that is `enough`."""
-    best = None
-    with suppress(OutOfReach):
-        for method in _methods(pair, enough):
-            with suppress(OutOfReach, np.linalg.LinAlgError):
-                if (found := as_fraction(method())) is not None and (best is None or found < best):
-                    best = found
-            if best is not None and best <= enough:
-                break
-    return best
+    bounds = OutcomeBounds(pair, enough, Floating(pair.angles))
+    return least(chain(bounds.quick(), bounds.fair(), bounds.slow()), enough)
 
 
-def _methods(pair: Pair, enough: Fraction) -> Iterator[Callable[[], float]]:
-    floating, least, most = Floating(pair.angles), negligible(enough), max(float(min(enough, Fraction(1))), _TIGHT)
-    (of_a, of_b), start = measured_wires(pair), product("0" * pair.width)
-    trimmed = pair._replace(a=_trimmed(pair.a, of_a, floating), b=_trimmed(pair.b, of_b, floating))
-    experiment = None if parameters(trimmed) else Experiment(trimmed, floating, least)
+class OutcomeBounds:
+    """Attempts, by their cost, as in `UpperBounds`."""
 
-    def by_running(budget: float) -> Iterator[Callable[[], float]]:
-        if experiment and experiment.free:
-            yield partial(_by_isometries, experiment, budget)
-        elif experiment:
-            yield from (partial(_by_distributions, run, start, budget) for run in (experiment.dense, experiment.sparse))
-            yield partial(_by_states, trimmed, floating, least, budget)
+    def __init__(self, pair: Pair, enough: Fraction, floating: Floating) -> None:
+        self._pair, self._enough, self._floating = pair, enough, floating
+        self._least, self._most = negligible(enough), max(float(min(enough, Fraction(1))), TIGHT)
 
-    yield from by_running(SMALL)
-    yield from (partial(_by_blocks, form, floating, Effort(_TIGHT, most, legs=12)) for form in (pair, trimmed))
-    yield from by_running(MEDIUM)
-    yield lambda: math.inf if (found := distance_at_most(trimmed, enough)) is None else float(found)
-    yield from (partial(_by_blocks, form, floating, Effort(min(most, 0.1), most)) for form in (pair, trimmed))
-    yield from by_running(LARGE)
+    def quick(self) -> list[Attempt]:
+        return [partial(variation_by_rotations, self._pair, self._floating, TIGHT)]
+
+    def fair(self) -> list[Attempt]:
+        return [*self._by_running(SMALL), *self._by_blocks(Effort(TIGHT, self._most, legs=12))]
+
+    def slow(self) -> list[Attempt]:
+        return [
+            *self._by_running(MEDIUM),
+            lambda: math.inf if (found := distance_at_most(self._trimmed, self._enough)) is None else float(found),
+            *self._by_blocks(Effort(min(self._most, 0.1), self._most)),
+            *self._by_running(LARGE),
+        ]
+
+    @cached_property
+    def _trimmed(self) -> Pair:
+        pair, (of_a, of_b), floating = self._pair, measured_wires(self._pair), self._floating
+        return pair._replace(a=_trimmed(pair.a, of_a, floating), b=_trimmed(pair.b, of_b, floating))
+
+    @cached_property
+    def _experiment(self) -> Experiment:
+        if parameters(self._trimmed):
+            raise OutOfReach
+        return Experiment(self._trimmed, self._floating, self._least)
+
+    def _by_blocks(self, effort: Effort) -> list[Attempt]:
+        return [
+            lambda: _by_blocks(self._pair, self._floating, effort),
+            lambda: _by_blocks(self._trimmed, self._floating, effort),
+        ]
+
+    def _by_running(self, budget: float) -> list[Attempt]:
+        start = product("0" * self._pair.width)
+
+        def fixed() -> Experiment:
+            if self._experiment.free:
+                raise OutOfReach
+            return self._experiment
+
+        return [
+            lambda: _by_isometries(self._experiment, budget) if self._experiment.free else math.inf,
+            lambda: _by_distributions(fixed().dense, start, budget),
+            lambda: _by_distributions(fixed().sparse, start, budget),
+            lambda: _by_states(self._trimmed, self._floating, self._least, budget) if fixed() else math.inf,
+        ]
 
 
 def _trimmed(side: Side, measured: Wires, floating: Floating) -> Side:
@@ -111,10 +138,10 @@ def _by_distributions(run: Callable[[Input, float], Distributions], start: Input
     return (found.variation + found.error) * SAFETY
 
 
-def _by_states(pair: Pair, floating: Floating, least: float, budget: float) -> float:
+def _by_states(pair: Pair, floating: Floating, small: float, budget: float) -> float:
     """No measurement tells two pure states apart by more than the part of one that is orthogonal to the other."""
-    miter = Miters(pair, read(pair.a, floating), read(pair.b, floating), least).shortened
-    found = image(miter, product("0" * pair.width), pair.width, Chain(budget, least))
+    miter = Miters(pair, read(pair.a, floating), read(pair.b, floating), small).shortened
+    found = image(miter, product("0" * pair.width), pair.width, Chain(budget, small))
     return math.inf if found.overlap is None or len(pair.zero) < pair.width else found.astray * SAFETY + found.error
 
 

@@ -13,10 +13,12 @@ from qprove.equivalence.deferral import deferred, swap_gate
 from qprove.equivalence.options import BadOption, Layout, Options, Source, Text, name_of
 from qprove.equivalence.pair import Pair, Side
 from qprove.equivalence.placement import guessed
+from qprove.equivalence.tabled import with_table
 from qprove.kernel import REAL, variable
 from qprove.syntax.errors import ProverError, plural
 from qprove.syntax.qasm.angles import Angles
 from qprove.syntax.qasm.record import QasmError, Record
+from qprove.syntax.scope import Scope
 
 
 class Pairing(NamedTuple):
@@ -48,15 +50,18 @@ def pair_of(library: Library, first: Source, second: Source, options: Options) -
 def pairing(library: Library, first: Source, second: Source, options: Options) -> Pairing:
     """Raises QasmError for bad input, BadOption, and OSError for a file that cannot be read."""
     angles, inputs = Angles(library.settings.literal_angles), cache(lambda name: variable(name, REAL))
+    gates = with_table(library.gates)
 
     def read(source: Source) -> Record:
         text = source.text if isinstance(source, Text) else None
-        return qasm_files.read(library, name_of(source), angles, lambda word: inputs(word.text), True, True, text)
+        return qasm_files.read(
+            library, name_of(source), angles, lambda word: inputs(word.text), True, True, text, gates
+        )
 
     a, b, names = read(first), read(second), (name_of(first), name_of(second))
     notes = qasm_files.rounding_notes(angles.rounded)
     notes += [f"{name}: {note}" for name, record in zip(names, (a, b), strict=True) for note in record.notes]
-    initial, final = _layout(library, a, b, names, options)
+    initial, final = _layout(library, gates, a, b, names, options)
     qubits, width = len(initial), max(b.width, max(initial) + 1, max(final) + 1)
     order = [*initial, *sorted(set(range(width)).difference(initial))]
     place = sorted(range(width), key=order.__getitem__)
@@ -72,9 +77,7 @@ def pairing(library: Library, first: Source, second: Source, options: Options) -
         measurement.require_same_bits(a, b, *names)
         ancillas, bit_of = dict[Hashable, int](), measurement.naming(a, b)
         (left, mine), (right, theirs) = (
-            deferred(
-                library.gates, record, at, zero, bit_of, lambda use: ancillas.setdefault(use, width + len(ancillas))
-            )
+            deferred(gates, record, at, zero, bit_of, lambda use: ancillas.setdefault(use, width + len(ancillas)))
             for record, at in ((a, range(width)), (b, place))
         )
         bits = sorted(mine, key={bit_of(m): m.bit for m in a.measurements}.__getitem__)
@@ -94,13 +97,13 @@ def pairing(library: Library, first: Source, second: Source, options: Options) -
     return Pairing(_narrowed(pair, used), qubits, tuple(wire for wire in used if wire < qubits), notes)
 
 
-def _layout(library: Library, a: Record, b: Record, names: tuple[Path, Path], options: Options) -> Layout:
+def _layout(library: Library, gates: Scope, a: Record, b: Record, names: tuple[Path, Path], options: Options) -> Layout:
     """A file of physical qubits does not say how many there are, so the rest of the other file's are idle in it."""
     if options.layout is not None:
         return layout.checked(library, options.layout, a, b)
     is_zero = options.zero == "all" or (not a.is_physical and set(options.zero) == set(range(a.width)))
     if options.outcomes and (is_zero or all(map(_takes_no_input, (a, b)))):
-        return guessed(a, b, swap_gate(library.gates))
+        return guessed(a, b, swap_gate(gates))
     narrow = min(a, b, key=lambda record: record.width)
     if a.width != b.width and not narrow.is_physical and b.declaration:
         message = f"The widths differ: {names[0]} has {plural(a.width, 'qubit')}, and {names[1]} has {b.width}."

@@ -13,8 +13,9 @@ from qprove.document import qasm_files
 from qprove.equivalence.floating import Floating
 from qprove.equivalence.lower_bound import distance_at_least
 from qprove.equivalence.options import Options, Text
-from qprove.equivalence.outcomes import _methods, variation_at_most
+from qprove.equivalence.outcomes import OutcomeBounds, variation_at_most
 from qprove.equivalence.pairing import pair_of
+from qprove.equivalence.upper_bound import least
 from qprove.equivalence.witnesses.distributions import Experiment
 from qprove.equivalence.witnesses.echoes import Echo
 from qprove.equivalence.witnesses.gates import read
@@ -123,7 +124,8 @@ def test_both_bounds_on_outcomes_hold(seed):
     zero, measured = frozenset(chance.sample(range(4), seed % 5)), tuple(chance.sample(range(4), chance.randint(1, 3)))
     pair = paired(a, b, zero=zero, measured=measured)
     truth = variation(columns(a, zero), columns(b, zero), measured)
-    assert min(method() for method in _methods(pair, Fraction(1, 10))) >= truth - NOISE
+    above = OutcomeBounds(pair, Fraction(1, 10), Floating(pair.angles))
+    assert least([*above.quick(), *above.fair(), *above.slow()], Fraction(0)) >= truth - NOISE
     experiment = Experiment(pair, Floating(pair.angles), 1e-4)
     for start in products(pair, 3):
         for found in (experiment.sparse(start, LARGE), *experiment.marginals(start, LARGE)):

@@ -5,11 +5,12 @@ from contextlib import suppress
 
 from qprove.equivalence.pair import LowerBound, Pair
 from qprove.equivalence.rounding import ROUNDOFF, SAFETY
+from qprove.equivalence.tabled import Compiler
 from qprove.equivalence.witnesses.gates import moves
 from qprove.equivalence.witnesses.inputs import bound, decimal
 from qprove.evaluator.angles import NONE
 from qprove.evaluator.differences import Entry
-from qprove.evaluator.gates import Gate, GateCompiler, inverse
+from qprove.evaluator.gates import Gate, inverse
 from qprove.evaluator.matrices import OutOfReach
 from qprove.evaluator.miters import Miter
 from qprove.kernel import Scalar, TooLarge
@@ -21,7 +22,7 @@ def exact_entries(pair: Pair) -> Iterator[LowerBound]:
     if any(term.free for side in (pair.a, pair.b) for term, _ in side.gates):
         return
     with suppress(OutOfReach, TooLarge, Undecided):
-        a, b = (GateCompiler().sequence(side.gates) for side in (pair.a, pair.b))
+        a, b = (Compiler().sequence(side.gates) for side in (pair.a, pair.b))
         swaps = [swap.wires for swap in moves(range(pair.width), pair.outputs)]
         flips: list[Gate] = [("x", wires[::step], NONE) for wires in swaps for step in (1, -1, 1)]
         free = tuple(wire for wire in range(pair.width) if wire not in pair.zero)

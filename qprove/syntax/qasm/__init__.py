@@ -16,5 +16,6 @@ conditions  the test of an `if` to a condition on outcomes
 powers      powers of gates that are not whole
 gates       a file's own gates, and modifiers
 program     statements to a record
-reader      files to a record, with a short way for plain lines
+plain       a short way for the lines that compilers write
+reader      files to a record
 """

@@ -5,9 +5,11 @@ a value such as `exp(1)`, so that becomes a variable, which interval arithmetic 
 """
 
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
+from functools import reduce
 from typing import Any
 
 from qprove.kernel import LITERAL, REAL, Scalar, Term, evaluate, literal, numeral, op, variable
@@ -40,6 +42,11 @@ _NO_NUMBERS = {
     "range": "This is a range, and one number is needed here.",
     "set": "This is a set, and one number is needed here.",
 }
+_DECIMAL = r"[0-9]{1,40}+(?:\.[0-9]{0,60}+)?(?:[eE][+-]?[0-9]{1,2}+)?"
+#: A decimal, or a multiple of π, as compilers write them.
+PLAIN_ANGLE = re.compile(
+    rf" *(-?)(?:({_DECIMAL})|(?:({_DECIMAL})\*)?pi(?:\*(-?)({_DECIMAL}))?(?:/([1-9][0-9]{{0,40}}+))?) *"
+)
 
 
 def names_in(node: Node) -> Iterator[Node]:
@@ -81,6 +88,7 @@ class Angles:
         self._literally, self._exact_only = literally, exact_only
         #: Each decimal that was taken for a fraction of π.
         self.rounded: dict[str, Fraction] = {}
+        self._plain: dict[str, Term] = {}
         self._variables: dict[tuple[str, Scalar], Term] = {}
         self.meanings: dict[Term, tuple[str, Term]] = {}
 
@@ -88,6 +96,26 @@ class Angles:
         if (cast := node.bare()).kind == "function" and cast[0].text == "angle":
             return self._angle(cast, names)
         return self.tidied(self._term(node, names))
+
+    def plain(self, angle: re.Match[str]) -> Term:
+        """What `value` gives for a match of PLAIN_ANGLE."""
+        return self._plain.get(angle[0]) or self._plain.setdefault(angle[0], self._plainly(*angle.groups("")))
+
+    def _plainly(self, sign: str, alone: str, before: str, other_sign: str, after: str, divisor: str) -> Term:
+        top, bottom, power_of_pi = 1 if sign == other_sign else -1, int(divisor or 1), int(not alone)
+        for text in filter(None, (alone, before, after)):
+            decimal = Decimal(text)
+            share = self._share(text, decimal)
+            p, q = (share or decimal).as_integer_ratio()
+            top, bottom, power_of_pi = top * p, bottom * q, power_of_pi + bool(share)
+        unit = reduce(op.mul, [op.PI] * power_of_pi) if power_of_pi and top else None
+        return rational_term(Fraction(top, bottom), unit)
+
+    def _share(self, text: str, decimal: Decimal) -> Fraction | None:
+        """The fraction of π that a decimal is taken for."""
+        if self._literally or not (share := self.rounded.get(text) or fraction_of_pi(decimal)):
+            return None
+        return self.rounded.setdefault(text, share)
 
     def tidied(self, term: Term) -> Term:
         return _tidied(self._cancelled(term))
@@ -234,10 +262,7 @@ class Angles:
         if has_base:
             return literal(int(text, 0))
         decimal = Decimal(text)
-        if not self._literally and (share := self.rounded.get(node.text) or fraction_of_pi(decimal)):
-            self.rounded[node.text] = share
-            return rational_term(share, op.PI)
-        return literal(Fraction(decimal))
+        return rational_term(share, op.PI) if (share := self._share(node.text, decimal)) else literal(Fraction(decimal))
 
     def _quotient(self, a: Term, b: Term, at: Node) -> Term:
         b = self._cancelled(b)

@@ -14,10 +14,11 @@ from qprove.runtime.tracing import polling_in_sympy
 
 def rational_term(q: Fraction, unit: Term | None = None) -> Term:
     """`q`, or `q * unit`, as one would write it."""
-    size: Term = literal(abs(q.numerator))
-    size = size if unit is None else unit if abs(q.numerator) == 1 else op.mul(size, unit)
-    size = op.div(size, literal(q.denominator)) if q.denominator > 1 else size
-    return op.neg(size) if q < 0 else size
+    top, bottom = q.as_integer_ratio()
+    size: Term = literal(abs(top))
+    size = size if unit is None else unit if abs(top) == 1 else op.mul(size, unit)
+    size = op.div(size, literal(bottom)) if bottom > 1 else size
+    return op.neg(size) if top < 0 else size
 
 
 def _quotients_and_roots(term: Term) -> int:

@@ -44,7 +44,9 @@ def opposite(a: Condition) -> Condition:
 
 
 def chosen(test: Condition, then: Condition, otherwise: Condition) -> Condition:
-    return then if then == otherwise else _bounded(both(test, then) + both(opposite(test), otherwise))
+    if test == ALWAYS or then == otherwise:
+        return then
+    return _bounded(both(test, then) + both(opposite(test), otherwise))
 
 
 def _either(a: Condition, b: Condition) -> Condition:

@@ -5,31 +5,47 @@ for a decimal of seven digits, and ten times that for each further digit, up to 
 about one in 10,000, are that near such a fraction by chance, and fewer of the longer ones.
 """
 
+from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 
 from qprove.kernel.intervals import pi
 
 MIN_DIGITS, MAX_PRODUCT, MAX_DYADIC_DIGITS = 7, 1000, 6
-_DOUBLE_NOISE = Fraction(1, 1 << 50)  # A program that prints all of a double shows its last few roundings too.
+_NOISE_BITS = 50  # A program that prints all of a double shows its last few roundings too.
 
 
 def fraction_of_pi(decimal: Decimal) -> Fraction | None:
     _, digits, exponent = decimal.as_tuple()
     if len(digits) < MIN_DIGITS or not isinstance(exponent, int) or exponent >= 0:
         return None
-    value, error = Fraction(decimal), Fraction(10) ** exponent / 2
-    if 1e-300 < value < 1e300 and abs(Fraction(float(decimal)) - value) <= error:
-        error = max(error, value * _DOUBLE_NOISE)
+    # The decimal is `value / unit`, give or take `error / unit`. Whole numbers are much quicker than fractions.
+    (top, bottom), unit, error = decimal.as_integer_ratio(), 2 * 10**-exponent << _NOISE_BITS, 1 << _NOISE_BITS
+    value = top * unit // bottom
+    if 1e-300 < (double := float(decimal)) < 1e300:
+        p, q = double.as_integer_ratio()
+        if abs(p * unit - value * q) <= error * q:
+            error = max(error, value >> _NOISE_BITS)
     bits = 128 << (len(digits) // 16).bit_length()
-    half_turn = Fraction(pi(bits).re, 1 << bits)
-    share, slack = value / half_turn, error / half_turn
+    share, slack, whole = value << bits, error << bits, pi(bits).re * unit
 
-    ordinary = share.limit_denominator(MAX_PRODUCT)
-    if abs(ordinary - share) <= slack and 0 < ordinary.numerator * ordinary.denominator <= MAX_PRODUCT:
-        return ordinary
+    for p, q in _convergents(share, whole):
+        if p and abs(p * whole - share * q) <= slack * q:
+            return Fraction(p, q)
     longest = 10 ** min(len(digits) - 5, MAX_DYADIC_DIGITS)
-    room = longest / share
-    finest = 1 << max((room.numerator // room.denominator).bit_length() - 1, 0)
-    dyadic = Fraction(round(share * finest), finest)
-    return dyadic if abs(dyadic - share) <= slack and 0 < dyadic.numerator <= longest else None
+    finest = 1 << max((longest * whole // share).bit_length() - 1, 0)
+    p = (2 * share * finest + whole) // (2 * whole)
+    if not p or abs(p * whole - share * finest) > slack * finest:
+        return None
+    return dyadic if (dyadic := Fraction(p, finest)).numerator <= longest else None
+
+
+def _convergents(top: int, bottom: int) -> Iterator[tuple[int, int]]:
+    """Those that are simple. By Legendre's theorem, no other simple fraction is near enough."""
+    p, q, earlier_p, earlier_q = 1, 0, 0, 1
+    while bottom:
+        (count, bottom), top = divmod(top, bottom), bottom
+        p, q, earlier_p, earlier_q = count * p + earlier_p, count * q + earlier_q, p, q
+        if p * q > MAX_PRODUCT:
+            return
+        yield p, q

@@ -1,7 +1,9 @@
 """The gates that a file may call: those of the theory Qasm, its own, and either kind under modifiers."""
 
+import re
 from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
@@ -54,6 +56,14 @@ class Call(NamedTuple):
     size: int
 
 
+class PlainCall(NamedTuple):
+    """Without modifiers. Each angle is a match of PLAIN_ANGLE."""
+
+    gate: Gate
+    angles: Sequence[re.Match[str]]
+    wires: Wires
+
+
 def placement(term: Term, wires: Wires) -> tuple[Term, Wires]:
     """A global phase has no wire, and stands on the first."""
     poll()
@@ -62,7 +72,7 @@ def placement(term: Term, wires: Wires) -> tuple[Term, Wires]:
 
 def _plainly(term: Term) -> Term:
     """`h` is only another name for `H`, which is the one that lemmas speak of."""
-    body = term.op.expansion(term.args) if isinstance(term.op, Constant) else None
+    body = term.op.expansion(term.args) if type(term.op) is Constant else None
     return body if body and isinstance(body.op, Constant) and body.args == term.args else term
 
 
@@ -72,6 +82,20 @@ class Gates:
     def __init__(self, standard: Standard, constants: Numbers, version: Version) -> None:
         self._standard, self._constants, self._angles, self._version = standard, constants, constants.angles, version
         self.own: dict[str, Gate] = {}
+        self._library: dict[str, Gate] = {}
+
+    def known(self, name: str) -> Gate | None:
+        if found := self.own.get(name) or self._library.get(name):
+            return found
+        with suppress(ProverError):
+            return self._named(Node("NAME", (), 0, 0, name)) if self._standard.may_have(name) else None
+        return None
+
+    def forget_library(self) -> None:
+        self._library.clear()
+
+    def plainly_expanded(self, call: PlainCall) -> Expansion:
+        return call.gate.expand(*map(self._angles.plain, call.angles))
 
     def _named(self, word: Node) -> Gate:
         if word.text in self.own:
@@ -83,7 +107,8 @@ class Gates:
         def expand(*angles: Term) -> Expansion:
             return Expansion(_plainly(constant(*angles)), 1)
 
-        return Gate(len(constant.parameters), qubits, 1, expand, name in ("U", "u2", "u3"), FAMILIES.get(name))
+        gate = Gate(len(constant.parameters), qubits, 1, expand, name in ("U", "u2", "u3"), FAMILIES.get(name))
+        return self._library.setdefault(word.text, gate)
 
     def called(self, call: Node, numbers: Numbers) -> Call:
         """It must give its gate as many angles and qubits as that takes."""
@@ -152,9 +177,9 @@ class Gates:
         term = _plainly(member(*raised(self._angles, family, angles, exponents, at)))
         return self._controlled(term, "ctrl", family.controls)
 
-    def define(self, node: Node) -> None:
+    def scope_of(self, definition: Node) -> Numbers:
         """A file's own definition comes before the library's: older files define `swap`, say, for themselves."""
-        word, parameters, qubits, block = node
+        word, parameters, qubits, _ = definition
         if word.text in self.own or word.text in BUILT_IN:
             raise ProverError("name", f"The gate {word.text} is defined already.", word)
         scope = self._constants.inner()
@@ -163,6 +188,17 @@ class Gates:
                 if name.text in scope.types.maps[0]:
                     raise ProverError("name", f"The name {name.text} is used twice in this definition.", name)
                 scope.types[name.text] = kind
+        return scope
+
+    def define_plainly(self, heading: Node, body: Sequence[PlainCall]) -> None:
+        word, parameters, qubits, _ = heading
+        count = len(qubits.children)
+        whole = cache(lambda: _joined(count, [(self.plainly_expanded(call), call.wires) for call in body]))
+        size, has_u = sum(call.gate.size for call in body), any(call.gate.has_u for call in body)
+        self.own[word.text] = Gate(len(parameters.children), count, max(size, 1), lambda *_: whole(), has_u)
+
+    def define(self, node: Node) -> None:
+        (word, parameters, qubits, block), scope = node, self.scope_of(node)
         wires, names = {qubit.text: wire for wire, qubit in enumerate(qubits)}, [p.text for p in parameters]
         body, size = [], 0
         for call, counters in self._unrolled(block, scope):
@@ -176,8 +212,7 @@ class Gates:
         def expand(*angles: Term) -> Expansion:
             values = ChainMap(dict(zip(names, angles, strict=True)), later, self._constants.values)
             parts = [(self.expanded(call, values.new_child(counters)), places) for call, counters, places in body]
-            matrix = circuit(len(wires), [placement(part.matrix, places) for part, places in parts])
-            return Expansion(matrix, max(sum(part.size for part, _ in parts), 1))
+            return _joined(len(wires), parts)
 
         has_u = any(call.gate.has_u for call, _, _ in body)
         self.own[word.text] = Gate(len(names), len(wires), max(size, 1), expand, has_u)
@@ -207,6 +242,11 @@ class Gates:
                 raise ProverError("definition", "A gate's definition cannot measure.", node)
             case _:
                 raise ProverError("definition", "A gate's definition can hold only gates and for loops.", node)
+
+
+def _joined(width: int, parts: Sequence[tuple[Expansion, Wires]]) -> Expansion:
+    matrix = circuit(width, [placement(part.matrix, wires) for part, wires in parts])
+    return Expansion(matrix, max(sum(part.size for part, _ in parts), 1))
 
 
 def _local_wires(operands: Node, wires: Mapping[str, int]) -> Wires:

@@ -201,11 +201,14 @@ class Program(Record):
         self._count(len(wires), node)
         spot = self._spot(node)
         for wire, bit in zip(wires, bits, strict=True):
-            measurement = Measurement(wire, bit, *self._registers.bits[bit], spot, len(self.placed), self._condition)
-            self._bits.store(bit, len(self.measurements), self._condition)
-            self.measurements.append(measurement)
-            self.events.append(measurement)
-            self._measured.setdefault(wire, spot)
+            self._record_measurement(wire, bit, spot)
+
+    def _record_measurement(self, wire: int, bit: int, spot: Spot) -> None:
+        measurement = Measurement(wire, bit, *self._registers.bits[bit], spot, len(self.placed), self._condition)
+        self._bits.store(bit, len(self.measurements), self._condition)
+        self.measurements.append(measurement)
+        self.events.append(measurement)
+        self._measured.setdefault(wire, spot)
 
     def _reset(self, node: Node) -> None:
         if not self._is_dynamic:

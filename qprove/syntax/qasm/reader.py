@@ -7,31 +7,25 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from qprove.circuits import Wires
 from qprove.kernel import Term, TooLarge
-from qprove.kernel.terms import due, poll
 from qprove.syntax.errors import ProverError, unreadable
 from qprove.syntax.qasm.angles import LATER_NAMES, Angles
-from qprove.syntax.qasm.program import Program
+from qprove.syntax.qasm.plain import Head, PlainProgram
 from qprove.syntax.qasm.record import Measurement, QasmError, Spot
-from qprove.syntax.qasm.refusals import MAX_GATES
 from qprove.syntax.qasm.standard import STANDARD_FILES
 from qprove.syntax.qasm.statements import statement
-from qprove.syntax.qasm.tokens import BLANK, tokens
+from qprove.syntax.qasm.tokens import tokens
 from qprove.syntax.scope import Scope
 from qprove.syntax.symbols import LOOKALIKES
 from qprove.syntax.tree import Node
 
 __all__ = ["Measurement", "QasmError", "QasmReader", "Spot"]
 
-Line = tuple[tuple[Term, Wires], int]  # a gate on its wires, and its size
 MAX_INCLUDES = 1000
 _QUOTES = str.maketrans({"“": '"', "”": '"', "‘": "'"})
-#: A gate on single qubits. Nearly every line of a long file is one, with a head that has been seen before.
-_PLAIN = re.compile(rf"{BLANK}(\w++(?: *\([^;\n]*\))?) *+([\w$][\w\[\], $]*+);")
 
 
-class QasmReader(Program):
+class QasmReader(PlainProgram):
     """`load` gives a file's text or raises OSError."""
 
     def __init__(
@@ -45,9 +39,6 @@ class QasmReader(Program):
         super().__init__(scope, angles, parameter, dynamic)
         self._load, self._includes = load, 0
         self._names = ChainMap[str, Any](self._gates.own, self._registers.named.maps[0], self._numbers.types.maps[0])
-        # For plain lines: what each head and each whole line stands for.
-        self._heads: dict[str, tuple[Term, int, int]] = {}
-        self._lines: dict[str, Line] = {}
 
     def read(self, path: Path) -> None:
         """Raises QasmError, or OSError if this very file cannot be read."""
@@ -65,6 +56,9 @@ class QasmReader(Program):
         try:
             while True:
                 position, plain = self._plain_lines(text, position)
+                if end := self._plain_definition(text, position, self._names):
+                    position = end
+                    continue
                 if (node := statement(text, position, version.number, self._names)) is None:
                     break
                 if not version.is_stated:
@@ -88,48 +82,16 @@ class QasmReader(Program):
                 self._version.check_quotients(node, self._numbers)
                 seen = self._call(node)
                 if plain and plain.end() == node.end and plain.end(1) <= node[-1].start and node[-1].children:
-                    self._heads[plain[1]] = seen
+                    self._heads[plain[1]] = Head(*seen)
             case _:
                 measurements = len(self.measurements)
                 self._run(node)
                 if node.kind == "definition":
-                    self._heads = {head: seen for head, seen in self._heads.items() if node[0].text not in head}
+                    self._redefined(node[0].text)
                 elif node.kind in ("constant", "input") and node.all("NAME")[-1].text in LATER_NAMES:
                     self._heads.clear()
-                if node.kind in ("definition", "constant", "input") or len(self.measurements) > measurements:
+                if node.kind in ("constant", "input") or len(self.measurements) > measurements:
                     self._lines.clear()
-
-    def _plain_lines(self, text: str, position: int) -> tuple[int, re.Match[str] | None]:
-        """The short way. It stops at whatever is new or amiss, and leaves that to the grammar."""
-        lines, find, append, mark, size = self._lines, text.find, self.placed.append, self.positions.append, self._size
-        while True:
-            if due:
-                poll()
-            end = find(";", position) + 1
-            line, found = lines.get(text[position:end]), None
-            if line is None:
-                found = _PLAIN.match(text, position)
-                if found is None or (line := self._plain_line(found[1], found[2])) is None:
-                    break
-                lines[found[0]], end = line, found.end()
-            if size + line[1] > MAX_GATES:
-                break
-            append(line[0])
-            mark(end)
-            size, position = size + line[1], end
-        self._size = size
-        return position, found
-
-    def _plain_line(self, head: str, operands: str) -> Line | None:
-        if head not in self._heads:
-            return None
-        term, count, size = self._heads[head]
-        known = self._registers.wires
-        wires = tuple([known.get(name.strip(), -1) for name in operands.split(",")])
-        is_sound = (
-            len(wires) == len(set(wires)) == count and -1 not in wires and self._measured.keys().isdisjoint(wires)
-        )
-        return ((term, wires), size) if is_sound else None
 
     def _version_is(self, node: Node) -> None:
         major, version = node[0].text.partition(".")[0], self._version
@@ -146,6 +108,7 @@ class QasmReader(Program):
         name = source[node[0].start + 1 : node[0].end - 1]
         if name in STANDARD_FILES:
             self._standard.included.add(name)
+            self._gates.forget_library()  # Its notes depend on what is included.
             return
         path, earlier = including.parent / name, len(self.placed)
         if (includes := self._includes + 1) > MAX_INCLUDES:

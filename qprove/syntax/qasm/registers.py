@@ -1,5 +1,6 @@
 """Registers, their slices and their aliases: from an operand to wires or bits."""
 
+import re
 from collections import ChainMap
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -10,6 +11,8 @@ from qprove.syntax.qasm.numbers import Numbers, inclusive
 from qprove.syntax.qasm.record import Record, Spot
 from qprove.syntax.qasm.versions import Version
 from qprove.syntax.tree import Node
+
+_PHYSICAL = re.compile(r"\$[0-9]{1,8}")
 
 
 class Register(NamedTuple):
@@ -26,8 +29,9 @@ class Registers:
     def __init__(self, record: Record, version: Version, spot: Callable[[Node], Spot]) -> None:
         self._record, self._version, self._spot = record, version, spot
         self.named: ChainMap[str, Register] = ChainMap()
-        #: Each declared qubit by its plainest spelling.
-        self.wires: dict[str, int] = {}
+        #: Each declared qubit and bit by its plainest spelling.
+        self._wires: dict[str, int] = {}
+        self.single_bits: dict[str, int] = {}
         #: Each bit's register, and its place there.
         self.bits: list[tuple[str, int]] = []
 
@@ -41,11 +45,19 @@ class Registers:
         if start + count > MAX_WIDTH:
             raise ProverError("limit", f"A circuit may have at most {MAX_WIDTH:,} qubits, and as many bits.", node)
         self.named[name] = Register(is_quantum, range(start, start + count), size is None)
+        spellings = {name if size is None else f"{name}[{i}]": start + i for i in range(count)}
         if is_quantum:
-            self.wires |= {name if size is None else f"{name}[{i}]": start + i for i in range(count)}
+            self._wires |= spellings
             record.width, record.declaration = start + count, self._spot(node)
         else:
             self.bits += [(name, i) for i in range(count)]
+            self.single_bits |= spellings
+
+    def wire(self, spelling: str) -> int | None:
+        """Of a qubit in its plainest spelling, unless it would widen the circuit."""
+        if (known := self._wires.get(spelling)) is None and self._record.is_physical and _PHYSICAL.fullmatch(spelling):
+            return wire if (wire := int(spelling[1:])) < self._record.width else None
+        return known
 
     def joined(self, operands: Sequence[Node], numbers: Numbers) -> Register:
         """What `let` gives a name to."""
@@ -111,7 +123,6 @@ class Registers:
             raise ProverError("limit", f"A circuit may have at most {MAX_WIDTH:,} qubits.", word)
         if wire >= record.width:
             record.is_physical, record.width, record.declaration = True, wire + 1, self._spot(word)
-        self.wires[f"${wire}"] = wire
         return wire
 
 

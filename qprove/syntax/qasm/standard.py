@@ -39,6 +39,9 @@ class Standard:
         assert isinstance(symbol, Symbol)
         return symbol.constant
 
+    def may_have(self, name: str) -> bool:
+        return name in BUILT_IN or (name not in NOT_GATES and bool(self._scope.entry("term", prelude.in_qasm(name))))
+
     def name_in_theory(self, word: Node, own: Iterable[str]) -> str:
         name, is_trapped_ion = word.text, any(file.startswith("hqslib1") for file in self.included)
         if name in BUILT_IN:
