@@ -128,8 +128,8 @@ def _through_qiskit() -> Callable[[str], Any]:
     """QCEC takes parameters, and its own reader does not."""
     import mqt.core.plugins.qiskit
     import qiskit.qasm3
-    import qiskit_qasm3_import
 
+    import_module("qiskit_qasm3_import")  # Qiskit would import it on the clock.
     return lambda path: mqt.core.load(qiskit.qasm3.load(path))
 
 

@@ -55,9 +55,8 @@ class Figure(NamedTuple):
     mebibytes: float = 0
 
     def __str__(self) -> str:
-        return f"{self.seconds:.{3 + (self.seconds < 0.1)}f} s, {f'{self.mebibytes:.0f} MiB, ' * bool(self.mebibytes)}{self.verdict}".rstrip(
-            ", "
-        )
+        seconds, memory = f"{self.seconds:.{3 + (self.seconds < 0.1)}f} s", f"{self.mebibytes:.0f} MiB"
+        return ", ".join(filter(None, (seconds, memory * bool(self.mebibytes), self.verdict)))
 
 
 class Listed(NamedTuple):
