@@ -21,8 +21,9 @@ from qprove.engine.derived import (
     with_new_variable,
 )
 from qprove.engine.facts import Fact
+from qprove.engine.goals import goal_parts
 from qprove.engine.matching import Match
-from qprove.kernel import NAT, NUMERAL, Term, Theorem, app, family, nat_add, nat_sub, numeral, op, subterms
+from qprove.kernel import NAT, NUMERAL, Term, Theorem, app, family, nat_add, nat_sub, numeral, op
 from qprove.syntax.prelude import BIG_OPERATORS, LOOP, in_extensions
 from qprove.syntax.scope import Scope
 
@@ -34,7 +35,7 @@ def is_big(term: Term) -> bool:
 
 
 def has_families(term: Term) -> bool:
-    return any(part.sort.op is family for part in subterms(term))
+    return any(part.sort.op is family for part in goal_parts(term))
 
 
 def below(index: Term, bound: Term) -> Term:

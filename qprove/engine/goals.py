@@ -4,14 +4,21 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from qprove import kernel
 from qprove.engine.amplitudes import with_numbers
 from qprove.engine.derived import cut, eq_mp_rev
-from qprove.kernel import Term, Theorem
+from qprove.kernel import Term, Theorem, subterms
 from qprove.syntax.printer import Printer, Style
 from qprove.syntax.scope import Scope
+
+
+@lru_cache(maxsize=4)
+def goal_parts(p: Term) -> tuple[Term, ...]:
+    """The subterms, remembered: a strategy tries rule after rule on one statement."""
+    return tuple(subterms(p))
 
 
 def fresh_name(base: str, used: Container[str]) -> str:

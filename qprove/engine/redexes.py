@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from typing import NamedTuple
 
 from qprove import kernel
@@ -35,6 +35,13 @@ def regrouping(a: Term, b: Term) -> Theorem | None:
     flat = memoised(_flat)
     left, right = flat(a), flat(b)
     return join(left, right, a) if alike(result(left, a), result(right, b)) else None
+
+
+@lru_cache(maxsize=256)
+def _may_regroup(left: Term, right: Term, up_to_phase: bool) -> bool:
+    """Whether a rule is to match modulo associativity, which one that only moves brackets is not."""
+    has_chain = any(part.op in ASSOCIATIVE for part in subterms(left))
+    return has_chain and (up_to_phase or regrouping(left, right) is None)
 
 
 def complete(match: Match, schema: OpenedFact, hypotheses: Iterable[Term]) -> Match | None:
@@ -101,21 +108,17 @@ class Equation:
         parts = (unaliased(part) for part in subterms(self.left) if part.sort is not NAT)
         return {part.op for part in parts} - {kernel.VARIABLE, kernel.lam, kernel.app, op.real_of_nat}
 
-    @cached_property
-    def _regroups(self) -> bool:
-        has_chain = any(part.op in ASSOCIATIVE for part in subterms(self.left))
-        return has_chain and (self.up_to_phase or regrouping(self.left, self.right) is None)
-
     def matches(self, candidates: Sequence[Term]) -> Iterator[tuple[Match, Term, Term | None, Term | None]]:
         """As written first; then through aliases; then modulo associativity."""
         pattern, unknowns = self.left, self.schema.unknowns
         anywhere = spine(pattern)[0] in unknowns or pattern.sort is NAT
-        heads = [t for t in candidates if anywhere or unaliased(t).op is unaliased(pattern).op]
+        head = unaliased(pattern).op
+        heads = [t for t in candidates if anywhere or (t if t.args else unaliased(t)).op is head]
         for unfold in (Unfold.NOTHING, Unfold.ALIASES):
             for term in heads:
                 if (match := Match(unknowns, unfold)).add(pattern, term):
                     yield match, term, None, None
-        if not heads or not self._regroups:
+        if not heads or not _may_regroup(self.left, self.right, self.up_to_phase):
             return
         if pattern.op not in ASSOCIATIVE:
             yield from (

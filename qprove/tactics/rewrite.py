@@ -17,7 +17,7 @@ from qprove.engine.derived import (
     then,
 )
 from qprove.engine.facts import Fact
-from qprove.engine.goals import Goal, Outcome, solved, unchanged, with_premises
+from qprove.engine.goals import Goal, Outcome, goal_parts, solved, unchanged, with_premises
 from qprove.engine.hints import Rewrite, hints
 from qprove.engine.laws import applied
 from qprove.engine.ltac import attempt, repeat
@@ -40,7 +40,7 @@ def _candidates(p: Term, equation: Equation) -> list[Term]:
             if is_up_to_phase(p)
             else []
         )
-    return [part for part in subterms(p) if not part.free or part.free <= p.free]
+    return [part for part in goal_parts(p) if not part.free or part.free <= p.free]
 
 
 def _through_sorts(p: Term, equation: Theorem) -> Theorem:
@@ -80,7 +80,7 @@ def _under_quantifiers(call: Call, p: Term, equation: Equation) -> Theorem | Non
         redex = next(equation.redexes([part], call.goal), None)
         return redex.rewritten(_instance(call, equation, redex)[0]) if redex else None
 
-    has_binder = any(part.op in QUANTIFIERS for part in subterms(p))
+    has_binder = any(part.op in QUANTIFIERS for part in goal_parts(p))
     return outermost(step)(p) if has_binder and not equation.schema.premises and not equation.up_to_phase else None
 
 
@@ -369,7 +369,7 @@ def autorewrite(call: Call) -> Outcome:
     ]
 
     def once(place: Place, goal: Goal) -> Outcome:
-        present = {unaliased(part).op for part in subterms(statement_at(goal, place))}
+        present = {unaliased(part).op for part in goal_parts(statement_at(goal, place))}
         for equation, by in rules:
             if equation.operators <= present:
                 side = partial(call.interpreter.completely, by.node, by.frame) if by else unchanged
