@@ -1,7 +1,7 @@
 """Whether the circuits of a pair agree exactly, decided as `dirac` decides it."""
 
 import random
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import ROUND_CEILING
 from fractions import Fraction
@@ -10,7 +10,7 @@ from typing import Any
 
 from qprove.circuits import Wires, circuit
 from qprove.equivalence.pair import Pair
-from qprove.equivalence.tabled import Compiler
+from qprove.equivalence.tabled import Compiler, in_theory
 from qprove.evaluator import gates
 from qprove.evaluator.differences import CLEAR, Difference, Entry, Value
 from qprove.evaluator.distributions import Disagreement, Distributions
@@ -30,9 +30,11 @@ SAMPLES = 3
 _CERTAIN = Fraction(1, 1 << PRECISION // 2)
 
 
-def counterexample(pair: Pair, scope: Scope, notes: list[str]) -> dict[str, Any] | None:
+def counterexample(
+    pair: Pair, scope: Scope, notes: list[str], is_close: Callable[[], bool] = bool
+) -> dict[str, Any] | None:
     """None if the circuits agree for all values of their inputs. Raises OutOfReach if that stays open."""
-    return _Question(pair, scope).counterexample(notes)
+    return _Question(pair, scope, is_close).counterexample(notes)
 
 
 def reordering(outputs: Wires) -> list[gates.Gate]:
@@ -59,7 +61,8 @@ def _blurred(value: Value) -> Value:
 
 
 class _Question:
-    def __init__(self, pair: Pair, scope: Scope) -> None:
+    def __init__(self, pair: Pair, scope: Scope, is_close: Callable[[], bool]) -> None:
+        self._is_close = is_close
         self._pair, self._scope, self._sides, self._angles = pair, scope, (pair.a.gates, pair.b.gates), pair.angles
         self._open = [gate for gate in {gate for side in self._sides for gate, _ in side} if gate.free]
         self._inputs = sorted({x for gate in self._open for x in pair.angles.inputs_of(gate)}, key=lambda x: x.serial)
@@ -70,7 +73,7 @@ class _Question:
         b, free = b + self._reordering, tuple(wire for wire in range(pair.width) if wire not in pair.zero)
         if pair.measured is not None:
             return Distributions(pair.width, a, b, free, pair.measured)
-        return Miter(pair.width, a + gates.inverse(b), free, pair.up_to_phase)
+        return Miter(pair.width, a + gates.inverse(b), free, pair.up_to_phase, self._is_close)
 
     def counterexample(self, notes: list[str]) -> dict[str, Any] | None:
         for values in self._samples() if self._open else ():
@@ -90,7 +93,7 @@ class _Question:
         return found and self._worded(found, {})
 
     def _agree_by_laws(self) -> bool:
-        laws, (a, b) = Normaliser(self._scope), (circuit(self._pair.width, side) for side in self._sides)
+        laws, (a, b) = Normaliser(self._scope), (in_theory(circuit(self._pair.width, side)) for side in self._sides)
         return bool(laws.phase(a, b) if self._pair.up_to_phase else laws.equal(a, b))
 
     def _samples(self) -> Iterator[dict[Term, Term]]:

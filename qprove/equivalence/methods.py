@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from itertools import chain
 from typing import Any, Literal, TypeVar
 
@@ -110,13 +110,23 @@ class Inquiry:
         has_ended = self._ends(exactly, EXACT_TURN if self._left() > 4 * EXACT_TURN else None)
         if self.verdict == "equivalent" or self.is_far():
             return
-        quick, glance, fair, below, *slower = self._bounds(CLEAR, Fraction(0))
+        quick, glance, fair, below, *slower = self._aside
         if self.verdict == "undecided":
             self._ends(glance + below, min(self._left() / 2 if has_ended else ASIDE, self._left()))
         for method in (quick, fair, *slower):
             if self._left() > 0:
                 self._ends(method, min(ASIDE, self._left()), lambda: self.is_far() or self._is_close())
         self._ends(exactly, None)
+
+    @cached_property
+    def _aside(self) -> list[Method]:
+        return list(self._bounds(CLEAR, Fraction(0)))
+
+    def _proves_close(self) -> bool:
+        """Then no entry is far off, so the first that is wrong will do for a witness."""
+        if not self._tolerance and self._aside[0] and not self._ends(self._aside[0], ASIDE, self._is_close):
+            self._aside[0].clear()
+        return self._is_close()
 
     def _is_close(self) -> bool:
         return self.at_most is not None and self.at_most <= CLEAR
@@ -130,7 +140,7 @@ class Inquiry:
         if self.at_least:
             return
         notes = list[str]()
-        found = exact.counterexample(self.pair, self._scope, notes)
+        found = exact.counterexample(self.pair, self._scope, notes, self._proves_close)
         if found is None:
             self.at_least = self.at_most = Fraction(0)
         elif not self._tolerance:

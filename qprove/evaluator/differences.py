@@ -1,6 +1,6 @@
 """From some columns of a miter U to an entry that is certainly not the identity's."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from math import isqrt
 from typing import Literal, NamedTuple
@@ -64,10 +64,15 @@ def _squared_modulus(z: Value) -> Value:
     return z * z.conjugate() if isinstance(z, Scalar) else z.times(z._replace(im=-z.im))
 
 
-def largest(columns: Iterable[tuple[int, Column]], up_to_phase: bool, patience: int = PATIENCE) -> Difference | None:
+def largest(
+    columns: Iterable[tuple[int, Column]],
+    up_to_phase: bool,
+    patience: int = PATIENCE,
+    is_close: Callable[[], bool] = bool,
+) -> Difference | None:
     """The first clear difference, or else the largest small one. Once there is one, it stops at `patience` columns.
 
-    None if these columns show none. It raises OutOfReach only if the first column does.
+    If U `is_close`, any will do. None if these columns show none. It raises OutOfReach only if the first column does.
     """
     first, best = None, None
     try:
@@ -81,7 +86,7 @@ def largest(columns: Iterable[tuple[int, Column]], up_to_phase: bool, patience: 
                 found += [Difference(own, None, gap(_squared_modulus(own.value), ONE))] if len(column) == 1 else []
                 found.append(Difference(own, first, gap(own.value, first.value)))
             best = max([best, *found] if best else found, key=lambda difference: difference.size)
-            if best.size > CLEAR or (best.size and count >= patience):
+            if best.size > CLEAR or (best.size and (count >= patience or is_close())):
                 break
     except OutOfReach:
         if first is None:

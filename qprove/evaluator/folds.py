@@ -54,5 +54,5 @@ def _defines_swap(f: Constant) -> bool:
 def is_swap(term: Term) -> bool:
     """Whether it is `f m n` for two numerals, where `f m n = ∑ i < m, ∑ j < n, ∣j,i⟩⟨i,j∣`."""
     f = term.op
-    is_fixed = len(term.args) == 2 and all(arg.op is NUMERAL for arg in term.args)
+    is_fixed = len(term.args) == 2 and term.args[0].op is term.args[1].op is NUMERAL
     return is_fixed and isinstance(f, Constant) and f.is_defined() and _defines_swap(f)

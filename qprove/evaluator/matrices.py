@@ -81,7 +81,7 @@ def total(entries: Iterable[tuple[tuple[int, int], Scalar]]) -> Sparse:
         result[place] = plus(result[place], value) if place in result else value
         if len(result) > MAX_ENTRIES:
             raise OutOfReach
-    return {place: value for place, value in result.items() if value}
+    return {place: value for place, value in result.items() if value.terms}
 
 
 def flipped(m: Sparse, conjugating: bool = True) -> Sparse:
@@ -115,6 +115,7 @@ class Matrices:
 
     def __init__(self) -> None:
         self._values: dict[Term, Sparse] = {}
+        self._columns: dict[tuple[Term, bool], Mapping[int, list[tuple[int, Scalar]]]] = {}
         self._scalars: dict[Term, Scalar] = {}
         self.entries: list[Term] = []
 
@@ -210,13 +211,16 @@ class Matrices:
             and (found := self._in_parts(term, m, stride, adjoint)) is not None
         ):
             return found
-        local = _by_column(flipped(self.value(term)) if adjoint else self.value(term))
+        if (local := self._columns.get((term, adjoint))) is None:
+            local = _by_column(flipped(self.value(term)) if adjoint else self.value(term))
+            self._columns[term, adjoint] = local
 
         def products() -> Iterator[tuple[tuple[int, int], Scalar]]:
             for (row, column), y in m.items():
                 above, below = divmod(row, stride)
                 above, j = divmod(above, columns)
-                yield from ((((above * rows + i) * stride + below, column), times(x, y)) for i, x in local[j])
+                for i, x in local[j]:
+                    yield ((above * rows + i) * stride + below, column), times(x, y)
 
         return total(products())
 
@@ -243,19 +247,21 @@ class Matrices:
         return self._applied(body, m, stride, adjoint) if (body := self._opened(term)) else None
 
     def _through(self, circuit: Circuit, gates: tuple[Term, ...], m: Sparse, stride: int, adjoint: bool) -> Sparse:
+        """The wires are the lowest bits of `row // stride`, so the rest of the row goes with the column meanwhile."""
+        state = {(row // stride, (row % stride, column)): value for (row, column), value in m.items()}
         for gate, wires in list(zip(gates, circuit.wiring, strict=True))[:: -1 if adjoint else 1]:
-            weights = [stride << (circuit.width - 1 - wire) for wire in reversed(wires)]
+            shifts = [circuit.width - 1 - wire for wire in wires]
             gathered: Sparse = {}
-            rests: dict[tuple[int, int], int] = {}  # The gate's own wires index the rows, and all the rest the columns.
-            for (row, column), value in m.items():
-                bits = [row // weight & 1 for weight in weights]
-                rest = (row - sum(bit * weight for bit, weight in zip(bits, weights, strict=True)), column)
-                gathered[sum(bit << place for place, bit in enumerate(bits)), rests.setdefault(rest, len(rests))] = (
-                    value
-                )
-            places, moved = list(rests), self._applied(gate, gathered, 1, adjoint)
-            m = {
-                (places[j][0] + sum(w for k, w in enumerate(weights) if i >> k & 1), places[j][1]): value
-                for (i, j), value in moved.items()
-            }
-        return m
+            rests: dict[tuple[int, tuple[int, int]], int] = {}  # The gate's own wires index the rows of `gathered`.
+            for (row, column), value in state.items():
+                own = 0
+                for shift in shifts:
+                    own, row = 2 * own + (bit := row >> shift & 1), row ^ bit << shift
+                gathered[own, rests.setdefault((row, column), len(rests))] = value
+            places, state = list(rests), {}
+            for (own, j), value in self._applied(gate, gathered, 1, adjoint).items():
+                row, column = places[j]
+                for shift in reversed(shifts):
+                    own, row = own >> 1, row | (own & 1) << shift
+                state[row, column] = value
+        return {(row * stride + below, column): value for (row, (below, column)), value in state.items()}

@@ -35,9 +35,12 @@ COARSE = (72, 112)
 
 
 class Miter:
-    """The wires other than the `inputs` start in ∣0⟩."""
+    """The wires other than the `inputs` start in ∣0⟩. `is_close` bears only on how long a greater entry is sought."""
 
-    def __init__(self, width: int, gates: Sequence[Gate], inputs: Wires, up_to_phase: bool) -> None:
+    def __init__(
+        self, width: int, gates: Sequence[Gate], inputs: Wires, up_to_phase: bool, is_close: Callable[[], bool] = bool
+    ) -> None:
+        self._is_close = is_close
         self._width, self._gates, self._inputs, self._up_to_phase = width, gates, inputs, up_to_phase
         self._has_exploded, self._zero = False, (1 << width) - 1 - sum(1 << wire for wire in inputs)
 
@@ -172,7 +175,7 @@ class Miter:
         for bits in (*coarse, self._bits) if self._has_decimals and column != self._summed else (self._bits,):
             budget = Budget(steps if bits == self._bits else steps // 2)
             columns = ((x, column(bits, x, budget)) for x in map(self._spread, numbers))
-            if found := largest(columns, self._up_to_phase, TRIALS if steps < MEDIUM else PATIENCE):
+            if found := largest(columns, self._up_to_phase, TRIALS if steps < MEDIUM else PATIENCE, self._is_close):
                 return found
         raise OutOfReach
 

@@ -71,12 +71,17 @@ class State(Generic[T]):
                 self._mix(mask, mask, (_UP, _DOWN), (_UP, _UP))
 
     def rotate(self, rotations: Iterable[tuple[Pauli, Angle]]) -> None:
-        """The rotation (P, θ) is (1 + e^(iθ)) / 2 + (1 - e^(iθ)) / 2 · P."""
         for (x, z, k), angle in rotations:
             self._step()
-            turn = times(exponential(angle), _HALF)
-            stays, moves = plus(_HALF, turn), plus(_HALF, times(_POWERS_OF_I[2], turn))
-            self._mix(x, z, (stays, stays), (times(moves, _POWERS_OF_I[k]), times(moves, _POWERS_OF_I[k ^ 2])))
+            self._mix(x, z, *_rotation(angle, k))
+
+
+@lru_cache(maxsize=1 << 12)
+def _rotation(angle: Angle, k: int) -> tuple[Factors, Factors]:
+    """The rotation (P, θ) is (1 + e^(iθ)) / 2 + (1 - e^(iθ)) / 2 · P."""
+    turn = exponential(angle) * _HALF
+    stays, moves = _HALF + turn, (_HALF - turn) * _POWERS_OF_I[k]
+    return (stays, stays), (moves, -moves)
 
 
 class Exact(State[Scalar]):

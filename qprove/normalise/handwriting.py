@@ -6,15 +6,15 @@ proposes another polynomial, in atoms such as `cos t`, and the shortest wins. No
 
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import reduce
+from functools import cached_property, reduce
 from math import cos, gcd, hypot, isclose, lcm, pi
 
 from qprove.arith.readback import Quoter
 from qprove.engine.matching import factors
-from qprove.kernel import COMPLEX, NAT, REAL, Scalar, Term, evaluate, literal, numeral, op, subterms
+from qprove.kernel import COMPLEX, NAT, REAL, Constant, Scalar, Term, evaluate, literal, numeral, op, subterms
 from qprove.kernel.numbers import IMAGINARY, Number, rational
 from qprove.kernel.scalars import ONE, ZERO, Atom, Monomial, constant, opaque, product
-from qprove.syntax.prelude import library_constant
+from qprove.syntax.prelude import in_gates, library_constant
 from qprove.syntax.scope import Scope
 
 MAX_TERMS, MAX_EXPANSION, MAX_ORDER = 64, 256, 512
@@ -107,9 +107,17 @@ def _is_negative(term: Term) -> bool:
 class _Hand(Quoter):
     def __init__(self, source: Term, scope: Scope) -> None:
         super().__init__([source])
-        self._cos, self._sin = (library_constant(scope, name) for name in ("cos", "sin"))
+        self._scope = scope
         self._sums: set[Term] = set()  # those that stand as one factor
         self._done: dict[Term, Term] = {}
+
+    @cached_property
+    def _functions(self) -> list[Constant]:
+        """cos and sin. Most numbers need neither, and it takes time to elaborate them."""
+        return [f for name in ("cos", "sin") if (f := library_constant(self._scope, name))]
+
+    def _is_wave(self, term: Term) -> bool:
+        return isinstance(term.op, Constant) and term.op in self._functions
 
     def written(self, term: Term) -> Term:
         if term not in self._done:
@@ -120,7 +128,7 @@ class _Hand(Quoter):
     def _inside(self, term: Term) -> Term:
         if not term.args or term.sort is NAT or term.op.binds:
             return term
-        if term.op in (self._cos, self._sin) or term in self._sums:
+        if self._is_wave(term) or term in self._sums:
             return term
         args = [self.written(arg) for arg in term.args]
         if term.op is op.trace and args[0].op is op.mult and args[0].sort.args[0] is numeral(1):
@@ -148,7 +156,7 @@ class _Hand(Quoter):
 
     def _forms(self, value: Scalar) -> Iterator[Term]:
         yield self(value)
-        if self._cos is None or self._sin is None:
+        if not all(self._scope.entry("term", in_gates(name)) for name in ("cos", "sin")):
             return
         yield self._gathered(self._constants(value), ZERO)
         if len(value.terms) > 1 and (multiples := _multiples(value)):
@@ -170,7 +178,7 @@ class _Hand(Quoter):
         inverse = size.inverse() if size else None
         units = (ONE, -ONE, _I, -_I)
         is_shared = inverse and all(constant(c * inverse) in units for c in value.terms.values())
-        if inverse and is_shared and any(atom.term.op in (self._cos, self._sin) for atom in _opaque_atoms(value)):
+        if inverse and is_shared and any(self._is_wave(atom.term) for atom in _opaque_atoms(value)):
             value, turn = value * constant(inverse), turn * constant(size or inverse)
         if turn == ONE:
             return self(value)
@@ -179,12 +187,13 @@ class _Hand(Quoter):
 
     def _wave(self, angle: Scalar) -> tuple[Scalar, Scalar]:
         """The cosine and the sine, as atoms of an angle with no minus in front."""
-        if not angle or self._cos is None or self._sin is None:
+        if not angle:
             return ONE, ZERO
         is_negative = _is_negative(self.real(angle))
         term = self.real(-angle if is_negative else angle)
         term = op.div(literal(1), *term.args) if term.op is op.inv else term
-        return opaque(self._cos(term)), -opaque(self._sin(term)) if is_negative else opaque(self._sin(term))
+        cosine, sine = (opaque(f(term)) for f in self._functions)
+        return cosine, -sine if is_negative else sine
 
     def _waves(self, value: Scalar, centre: Scalar, apart: bool) -> Scalar:
         """`value / Cexp centre`, by Euler's formula on each whole phase, or on its angles `apart`."""

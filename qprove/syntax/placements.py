@@ -36,6 +36,8 @@ def entries(term: Term) -> list[Term]:
 
 def is_beyond(wire: Term, width: Term) -> bool:
     """Whether there is no such wire, whatever the variables are."""
+    if wire.op is NUMERAL and width.op is NUMERAL:
+        return bool(wire.data >= width.data)
     return nat_sub(width, wire) is numeral(0)
 
 

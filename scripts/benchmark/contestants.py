@@ -14,6 +14,7 @@ from contextlib import redirect_stdout
 from importlib import import_module
 from io import StringIO
 from pathlib import Path
+from pkgutil import iter_modules
 from typing import Any
 
 Work = Callable[[], Any]  # It returns a verdict, or a verdict and the seconds that count.
@@ -25,6 +26,13 @@ def _command(*arguments: str) -> Callable[[], Any]:
     import qprove.cli.main
     import qprove.document.checker
     import qprove.document.library
+
+    # qprove and argparse would import these at first need, on the clock.
+    for package in ("qprove.commands", "qprove.tactics"):
+        for module in iter_modules(import_module(package).__path__, f"{package}."):
+            import_module(module.name)
+    for name in ("locale", "shutil"):
+        import_module(name)
 
     def work() -> Any:
         with redirect_stdout(StringIO()) as output:

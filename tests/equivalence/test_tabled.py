@@ -3,10 +3,10 @@ import runpy
 import pytest
 from support import ROOT, library
 
-from qprove.equivalence.tabled import PATH, Compiler, Tabled, with_table
+from qprove.equivalence.tabled import PATH, Compiler, Tabled, in_theory, with_table
 from qprove.evaluator.gates import GateCompiler, inverse
 from qprove.evaluator.miters import Miter
-from qprove.kernel import REAL, literal, op, variable
+from qprove.kernel import REAL, literal, numeral, op, variable
 from qprove.syntax import prelude
 
 THEORY = library().gates
@@ -29,3 +29,16 @@ def test_a_tabled_gate_is_the_gate_of_the_theory(name):
         assert Miter(len(wires), [*ours, *inverse(theirs)], wires, up_to_phase=False).decide() is None
     assert not tabled.clauses
     assert tabled.expansion(tuple(angles)) is real(*angles)
+
+
+@pytest.mark.parametrize("control", [prelude.CTRL, prelude.NEGCTRL])
+@pytest.mark.parametrize("name", ["x", "h", "y", "rz", "u3", "ecr", "gphase"])
+def test_a_control_is_that_of_the_theory(control, name):
+    scope = with_table(THEORY)
+    gate = scope.get("term", prelude.in_qasm(name)).constant
+    term = gate(*gate.parameters)
+    for _ in range(2):
+        term = scope.get("term", control).constant(numeral(term.sort.args[0].data), term)
+    assert in_theory(term).op is THEORY.get("term", control).constant
+    (ours, wires), (theirs, _) = Compiler().program(term), GateCompiler().program(in_theory(term))
+    assert Miter(len(wires), [*ours, *inverse(theirs)], wires, up_to_phase=False).decide() is None

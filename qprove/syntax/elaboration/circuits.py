@@ -4,6 +4,7 @@ Where every number is fixed, the loops are unrolled. Any other circuit is a prod
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from functools import reduce
 from itertools import islice
 from typing import NamedTuple
@@ -19,6 +20,7 @@ from qprove.syntax.tree import Node
 
 MAX_ROUNDS = 1 << 16  # of all the loops of a circuit that is unrolled
 _FROM_ZERO = "Wires are numbered from 0."
+_AS_THEY_ARE = nullcontext()
 
 
 def _items(node: Node) -> Sequence[Node]:
@@ -119,7 +121,7 @@ def _unrolled(e: Elaboration, items: Sequence[Node], indices: Locals, rounds: It
     """None if a wire or a bound is no numeral, or if the `rounds` run out."""
     steps = []
     for item in items:
-        with e.binding(indices):
+        with e.binding(indices) if indices else _AS_THEY_ARE:
             numbers = [e.natural(item[1])] if item.kind == "loop" else _wires(e, item)
         if any(number.op is not NUMERAL for number in numbers):
             return None
@@ -137,8 +139,14 @@ def _unrolled(e: Elaboration, items: Sequence[Node], indices: Locals, rounds: It
 
 
 def _fixed(e: Elaboration, steps: Sequence[_Step], width: Term) -> Term:
-    gates = []
+    gates, named = [], dict[tuple[str, int], Term]()
     for item, indices, wires in steps:
+        places = tuple([wire.data for wire in wires])
+        # A long list names few gates. Outside a loop, a name that took no argument means the same again.
+        key = (item[0].text if item.kind != "loop" and item[0].kind == "NAME" and not indices else "", len(places))
+        if key in named and max(places) < width.data and len(set(places)) == len(places):
+            gates.append((named[key], places))
+            continue
         with e.binding(indices):
             if item.kind == "loop":  # A text that is never used must still make sense.
                 _entry(e, item, width, None, runs=False)
@@ -149,7 +157,9 @@ def _fixed(e: Elaboration, steps: Sequence[_Step], width: Term) -> Term:
                 values = [f"{name} = {i.term.data}" for name, i in indices.items() if isinstance(i, Index)]
                 error.hint = f"Here {', '.join(values)}. {error.hint}".strip() if values else error.hint
                 raise
-            gates.append((_gate(e, item), tuple(wire.data for wire in wires)))
+            gates.append((gate := _gate(e, item), places))
+            if key[0] and not gate.args:
+                named[key] = gate
     return circuit(width.data, gates)
 
 

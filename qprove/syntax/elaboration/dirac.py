@@ -93,7 +93,7 @@ def _multiplied(e: Elaboration, pieces: Iterable[tuple[bool, list[Term]]], at: N
     factors = []
     for is_ket, group in groupby(pieces, key=lambda piece: piece[0]):
         wires = [ket if is_ket else op.adjoint(ket) for _, kets in group for ket in kets]
-        factors.append(reduce(lambda a, b: labelled.tensor(e, a, b, at), wires))
+        factors.append(reduce((lambda a, b: labelled.tensor(e, a, b, at)) if e.labelling.registers else op.kron, wires))
     return reduce(lambda a, b: product(e, a, b, at), factors)
 
 

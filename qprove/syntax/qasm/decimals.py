@@ -26,7 +26,7 @@ def fraction_of_pi(decimal: Decimal) -> Fraction | None:
         p, q = double.as_integer_ratio()
         if abs(p * unit - value * q) <= error * q:
             error = max(error, value >> _NOISE_BITS)
-    bits = 128 << (len(digits) // 16).bit_length()
+    bits = 128 << (len(digits) // 20).bit_length()
     share, slack, whole = value << bits, error << bits, pi(bits).re * unit
 
     for p, q in _convergents(share, whole):
