@@ -50,7 +50,7 @@ class Constant(Op):
     )
 
     def __init__(self, name: str, parameters: Sequence[Term], sort: Term) -> None:
-        super().__init__(name, self._applied)
+        self._set_up(name, self._applied)
         earlier: set[Term] = set()
         for parameter in parameters:
             require(parameter.op is VARIABLE and parameter not in earlier, "parameters must be distinct variables")

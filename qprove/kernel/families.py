@@ -24,6 +24,7 @@ from qprove.kernel.terms import (
     family,
     fits,
     matrix,
+    new_op,
     node,
     require,
     variable,
@@ -75,4 +76,4 @@ def _choice(p: Term, a: Term, b: Term) -> Term:
     return sort if truth is None else a if truth else b
 
 
-lam, app, choice = Op("fun", _abstraction, binds=True), Op("app", _application), Op("if", _choice)
+lam, app, choice = new_op("fun", _abstraction, binds=True), new_op("app", _application), new_op("if", _choice)

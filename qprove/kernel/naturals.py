@@ -9,7 +9,7 @@ from collections.abc import Callable
 from functools import reduce
 
 from qprove.kernel.numbers import factorise
-from qprove.kernel.terms import MAX_BITS, NAT, NUMERAL, Op, Term, TooLarge, node, numeral, require
+from qprove.kernel.terms import MAX_BITS, NAT, NUMERAL, Term, TooLarge, new_op, node, numeral, require
 
 Product = tuple[Term, ...]  # atoms in order of creation, repeated for a power
 Polynomial = Counter[Product]
@@ -102,6 +102,6 @@ def _division(part: int) -> Callable[[Term, Term], Term]:
     return rule
 
 
-nat_add, nat_mul = Op("nat_add", _sum), Op("nat_mul", _product)
-nat_pow, nat_sub = Op("nat_pow", _power), Op("nat_sub", _difference)
-nat_div, nat_mod = Op("nat_div", _division(0)), Op("nat_mod", _division(1))
+nat_add, nat_mul = new_op("nat_add", _sum), new_op("nat_mul", _product)
+nat_pow, nat_sub = new_op("nat_pow", _power), new_op("nat_sub", _difference)
+nat_div, nat_mod = new_op("nat_div", _division(0)), new_op("nat_mod", _division(1))

@@ -13,12 +13,12 @@ from qprove.kernel.terms import (
     REAL,
     VARIABLE,
     KernelError,
-    Op,
     Term,
     fits,
     literal,
     matrix,
     mix,
+    new_op,
     numeral,
     pure,
     require,
@@ -54,12 +54,12 @@ def _embedding(n: Term) -> Term:
     return literal(n.data) if n.op is NUMERAL else REAL
 
 
-add, sub, mul, div = (Op(name, _field) for name in ("add", "sub", "mul", "div"))
-neg, inv, conj = (Op(name, lambda z: _field(z, z)) for name in ("neg", "inv", "conj"))
-power, real_of_nat = Op("power", _power), Op("INR", _embedding)
-sqrt, cexp = Op("sqrt", _fixed(REAL, REAL)), Op("Cexp", _fixed(COMPLEX, REAL))
-real_part, modulus = Op("fst", _fixed(REAL, COMPLEX)), Op("Cmod", _fixed(REAL, COMPLEX))
-PI, CI = Op("PI", _fixed(REAL))(), Op("Ci", _fixed(COMPLEX))()
+add, sub, mul, div = (new_op(name, _field) for name in ("add", "sub", "mul", "div"))
+neg, inv, conj = (new_op(name, lambda z: _field(z, z)) for name in ("neg", "inv", "conj"))
+power, real_of_nat = new_op("power", _power), new_op("INR", _embedding)
+sqrt, cexp = new_op("sqrt", _fixed(REAL, REAL)), new_op("Cexp", _fixed(COMPLEX, REAL))
+real_part, modulus = new_op("fst", _fixed(REAL, COMPLEX)), new_op("Cmod", _fixed(REAL, COMPLEX))
+PI, CI = new_op("PI", _fixed(REAL))(), new_op("Ci", _fixed(COMPLEX))()
 
 
 # Matrices.
@@ -110,13 +110,13 @@ def _ket(d: Term, i: Term) -> Term:
     return matrix(d, numeral(1))
 
 
-mult = Op("Mmult", lambda a, b: _product_sort(a.sort, b.sort))
-kron = Op("kron", lambda a, b: _tensor_sort(a.sort, b.sort))
-plus, scale = Op("Mplus", _plus), Op("scale", _scale)
-adjoint, transpose = (Op(name, lambda a: matrix(*reversed(_shape(a.sort)))) for name in ("adjoint", "transpose"))
-identity, zero, trace = Op("I", lambda n: matrix(n, n)), Op("Zero", matrix), Op("trace", _trace)
-ket = Op("ket", _ket)
-KET0, KET1 = (Op(name, _fixed(matrix(numeral(2), numeral(1))))() for name in ("ket0", "ket1"))
+mult = new_op("Mmult", lambda a, b: _product_sort(a.sort, b.sort))
+kron = new_op("kron", lambda a, b: _tensor_sort(a.sort, b.sort))
+plus, scale = new_op("Mplus", _plus), new_op("scale", _scale)
+adjoint, transpose = (new_op(name, lambda a: matrix(*reversed(_shape(a.sort)))) for name in ("adjoint", "transpose"))
+identity, zero, trace = new_op("I", lambda n: matrix(n, n)), new_op("Zero", matrix), new_op("trace", _trace)
+ket = new_op("ket", _ket)
+KET0, KET1 = (new_op(name, _fixed(matrix(numeral(2), numeral(1))))() for name in ("ket0", "ket1"))
 
 
 # Mixed states: lists of pairs of a weight and a square matrix.
@@ -140,8 +140,8 @@ def _projection(index: int) -> Rule:
     return rule
 
 
-pair, nil, cons = Op("pair", _pair), Op("nil", mix), Op("cons", _cons)
-weight, state = Op("weight", _projection(0)), Op("state", _projection(1))
+pair, nil, cons = new_op("pair", _pair), new_op("nil", mix), new_op("cons", _cons)
+weight, state = new_op("weight", _projection(0)), new_op("state", _projection(1))
 
 
 # Propositions. `<->` is equality of propositions, and `~ P` is `P -> False`.
@@ -158,11 +158,11 @@ def _binder(bound: Term, body: Term) -> Term:
     return PROP
 
 
-equal = Op("equal", _equal)
-at_most, less = (Op(name, _fixed(PROP, REAL, REAL)) for name in ("at_most", "less"))
-implies, both, either = (Op(name, _fixed(PROP, PROP, PROP)) for name in ("implies", "both", "either"))
-forall, exists = Op("forall", _binder, binds=True), Op("exists", _binder, binds=True)
-TRUE, FALSE = Op("True", _fixed(PROP))(), Op("False", _fixed(PROP))()
+equal = new_op("equal", _equal)
+at_most, less = (new_op(name, _fixed(PROP, REAL, REAL)) for name in ("at_most", "less"))
+implies, both, either = (new_op(name, _fixed(PROP, PROP, PROP)) for name in ("implies", "both", "either"))
+forall, exists = new_op("forall", _binder, binds=True), new_op("exists", _binder, binds=True)
+TRUE, FALSE = new_op("True", _fixed(PROP))(), new_op("False", _fixed(PROP))()
 
 
 def negation(p: Term) -> Term:

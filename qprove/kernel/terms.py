@@ -26,7 +26,10 @@ class Op:
 
     __slots__ = ("__weakref__", "binds", "name", "rule", "table")
 
-    def __init__(self, name: str, rule: Callable[..., Term], binds: bool = False) -> None:
+    def __init__(self, *_: object) -> None:
+        raise KernelError("a new operator is a Constant, since `congruence` relies on what a rule returns")
+
+    def _set_up(self, name: str, rule: Callable[..., Term], binds: bool = False) -> None:
         self.name, self.rule, self.binds = name, rule, binds
         self.table: dict[Any, Term] = {}  # what it has made, by the arguments
 
@@ -69,6 +72,13 @@ def poll() -> None:
     """Where long work can be stopped: a check that has come due may raise."""
     for check in due:
         check()
+
+
+def new_op(name: str, rule: Callable[..., Term], binds: bool = False) -> Op:
+    """A primitive operator, whose rule is taken on trust: for the kernel's own use."""
+    op = object.__new__(Op)
+    op._set_up(name, rule, binds)
+    return op
 
 
 def _leaf_term(op: Op, sort: Term, data: Any = None) -> Term:
@@ -140,12 +150,12 @@ def _family(member: Term) -> Term:
     return KIND
 
 
-VARIABLE, NUMERAL, LITERAL = Op("variable", _leaf), Op("numeral", _leaf), Op("literal", _leaf)
-KIND = _leaf_term(Op("Sort", _leaf), None)  # type: ignore[arg-type]
+VARIABLE, NUMERAL, LITERAL = new_op("variable", _leaf), new_op("numeral", _leaf), new_op("literal", _leaf)
+KIND = _leaf_term(new_op("Sort", _leaf), None)  # type: ignore[arg-type]
 KIND.sort = KIND
-NAT, REAL, COMPLEX, PROP = (_leaf_term(Op(name, _leaf), KIND) for name in ("nat", "R", "C", "Prop"))
-matrix, pure, mix = Op("Matrix", _shape(2)), Op("Pure", _shape(1)), Op("Mix", _shape(1))
-family = Op("family", _family)  # nat -> s
+NAT, REAL, COMPLEX, PROP = (_leaf_term(new_op(name, _leaf), KIND) for name in ("nat", "R", "C", "Prop"))
+matrix, pure, mix = new_op("Matrix", _shape(2)), new_op("Pure", _shape(1)), new_op("Mix", _shape(1))
+family = new_op("family", _family)  # nat -> s
 
 
 def fits(sort: Term, expected: Term) -> bool:

@@ -26,6 +26,9 @@ def equation(a, b):
 ECHO = k.discharge(above(x), assume(above(x)))
 REFUSED = {
     "a theorem made by hand": k.Theorem,
+    "an operator that tells equal numbers apart": lambda: k.congruence(
+        k.Op("is_one", lambda t: op.TRUE if t is ONE else op.FALSE), [k.arithmetic(ONE, op.add(ZERO, ONE))]
+    ),
     "a theorem copied": lambda: copy.copy(TRUTH),
     "a theorem stored": lambda: pickle.dumps(TRUTH),
     "assume: no proposition": lambda: assume(x),

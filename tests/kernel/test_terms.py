@@ -1,5 +1,6 @@
 """Terms, the sorts of the operators, and substitution."""
 
+import gc
 import weakref
 from fractions import Fraction
 
@@ -12,8 +13,8 @@ from qprove.kernel import (
     NUMERAL,
     PROP,
     REAL,
+    Constant,
     KernelError,
-    Op,
     Term,
     TooLarge,
     alike,
@@ -167,12 +168,14 @@ def test_each_subterm_comes_once_and_leftmost_first():
 
 
 def test_release_frees_a_dead_term_with_its_children():
-    operator = Op("passing", lambda: REAL)
+    operator = Constant("passing", [], REAL)
     op.neg(op.neg(operator()))
     watch = weakref.ref(operator)
     del operator
+    gc.collect()
     assert watch() is not None
     release()
+    gc.collect()
     assert watch() is None
 
 
