@@ -1,7 +1,7 @@
 """Indexes a shipped theory: finds its names at once, and works out what one means when something first needs it.
 
-Every start pays for this, so it parses nothing. In a shipped theory each sentence outside a proof begins a line, and
-no line of a comment begins as one of those does. A test holds them to that.
+Every start pays for this, so it parses nothing. In a shipped theory each sentence outside a proof begins a line with
+one of `WORDS`, and no line of a comment does. A test holds them to that.
 """
 
 import re
@@ -15,7 +15,7 @@ from qprove.engine.facts import Fact
 from qprove.engine.hints import DEFAULT
 from qprove.kernel import Theorem
 from qprove.state.state import Entries, Module, Origin, State
-from qprove.syntax.errors import ProverError
+from qprove.syntax.errors import Kind, ProverError
 from qprove.syntax.parser import parse_sentence
 from qprove.syntax.scope import Lazy, Scope, Space
 from qprove.syntax.sentences import ENDING_WORDS, LEMMA_WORDS, Sentence, split
@@ -48,6 +48,9 @@ def indexed(start: State, text: str, require: Callable[[str], Module]) -> Scope 
 class _InLibrary(ProverError):
     """It names the theory where it arose, and not each one that was being replayed for its sake."""
 
+    def __init__(self, state: State, kind: Kind, message: str) -> None:
+        super().__init__(kind, f"In the library's {state.module.rpartition('.')[2]}: {message}")
+
 
 def _replayed(state: State, sentences: Iterable[Sentence]) -> State:
     try:
@@ -56,8 +59,7 @@ def _replayed(state: State, sentences: Iterable[Sentence]) -> State:
     except _InLibrary:
         raise
     except ProverError as error:
-        message = f"In the library's {state.module.rpartition('.')[2]}: {error}"
-        raise _InLibrary("limit" if error.kind == "limit" else "file", message) from None
+        raise _InLibrary(state, "limit" if error.kind == "limit" else "file", str(error)) from None
     return state
 
 
@@ -115,10 +117,13 @@ class _Index:
     def _lemma(self, count: int, offset: int, name: str) -> Fact:
         heading = self._sentence(offset)
         opened = _replayed(self._state(count), [heading])
+        attempt = opened.open_attempt()
 
         def theorem() -> Theorem:
-            fact: Fact = _replayed(opened, _proof_after(heading)).scope.get("fact", name)
+            fact: Fact | None = _replayed(opened, _proof_after(heading)).scope.get("fact", name)
+            # After `Abort`, the name still means what it did before, such as a lemma of another theory.
+            if fact is None or fact is opened.scope.get("fact", name):
+                raise _InLibrary(opened, "file", f"{name} has no finished proof.")
             return fact.theorem.get()
 
-        attempt = opened.open_attempt()
         return Fact(name, attempt.statement, Lazy(theorem), attempt.implicit)
