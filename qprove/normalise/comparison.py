@@ -6,8 +6,8 @@ from contextlib import suppress
 from functools import cache
 
 from qprove import kernel
-from qprove.arith.groebner import Simplifier
 from qprove.arith.readback import Quoter
+from qprove.arith.simplifier import Simplifier
 from qprove.engine.derived import Conversion, chain, eq_mp, halves, head_unfolded, is_comparison, result
 from qprove.engine.identities import A, B, laws
 from qprove.engine.laws import Rule, applied, rule

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import combinations, islice
 
 from qprove import kernel
-from qprove.arith.groebner import Simplifier, from_difference
+from qprove.arith.groebner import from_difference
+from qprove.arith.simplifier import Simplifier
 from qprove.engine.derived import (
     by_cases,
     by_contradiction,

@@ -6,8 +6,8 @@ from collections.abc import Callable, Hashable, Iterator, Mapping
 from itertools import islice
 
 from qprove import kernel
-from qprove.arith.groebner import Simplifier
 from qprove.arith.readback import quote
+from qprove.arith.simplifier import Simplifier
 from qprove.engine.derived import Conversion, chain, result, then
 from qprove.kernel import NAT, NUMERAL, Term, Theorem, congruence, evaluate, matrix, op, subterms, symmetry
 from qprove.kernel.to_scalar import MEANING
