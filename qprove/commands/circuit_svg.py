@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from html import escape
 from itertools import pairwise
 
-from qprove.commands.diagrams import MARKS, Diagram, Shape
+from qprove.commands.circuit_layout import MARKS, Diagram, Shape
 from qprove.syntax.errors import plural
 
 ROW, BOX, GAP = 40, 28, 12  # pixels: from wire to wire, a box's least side, and from column to column

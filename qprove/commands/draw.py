@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from qprove.commands.circuit_layout import MARKS, Diagram, Shape, diagram
 from qprove.commands.circuit_svg import svg
 from qprove.commands.circuit_view import as_run, sized_subjects, width_of
-from qprove.commands.diagrams import MARKS, Diagram, Shape, diagram
 from qprove.commands.queries import printer
 from qprove.kernel import Term
 from qprove.state.state import Picture, Reply, State

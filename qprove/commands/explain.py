@@ -15,7 +15,7 @@ from qprove.normalise.base import UNIT, weighted
 from qprove.normalise.blocks import COLS, ROWS
 from qprove.normalise.decide import Normaliser
 from qprove.normalise.diagrams import Diagrams, NotQubits
-from qprove.normalise.library import Library
+from qprove.normalise.library_rules import LibraryRules
 from qprove.normalise.readback import basis_ket, entries
 from qprove.state.state import Picture, Reply, State
 from qprove.syntax.errors import ProverError
@@ -38,7 +38,9 @@ def _diagonal(diagrams: Diagrams, diagram: Term) -> Iterator[tuple[int, Term]]:
             yield from ((index * half.sort.args[0].data + row, value) for row, value in below)
 
 
-def _outcomes(term: Term, at: Node, normaliser: Normaliser, library: Library) -> tuple[int, list[tuple[int, Term]]]:
+def _outcomes(
+    term: Term, at: Node, normaliser: Normaliser, library: LibraryRules
+) -> tuple[int, list[tuple[int, Term]]]:
     """The size of the state, and the first outcomes with their probabilities."""
     diagrams = Diagrams()
     diagrams.library = library
@@ -79,7 +81,7 @@ def probabilities(state: State, node: Node) -> Reply:
     at, show = node[0] if node.children else node, printer(state)
     normaliser = Normaliser(state.scope, state.context().assumptions())
     try:
-        size, outcomes = _outcomes(subjects(state, node)[0], at, normaliser, Library(state.scope))
+        size, outcomes = _outcomes(subjects(state, node)[0], at, normaliser, LibraryRules(state.scope))
     except NotQubits:
         raise ProverError("sort", "This state has an unknown matrix or dimension in it.", at) from None
 

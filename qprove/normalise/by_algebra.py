@@ -29,7 +29,7 @@ from qprove.normalise.by_diagrams import DiagramComparison, shared_diagrams, sui
 from qprove.normalise.comparison import Comparison, entry_equation
 from qprove.normalise.diagrams import Diagrams, NotQubits, is_qubits
 from qprove.normalise.hypotheses import Hypotheses, has_unknown_matrix
-from qprove.normalise.library import Library, is_symbolic
+from qprove.normalise.library_rules import LibraryRules, is_symbolic
 from qprove.normalise.products import Products
 from qprove.normalise.questions import Question
 from qprove.normalise.readback import ShortForms, TooLong
@@ -48,7 +48,7 @@ class Readable(Algebra):
 
     def __init__(self, question: Question, steps: int | None) -> None:
         super().__init__()
-        scope, self._library = question.scope, Library(question.scope)
+        scope, self._library = question.scope, LibraryRules(question.scope)
 
         def another() -> Algebra:
             return Readable(replace(question, hypotheses=()), steps).limited(min(question.budget, MAX_STEPS_ASSUMING))

@@ -69,10 +69,10 @@ def _is_explicit(question: Question) -> bool:
 
 
 def by_entries(question: Question) -> Theorem | None:
+    from qprove.engine.library_lemmas import Lemmas, Missing
     from qprove.sums import relations  # Most files have no sum.
     from qprove.sums.decide import Decision, decisions
     from qprove.sums.hints import Hints
-    from qprove.sums.lemmas import Lemmas, Missing
 
     answers: dict[Asked, Callable[..., Theorem | None]] = {
         Asked.EQUAL: Decision.equal,

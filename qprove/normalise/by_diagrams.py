@@ -21,7 +21,7 @@ from qprove.normalise.blocks import COLS, ROWS, lemmas
 from qprove.normalise.comparison import Comparison, entry_equation
 from qprove.normalise.diagrams import Diagrams, is_qubits
 from qprove.normalise.hypotheses import has_unknown_matrix
-from qprove.normalise.library import Library, has_symbolic
+from qprove.normalise.library_rules import LibraryRules, has_symbolic
 from qprove.normalise.questions import Question
 from qprove.normalise.readback import ShortForms, difference, entries, entry
 from qprove.syntax.scope import Scope
@@ -96,7 +96,7 @@ def suits_entries(question: Question) -> bool:
 def on_qubits(question: Question) -> Comparison:
     """Reduces the terms at once, which is how it finds out whether they are made of qubits."""
     diagrams = shared_diagrams() if question.steps is None else Diagrams().limited(question.steps)
-    diagrams.library = Library(question.scope)
+    diagrams.library = LibraryRules(question.scope)
     for term in question.terms:
         diagrams.reduce(term)
     return DiagramComparison(diagrams, question.hypotheses)
@@ -105,5 +105,5 @@ def on_qubits(question: Question) -> Comparison:
 def in_entries(question: Question) -> Comparison:
     is_shared = question.is_decision and question.steps is None
     diagrams = shared_entries() if is_shared else Diagrams(entries=True)
-    diagrams.library = Library(question.scope)
+    diagrams.library = LibraryRules(question.scope)
     return DiagramComparison(diagrams.limited(question.budget), question.hypotheses)

@@ -71,9 +71,9 @@ def _on_qubits(question: Question) -> Callable[[Term, Term], Theorem]:
 
 
 def by_rotations(question: Question) -> Theorem | None:
+    from qprove.engine.library_lemmas import Missing
     from qprove.paulis.miter import Miter  # Most files have no long circuit.
     from qprove.paulis.words import Words
-    from qprove.sums.lemmas import Missing
 
     if not _cancels(question):
         return None

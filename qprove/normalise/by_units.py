@@ -18,7 +18,7 @@ from qprove.normalise.by_diagrams import shared_diagrams
 from qprove.normalise.comparison import MAX_WITNESSES, Comparison, entry_equation
 from qprove.normalise.diagrams import NotQubits, is_qubits
 from qprove.normalise.hypotheses import has_unknown_matrix
-from qprove.normalise.library import Library, has_symbolic
+from qprove.normalise.library_rules import LibraryRules, has_symbolic
 from qprove.normalise.questions import Asked, Question
 from qprove.normalise.readback import ShortForms, difference, matrix_unit
 from qprove.syntax.prelude import PRODUCT
@@ -32,7 +32,7 @@ def _is_bra(term: Term) -> bool:
 
 
 class Units(Algebra):
-    def __init__(self, library: Library) -> None:
+    def __init__(self, library: LibraryRules) -> None:
         super().__init__()
         self._library = library
         self.steps |= {op.ket: kets.degenerate, op.identity: self.spelt_out}
@@ -128,7 +128,7 @@ def has_fixed_indices(question: Question) -> bool:
 
 def in_units(question: Question) -> Comparison:
     """Reduces the terms at once, which is how it finds out whether their sizes are fixed."""
-    units = Units(Library(question.scope)).limited(question.budget)
+    units = Units(LibraryRules(question.scope)).limited(question.budget)
     for term in question.terms:
         units.reduce(term)
     return UnitComparison(units, question)

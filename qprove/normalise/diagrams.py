@@ -16,7 +16,7 @@ from qprove.evaluator.powers import is_power
 from qprove.kernel import NUMERAL, Constant, Op, Term, Theorem, congruence, evaluate, matrix, numeral, op, symmetry
 from qprove.normalise.base import UNIT, Rewriter, weighted
 from qprove.normalise.blocks import COLS, HALVES, ROWS, block, halved, lemmas, regrouping, under_basis_wires
-from qprove.normalise.library import Library
+from qprove.normalise.library_rules import LibraryRules
 from qprove.syntax.prelude import PRODUCT
 
 NAT_1 = numeral(1)
@@ -44,7 +44,7 @@ class Diagrams(Rewriter):
     def __init__(self, entries: bool = False) -> None:
         super().__init__()
         self._entries = entries
-        self.library: Library | None = None
+        self.library: LibraryRules | None = None
         self._sorts: set[Term] = set()
         self._inverses: dict[Term, Term | None] = {}
         self._opened: dict[tuple[Term, Op], Theorem] = {}

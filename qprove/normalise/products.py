@@ -13,7 +13,7 @@ from qprove.kernel import NAT, NUMERAL, Scalar, Term, Theorem, app, congruence, 
 from qprove.normalise.algebra import Algebra
 from qprove.normalise.comparison import atoms
 from qprove.normalise.hypotheses import Hypotheses
-from qprove.normalise.library import Library
+from qprove.normalise.library_rules import LibraryRules
 from qprove.syntax.prelude import BIG_OPERATORS, KRON_N, MATRIX_PRODUCT, PRODUCT, TENSOR
 
 _MOVING_IN = {
@@ -29,7 +29,7 @@ class Products:
     """`another` makes an algebra like this one, to be taught what the hypotheses say of one member."""
 
     def __init__(
-        self, algebra: Algebra, library: Library, hypotheses: Sequence[Theorem], another: Callable[[], Algebra]
+        self, algebra: Algebra, library: LibraryRules, hypotheses: Sequence[Theorem], another: Callable[[], Algebra]
     ) -> None:
         self._algebra, self._library, self._hypotheses, self._another = algebra, library, hypotheses, another
         self._indices: list[Term] = []

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
+from qprove.commands.circuit_layout import Diagram, diagram
 from qprove.commands.circuit_svg import svg
 from qprove.commands.circuit_view import sides_of
-from qprove.commands.diagrams import Diagram, diagram
 from qprove.commands.small_sizes import at_small_size
 from qprove.document.dispatch import guarded
 from qprove.kernel import Term

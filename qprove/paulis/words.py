@@ -7,9 +7,9 @@ from qprove import kernel
 from qprove.arith.readback import quote
 from qprove.engine.derived import chain
 from qprove.engine.identities import laws
+from qprove.engine.library_lemmas import Lemmas
 from qprove.evaluator.angles import Angle, exponential
 from qprove.kernel import Term, Theorem, congruence, literal, op
-from qprove.sums.lemmas import Lemmas
 from qprove.syntax.prelude import library_constant
 from qprove.syntax.scope import Scope
 

@@ -3,10 +3,10 @@
 from contextlib import suppress
 
 from qprove.engine.laws import applied
+from qprove.engine.library_lemmas import Lemmas, Missing
 from qprove.kernel import Term, Theorem, assume, discharge, op
 from qprove.positivity.expectations import at_most, has_operators
 from qprove.positivity.structure import PSD, Positivity, Prover
-from qprove.sums.lemmas import Lemmas, Missing
 from qprove.syntax import prelude
 from qprove.syntax.scope import Scope
 from qprove.syntax.shapes import is_negation

@@ -8,9 +8,9 @@ from qprove import kernel
 from qprove.engine.big_operators import is_big
 from qprove.engine.derived import eq_mp_rev, unfolding
 from qprove.engine.laws import law
+from qprove.engine.library_lemmas import Missing
 from qprove.kernel import Term, Theorem, evaluate, literal, matrix, op, subterms
 from qprove.positivity.structure import Positivity, factors_of, product_of
-from qprove.sums.lemmas import Missing
 
 #: Each part is a coefficient, and the factors of the product whose trace it multiplies, if any.
 Parts = list[tuple[Term, list[Term]]]

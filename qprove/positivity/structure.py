@@ -9,12 +9,12 @@ from qprove.arith.readback import Quoter
 from qprove.engine.big_operators import below, is_big
 from qprove.engine.derived import cut, eq_mp_rev, new_index, unfolding
 from qprove.engine.facts import Fact
+from qprove.engine.library_lemmas import Lemmas, Missing
 from qprove.engine.matching import Match
 from qprove.evaluator.matrices import OutOfReach
 from qprove.kernel import REAL, Constant, Term, Theorem, app, assume, discharge, evaluate, literal, matrix, op
 from qprove.positivity.differences import moved_inside
 from qprove.positivity.polynomials import is_gate
-from qprove.sums.lemmas import Lemmas, Missing
 from qprove.syntax import prelude
 
 Prover = Callable[[Term, list[Theorem]], Theorem | None]

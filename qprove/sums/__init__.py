@@ -2,7 +2,6 @@
 
 The method follows DiracDec (Xu, Barthe and Zhou, 2025) and D-Hammer. Read it in this order:
 
-    lemmas        the library's lemmas, as functions
     indices       what is known of an index: its bound, and its digits
     monomials     a number as a sum of products of factors
     bits          `⊕` as a group, `dot` as a symmetric form, and the signs `(-1) ^ dot x y`

@@ -7,9 +7,9 @@ from functools import reduce
 
 from qprove import kernel
 from qprove.engine.derived import chain, result, then
+from qprove.engine.library_lemmas import Lemmas
 from qprove.kernel import NUMERAL, VARIABLE, Term, Theorem, congruence, numeral, op, subterms, symmetry
 from qprove.sums.indices import NAT_0, NAT_1, Indices, divided
-from qprove.sums.lemmas import Lemmas
 from qprove.sums.monomials import REAL_1, monomials
 from qprove.syntax import prelude
 from qprove.syntax.solve_dimensions import logarithm

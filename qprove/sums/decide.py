@@ -18,6 +18,7 @@ from qprove.engine.derived import (
     result,
     then,
 )
+from qprove.engine.library_lemmas import Lemmas
 from qprove.kernel import (
     NAT,
     VARIABLE,
@@ -44,7 +45,6 @@ from qprove.sums.hints import Hints
 from qprove.sums.hypotheses import Claim, Rule, claims, defines, has_matrix, with_inverse
 from qprove.sums.indicators import is_condition, truth_value
 from qprove.sums.indices import NAT_0, NAT_1, Indices
-from qprove.sums.lemmas import Lemmas
 from qprove.sums.monomials import REAL_0, REAL_1, collected
 from qprove.sums.pointwise import Pointwise
 from qprove.sums.reduction import Reduction

@@ -10,12 +10,12 @@ from qprove.arith.readback import quote
 from qprove.engine.derived import Conversion, chain, eq_mp_rev, halves, head_unfolded
 from qprove.engine.facts import OpenedFact
 from qprove.engine.laws import applied, law
+from qprove.engine.library_lemmas import Lemmas, Missing
 from qprove.engine.matching import Match
 from qprove.kernel import VARIABLE, Constant, Term, Theorem, app, congruence, evaluate, op, subterms, symmetry
 from qprove.sums.bits import is_xor
 from qprove.sums.contractions import Contraction, Contractions
 from qprove.sums.indices import Indices, as_less
-from qprove.sums.lemmas import Lemmas, Missing
 from qprove.sums.monomials import REAL_0, Monomial, added, monomials, product
 from qprove.syntax import prelude
 from qprove.syntax.scope import Lazy

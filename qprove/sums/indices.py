@@ -11,6 +11,7 @@ from qprove import kernel
 from qprove.arith import linear, sampling
 from qprove.engine.facts import OpenedFact
 from qprove.engine.laws import applied, law
+from qprove.engine.library_lemmas import Lemmas
 from qprove.engine.matching import Match
 from qprove.kernel import (
     LITERAL,
@@ -31,7 +32,6 @@ from qprove.kernel import (
     subterms,
 )
 from qprove.kernel.naturals import Polynomial, Product, from_polynomial, polynomial
-from qprove.sums.lemmas import Lemmas
 from qprove.syntax.solve_dimensions import logarithm, quotient
 
 NAT_0, NAT_1 = numeral(0), numeral(1)

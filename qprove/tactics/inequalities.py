@@ -9,10 +9,10 @@ from qprove.circuits import is_long
 from qprove.engine.calls import Call, primitive
 from qprove.engine.derived import eq_mp, eq_mp_rev, everywhere, outermost, result, then, unfolding
 from qprove.engine.goals import Goal, Outcome, solved
+from qprove.engine.library_lemmas import Lemmas, Missing
 from qprove.kernel import COMPLEX, PROP, REAL, Term, Theorem, app, op, subterms
 from qprove.normalise.decide import Normaliser
 from qprove.normalise.hypotheses import has_unknown_matrix
-from qprove.sums.lemmas import Lemmas, Missing
 from qprove.syntax import prelude
 from qprove.syntax.errors import ProverError
 from qprove.syntax.scope import Scope

@@ -4,8 +4,8 @@ from xml.etree.ElementTree import fromstring
 
 from support import check
 
+from qprove.commands.circuit_layout import Diagram, Shape
 from qprove.commands.circuit_svg import svg
-from qprove.commands.diagrams import Diagram, Shape
 
 
 def drawn(text):

@@ -21,7 +21,7 @@ def has_symbolic(term: Term) -> bool:
     return any(map(is_symbolic, subterms(term)))
 
 
-class Library:
+class LibraryRules:
     """Each method gives None where the scope lacks its lemma, as it does in the theory that proves it."""
 
     def __init__(self, scope: Scope) -> None:

@@ -1,4 +1,4 @@
-"""The library's lemmas about sums, as functions from values to theorems."""
+"""The library's lemmas by name, as functions from values to theorems."""
 
 from qprove import kernel
 from qprove.engine.facts import Fact
