@@ -9,7 +9,7 @@ from itertools import combinations
 from qprove import kernel
 from qprove.arith import linear, squares
 from qprove.arith.bounds import REAL_0, Bound, real_parts, square
-from qprove.arith.polynomials import Ring, imaginary_part
+from qprove.arith.polynomials import Ring
 from qprove.engine.derived import by_contradiction, chain, conjoined, halves
 from qprove.engine.laws import applied, at, law
 from qprove.kernel import (
@@ -26,7 +26,7 @@ from qprove.kernel import (
     op,
     subterms,
 )
-from qprove.syntax.shapes import is_negation
+from qprove.syntax.shapes import imaginary_part, is_negation
 
 SIDE_WORK = 2_500  # for a condition, such as that a divisor is positive
 MAX_MODULI = 3  # Of so few, each pair is compared.

@@ -13,13 +13,9 @@ from qprove.arith.bounds import is_constant
 from qprove.arith.coefficients import by_unknowns, is_rational
 from qprove.arith.readback import Quoter
 from qprove.arith.spans import Vector
-from qprove.kernel import Scalar, Term, evaluate, op
+from qprove.kernel import Scalar, Term, evaluate
 from qprove.kernel.numbers import IMAGINARY, rational
 from qprove.kernel.scalars import ONE, UNIT, Atom, Monomial, constant
-
-
-def imaginary_part(z: Term) -> Term:
-    return op.real_part(op.mul(op.neg(op.CI), z))
 
 
 def scaled(c: Fraction, value: Scalar) -> Scalar:

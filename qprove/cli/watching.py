@@ -1,6 +1,5 @@
 """`qprove check --watch`. It polls, which works on every file system and with every editor's way of saving."""
 
-import os
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -8,23 +7,16 @@ from pathlib import Path
 from typing import NoReturn
 
 from qprove.batch.folders import find_files
+from qprove.runtime.storage import stamp
 from qprove.state.reports import FileReport
 from qprove.state.sources import present_digest
 
 INTERVAL = 0.2
 
 
-def _stamp(path: Path) -> tuple[int, ...]:
-    try:
-        status = os.stat(path)
-    except (OSError, ValueError):
-        return ()
-    return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
-
-
 def _stamps(paths: Sequence[Path]) -> dict[Path, tuple[int, ...]]:
     try:
-        return {file: _stamp(file) for file in find_files(paths)}
+        return {file: stamp(file) for file in find_files(paths)}
     except OSError:
         return {}
 
@@ -36,9 +28,9 @@ def watch(paths: Sequence[Path], run: Callable[[list[FileReport]], int]) -> NoRe
         run(reports)
         sys.stdout.flush()
         reads = {Path(file): known for report in reports for file, known in report.reads.digests.items()}
-        stamps = list(map(_stamp, reads))
+        stamps = list(map(stamp, reads))
         print("Watching for changes. Ctrl-C ends.", file=sys.stderr, flush=True)
         if all(present_digest(file) == known for file, known in reads.items() if file.is_file() or not file.exists()):
-            while files == _stamps(paths) and stamps == list(map(_stamp, reads)):
+            while files == _stamps(paths) and stamps == list(map(stamp, reads)):
                 time.sleep(INTERVAL)
         time.sleep(INTERVAL / 4)  # An editor may be half way through saving.

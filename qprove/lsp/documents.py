@@ -1,6 +1,5 @@
 """The open documents, and the order of work on them: checks, the latest first, and then counterexamples."""
 
-import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -17,6 +16,7 @@ from qprove.lsp.checks import Check
 from qprove.lsp.scheduler import Job, Scheduler
 from qprove.lsp.text import Text
 from qprove.refute.search import Finding, explain_failure
+from qprove.runtime.storage import stamp
 from qprove.state.settings import Settings
 from qprove.state.sources import Reads
 from qprove.state.state import State
@@ -103,7 +103,7 @@ class Documents:
         """Not every editor reports changes to files, and none does outside its workspace."""
         has_changed = False
         for document in self.all():
-            old, document.stamps = document.stamps, [document.reads, *map(_stamp, document.reads.digests)]
+            old, document.stamps = document.stamps, [document.reads, *map(stamp, document.reads.digests)]
             has_changed |= old != document.stamps
         if has_changed:
             self.recheck_users()
@@ -181,11 +181,3 @@ class Documents:
         document.suggested = note, answer
         if document.wanted is note:
             document.wanted = None
-
-
-def _stamp(file: str) -> tuple[int, ...] | None:
-    try:
-        status = os.stat(file)
-    except (OSError, ValueError):
-        return None
-    return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino

@@ -16,6 +16,7 @@ from qprove.kernel.numbers import IMAGINARY, Number, rational
 from qprove.kernel.scalars import ONE, ZERO, Atom, Monomial, constant, opaque, product
 from qprove.syntax.prelude import in_gates, library_constant
 from qprove.syntax.scope import Scope
+from qprove.syntax.shapes import imaginary_operand, imaginary_part
 
 MAX_TERMS, MAX_EXPANSION, MAX_ORDER = 64, 256, 512
 _COSTS = {op.cexp: 3, op.trace: 3, op.conj: 2}  # in nodes: a phase, for one, is harder to read than a cosine
@@ -41,10 +42,6 @@ def _total(parts: Iterator[Scalar]) -> Scalar:
 def _length(term: Term) -> int:
     own = _COSTS.get(term.op, 1)
     return own if term.op is op.trace or term.sort is NAT else own + sum(map(_length, term.args))
-
-
-def _imaginary_part(term: Term) -> Term:
-    return op.real_part(op.mul(op.neg(op.CI), term))
 
 
 def _mirrored(first: Term, second: Term) -> bool:
@@ -77,7 +74,7 @@ def _with_parts(value: Scalar, pairs: list[tuple[Atom, Atom]], split: bool) -> S
         powers, found = dict(monomial[0]), list[Scalar]()
         for z, mirror in pairs:
             k, m = powers.pop(z, 0), powers.pop(mirror, 0)
-            re, im, both = opaque(op.real_part(z.term)), _I * opaque(_imaginary_part(z.term)), min(k, m)
+            re, im, both = opaque(op.real_part(z.term)), _I * opaque(imaginary_part(z.term)), min(k, m)
             plain, conjugate = (re + im, re - im) if split else (_monomial((((a, 1),), None)) for a in (z, mirror))
             found += [opaque(op.modulus(z.term)) ** (2 * both), plain ** (k - both), conjugate ** (m - both)]
         return product([Scalar([((tuple(powers.items()), monomial[1]), c)]), *found])
@@ -139,8 +136,8 @@ class _Hand(Quoter):
 
     def atom(self, atom: Atom) -> Term:
         term = super().atom(atom)
-        if term.op is op.real_part and term.args[0].op is op.mul and term is _imaginary_part(term.args[0].args[1]):
-            return _imaginary_part(self.written(term.args[0].args[1]))
+        if z := imaginary_operand(term):
+            return imaginary_part(self.written(z))
         return self._inside(term)
 
     def _number(self, term: Term) -> Term:

@@ -1,4 +1,4 @@
-"""Where qprove keeps what it can work out again, and how it writes a file."""
+"""Where qprove keeps what it can work out again, how it writes a file, and how it sees one change."""
 
 import os
 from pathlib import Path
@@ -19,3 +19,12 @@ def write_atomically(path: Path, content: bytes) -> None:
         temporary.replace(path)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def stamp(path: str | Path) -> tuple[int, ...]:
+    """Changes whenever the file does, and is empty if there is none."""
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError):
+        return ()
+    return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino

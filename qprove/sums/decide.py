@@ -17,6 +17,7 @@ from qprove.engine.derived import (
     is_comparison,
     result,
     then,
+    truth_value,
 )
 from qprove.engine.library_lemmas import Lemmas
 from qprove.kernel import (
@@ -43,7 +44,7 @@ from qprove.kernel import (
 from qprove.sums.bits import has_bits, in_order
 from qprove.sums.hints import Hints
 from qprove.sums.hypotheses import Claim, Rule, claims, defines, has_matrix, with_inverse
-from qprove.sums.indicators import is_condition, truth_value
+from qprove.sums.indicators import is_condition
 from qprove.sums.indices import NAT_0, NAT_1, Indices
 from qprove.sums.monomials import REAL_0, REAL_1, collected
 from qprove.sums.pointwise import Pointwise

@@ -1,8 +1,7 @@
 """`if` and `δ` as polynomials in indicators: the numbers `if p then 1 else 0`, where p has no connective."""
 
 from qprove import kernel
-from qprove.engine.derived import by_contradiction, chain, equivalence
-from qprove.engine.laws import applied
+from qprove.engine.derived import chain, equivalence, truth_value
 from qprove.kernel import NAT, NUMERAL, PROP, Term, Theorem, assume, choice, congruence, discharge, nat_sub, op
 from qprove.kernel.naturals import from_polynomial, polynomial
 from qprove.sums.bits import Bits
@@ -33,15 +32,6 @@ def flipped(delta: Term) -> Theorem:
     p = delta.args[0]
     forward, backward = (discharge(q, kernel.symmetry(assume(q))) for q in (p, op.equal(*reversed(p.args))))
     return congruence(choice, [equivalence(forward, backward), REAL_1, REAL_0])
-
-
-def truth_value(p: Term, known: Theorem) -> Theorem:
-    """`p <-> True` or `p <-> False`, from p or from its negation."""
-    if known.conclusion is p:
-        return equivalence(discharge(p, kernel.LAWS["True_intro"]), discharge(op.TRUE, known))
-    return equivalence(
-        discharge(p, applied(known, assume(p))), discharge(op.FALSE, by_contradiction(p, assume(op.FALSE)))
-    )
 
 
 class Indicators:

@@ -1,4 +1,4 @@
-"""Notations that stand for more than one operator of the kernel, recognised in a term."""
+"""Notations that stand for more than one operator of the kernel, and how they are recognised in a term."""
 
 from functools import cache
 
@@ -37,6 +37,10 @@ def without_entries(term: Term) -> Term:
         return unfolded_entry(part.op(*map(unfolded, part.args))) if part.args else part
 
     return unfolded(term) if any(part.op.name == prelude.ENTRY for part in subterms(term)) else term
+
+
+def imaginary_part(z: Term) -> Term:
+    return op.real_part(op.mul(op.neg(op.CI), z))
 
 
 def imaginary_operand(term: Term) -> Term | None:

@@ -30,7 +30,7 @@ from qprove.syntax.elaboration.core import (
     paired,
     unary,
 )
-from qprove.syntax.shapes import imaginary_operand
+from qprove.syntax.shapes import imaginary_operand, imaginary_part
 from qprove.syntax.tree import Node
 
 
@@ -47,7 +47,7 @@ def _second(e: Elaboration, _: Node, args: Sequence[Node]) -> Term:
     term = e.value(args[0])
     if term.sort.op is pure:
         return op.state(term)
-    return op.real_part(op.mul(op.neg(op.CI), e.as_number(term, args[0])))
+    return imaginary_part(e.as_number(term, args[0]))
 
 
 def _phase(e: Elaboration, _: Node, args: Sequence[Node]) -> Term:
