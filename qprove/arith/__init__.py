@@ -2,4 +2,4 @@
 
 from qprove.runtime.loading import on_first_use
 
-__getattr__ = on_first_use(__name__, "linear nonlinear squares")
+__getattr__ = on_first_use(__name__, "certificates linear nonlinear squares")

@@ -11,6 +11,7 @@ from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 from qprove import kernel
+from qprove.arith import certificates
 from qprove.arith.bounds import (
     REAL_0,
     Bound,
@@ -109,8 +110,6 @@ class _Problem:
         return found
 
     def _at(self, degree: int, constants: Sequence[Bound]) -> Theorem | None:
-        from qprove.arith import certificates  # NumPy is slow to load.
-
         ring, times = self._ring, self._budget.times
         ideal, multiples = Span(), list[tuple[Scalar, Scalar]]()
         for equation in self._equations:

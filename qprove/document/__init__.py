@@ -1,1 +1,5 @@
-"""Runs a sentence on an immutable state, and returns a new state and messages. Loads theories. Prints nothing."""
+"""The fold over the sentences of a text, reports on it, and the loading of theories. It prints nothing."""
+
+from qprove.runtime.loading import on_first_use
+
+__getattr__ = on_first_use(__name__, "qasm_files")

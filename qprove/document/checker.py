@@ -10,6 +10,7 @@ from qprove.document.library import Library
 from qprove.document.markdown import is_markdown, read_markdown
 from qprove.document.pieces import Piece, pieces
 from qprove.document.steps import EndedLemma, Step
+from qprove.refute import crosscheck as crosschecking
 from qprove.state.reports import FileReport, Place, Problem
 from qprove.state.sources import Lines, Undecodable
 from qprove.state.state import State
@@ -104,10 +105,8 @@ def _gather(report: FileReport, step: Step, lines: Lines, explain: bool, crossch
 
 
 def _crosscheck(report: FileReport, state: State, ended: EndedLemma, lines: Lines) -> None:
-    from qprove.refute.crosscheck import crosscheck  # Importing SymPy takes half a second.
-
     lemma = ended.placed(lines)
-    samples, values = crosscheck(state, state.scope.get("fact", lemma.name))
+    samples, values = crosschecking.crosscheck(state, state.scope.get("fact", lemma.name))
     if values is not None:
         given = "".join(f", with {name} = {value}" for name, value in values.items())
         message = f"This was proved, but explicit matrices say that it is false{given}."

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
 from qprove.commands import sections
+from qprove.document import qasm_files
 from qprove.document.fold import fold
 from qprove.document.index import indexed
 from qprove.document.pieces import pieces
@@ -129,9 +130,7 @@ class Library:
             self._reads = outer
 
     def _circuit(self, folder: Path, e: Elaborator, name: Node) -> Term:
-        from qprove.document.qasm_files import as_term  # Most files read no circuit.
-
-        return as_term(self, folder, e, name)
+        return qasm_files.as_term(self, folder, e, name)
 
     def _bare(self, name: str, path: Path | None) -> State:
         scope = Scope((_laws().entries,))

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterable
 from weakref import WeakKeyDictionary
 
+from qprove.engine.library_lemmas import Lemmas, Missing
 from qprove.kernel import NAT, NUMERAL, Constant, Term, Theorem, choice, family, matrix, op, subterms
 from qprove.normalise.base import OutOfSteps
 from qprove.normalise.diagrams import is_qubits
 from qprove.normalise.questions import Asked, Question
+from qprove.sums import decide, hints, relations
 from qprove.syntax import prelude
 
 MAX_EXPLICIT = 32
@@ -69,13 +71,8 @@ def _is_explicit(question: Question) -> bool:
 
 
 def by_entries(question: Question) -> Theorem | None:
-    from qprove.engine.library_lemmas import Lemmas, Missing
-    from qprove.sums import relations  # Most files have no sum.
-    from qprove.sums.decide import Decision, decisions
-    from qprove.sums.hints import Hints
-
     answers: dict[Asked, Callable[..., Theorem | None]] = {
-        Asked.EQUAL: Decision.equal,
+        Asked.EQUAL: decide.Decision.equal,
         Asked.DIFFERENT: relations.different,
         Asked.PHASE: relations.phase,
         Asked.NO_PHASE: relations.unrelated,
@@ -90,8 +87,8 @@ def by_entries(question: Question) -> Theorem | None:
             raise OutOfSteps
 
     try:
-        hints = Hints(question.scope, question.terms)
-        attempts = decisions(Lemmas(question.scope), question.hypotheses, hints, spend, _is_explicit(question))
+        known = hints.Hints(question.scope, question.terms)
+        attempts = decide.decisions(Lemmas(question.scope), question.hypotheses, known, spend, _is_explicit(question))
         return next(filter(None, (answers[question.asked](attempt, *question.terms) for attempt in attempts)), None)
     except Missing:
         return None

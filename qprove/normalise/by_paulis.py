@@ -5,12 +5,14 @@ from dataclasses import replace
 
 from qprove import kernel
 from qprove.circuits import Circuit, Wires
+from qprove.engine.library_lemmas import Missing
 from qprove.evaluator.matrices import OutOfReach
 from qprove.kernel import Constant, Term, Theorem, op, subterms
 from qprove.normalise.algebra import Algebra
 from qprove.normalise.by_diagrams import on_qubits
 from qprove.normalise.diagrams import NotQubits
 from qprove.normalise.questions import Asked, Question
+from qprove.paulis import miter, words
 
 MANY_GATES = 1_200  # gates times wires. With fewer, the diagrams are done before this method has its lemmas.
 MAX_GATE_WIRES, MAX_WIDTH = 3, 400
@@ -71,14 +73,10 @@ def _on_qubits(question: Question) -> Callable[[Term, Term], Theorem]:
 
 
 def by_rotations(question: Question) -> Theorem | None:
-    from qprove.engine.library_lemmas import Missing
-    from qprove.paulis.miter import Miter  # Most files have no long circuit.
-    from qprove.paulis.words import Words
-
     if not _cancels(question):
         return None
     try:
-        miter = Miter(Words(question.scope, Algebra().equality, _on_qubits(question)), _width(question))
-        return (miter.phase if question.asked is Asked.PHASE else miter.equal)(*question.terms)
+        prover = miter.Miter(words.Words(question.scope, Algebra().equality, _on_qubits(question)), _width(question))
+        return (prover.phase if question.asked is Asked.PHASE else prover.equal)(*question.terms)
     except (Missing, NotQubits):
         return None

@@ -12,3 +12,7 @@ kept as a Clifford frame times rotations about Pauli strings. The lemmas are tho
     piles      such a product as it grows, and its rotations merge
     miter      the whole proof
 """
+
+from qprove.runtime.loading import on_first_use
+
+__getattr__ = on_first_use(__name__, "miter words")

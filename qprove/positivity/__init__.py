@@ -16,4 +16,4 @@ Read it in this order:
 
 from qprove.runtime.loading import on_first_use
 
-__getattr__ = on_first_use(__name__, "decide structure")
+__getattr__ = on_first_use(__name__, "decide fixed squares structure")

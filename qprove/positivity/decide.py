@@ -5,6 +5,7 @@ from contextlib import suppress
 from qprove.engine.laws import applied
 from qprove.engine.library_lemmas import Lemmas, Missing
 from qprove.kernel import Term, Theorem, assume, discharge, op
+from qprove.positivity import fixed
 from qprove.positivity.expectations import at_most, has_operators
 from qprove.positivity.structure import PSD, Positivity, Prover
 from qprove.syntax import prelude
@@ -13,10 +14,8 @@ from qprove.syntax.shapes import is_negation
 
 
 def _refuted(lemmas: Lemmas, prove: Prover, claim: Term, facts: list[Theorem]) -> Theorem | None:
-    from qprove.positivity.fixed import negative_directions  # It loads NumPy.
-
     a, supposed = claim.args[1], assume(claim)
-    consequences = [lemmas("psd_expectation", supposed, A=a, v=v) for v in negative_directions(a)]
+    consequences = [lemmas("psd_expectation", supposed, A=a, v=v) for v in fixed.negative_directions(a)]
     for consequence in (*consequences, lemmas("psd_hermitian", supposed, A=a), lemmas("psd_trace", supposed, A=a)):
         if denial := prove(op.negation(consequence.conclusion), facts):
             return discharge(claim, applied(denial, consequence))

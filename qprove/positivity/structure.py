@@ -13,6 +13,7 @@ from qprove.engine.library_lemmas import Lemmas, Missing
 from qprove.engine.matching import Match
 from qprove.evaluator.matrices import OutOfReach
 from qprove.kernel import REAL, Constant, Term, Theorem, app, assume, discharge, evaluate, literal, matrix, op
+from qprove.positivity import fixed, squares
 from qprove.positivity.differences import moved_inside
 from qprove.positivity.polynomials import is_gate
 from qprove.syntax import prelude
@@ -161,16 +162,12 @@ class Positivity:
             yield from (law for law in laws if self._prove(op.equal(*law), []))
 
     def _suggestions(self, a: Term) -> Iterator[Term]:
-        # NumPy is slow to load, and most files have no use for it.
-        from qprove.positivity.fixed import outer_products
-        from qprove.positivity.squares import hermitian_squares
-
         if not any(x.sort.op in (matrix, kernel.family) for x in a.free) and a.sort.args[0].op is kernel.NUMERAL:
-            yield from outer_products(a)
+            yield from fixed.outer_products(a)
             return
         relations = [*self._relations, *self._laws_of_gates(a)]
         with suppress(OutOfReach):
-            yield from hermitian_squares(a, relations, [fact.args[1] for fact in self._positive])
+            yield from squares.hermitian_squares(a, relations, [fact.args[1] for fact in self._positive])
 
     def _by_search(self, a: Term) -> Theorem | None:
         return next(filter(None, (self._as(a, self(b, False)) for b in self._suggestions(a))), None)

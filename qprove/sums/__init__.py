@@ -19,3 +19,7 @@ The method follows DiracDec (Xu, Barthe and Zhou, 2025) and D-Hammer. Read it in
     decide        an equation, entry by entry, and the cases that are left
     relations     `≈`, `<>` and order
 """
+
+from qprove.runtime.loading import on_first_use
+
+__getattr__ = on_first_use(__name__, "decide hints relations")

@@ -10,8 +10,15 @@ from qprove.syntax.qasm import statements as qasm
 
 SCRIPT = "import sys; from qprove.cli.main import main; code = main(sys.argv[1:]); print(code, *sys.modules)"
 LIBRARIES = ("numpy", "sympy", "mpmath", "lark", "markdown_it", "prompt_toolkit", "multiprocessing", "subprocess")
-METHODS = ("sums.decide", "paulis", "arith.nonlinear", "positivity.fixed", "commands.queries", "tactics.rewrite")
-FOR_HARDER_GOALS = ("sums", "arith.linear", "positivity.structure", "refute.search", "evaluator.gates", "syntax.qasm")
+METHODS = ("sums.decide", "paulis.words", "arith.nonlinear", "positivity.fixed", "commands.queries", "tactics.rewrite")
+FOR_HARDER_GOALS = (
+    "sums.indices",
+    "arith.linear",
+    "positivity.structure",
+    "refute.search",
+    "evaluator.gates",
+    "syntax.qasm",
+)
 HEAVY = {*LIBRARIES, *(f"qprove.{name}" for name in METHODS)}
 UNUSED_BY_A_PLAIN_PROOF = {"rich", *HEAVY, *(f"qprove.{name}" for name in FOR_HARDER_GOALS)}
 
