@@ -26,13 +26,15 @@ def work_on_columns(pair: Pair, a: Fused, b: Fused) -> float:
     return len(gates) << legs if fits else math.inf
 
 
-def distance_by_columns(pair: Pair, a: Fused, b: Fused) -> float:
-    """For circuits whose work is finite."""
+def distance_by_columns(pair: Pair, a: Fused, b: Fused, enough: float = math.inf) -> float:
+    """For circuits whose work is finite. It gives up if one input shows far more than `enough`."""
     gates, ends = there_and_back(a, b, pair.outputs)
     inputs = np.zeros(1, dtype=np.int64)
     for wire in range(pair.width):
         inputs = 2 * inputs if wire in pair.zero else (2 * inputs[:, None] + np.arange(2)).reshape(-1)
     clusters, shares = _clustered(gates)
+    if _astray(clusters, inputs, ends) > 16 * enough + NEGLIGIBLE:
+        return math.inf
     shares += a.error + b.error + sum(product_error(len(m), len(m), len(inputs)) for m, _ in clusters)
     batches = np.split(inputs, max(1, len(inputs) >> max(_BATCH_LEGS - pair.width, 2)))
     images = (_images(clusters, batch, ends) for batch in batches)
@@ -43,6 +45,14 @@ def distance_by_columns(pair: Pair, a: Fused, b: Fused) -> float:
     return compounded(shares) + residual + LIBM
 
 
+def _astray(gates: Sequence[Dense], inputs: np.ndarray, ends: Sequence[int]) -> float:
+    """About how far the gates take a superposition of all the inputs from its own line."""
+    start = np.zeros(1 << len(ends), dtype=np.complex128)
+    start[inputs] = np.exp(1j * np.arange(len(inputs)) ** 2) / math.sqrt(len(inputs))
+    end = _through(gates, Tensor(start, tuple(range(len(ends)))), ends).reshape(-1)
+    return frobenius(end - np.vdot(start, end) * start)
+
+
 def _basis(inputs: np.ndarray, size: int) -> Matrix:
     columns = np.zeros((size, len(inputs)), dtype=np.complex128)
     columns[inputs, np.arange(len(inputs))] = 1
@@ -51,7 +61,10 @@ def _basis(inputs: np.ndarray, size: int) -> Matrix:
 
 def _images(gates: Sequence[Dense], inputs: np.ndarray, ends: Sequence[int]) -> Matrix:
     width = len(ends)
-    tensor = Tensor(_basis(inputs, 1 << width), tuple(range(width + len(inputs).bit_length() - 1)))
+    return _through(gates, Tensor(_basis(inputs, 1 << width), tuple(range(width + len(inputs).bit_length() - 1))), ends)
+
+
+def _through(gates: Sequence[Dense], tensor: Tensor, ends: Sequence[int]) -> Matrix:
     for gate in gates:
         poll()
         tensor = tensor.applied(*gate)

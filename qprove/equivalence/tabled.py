@@ -6,7 +6,7 @@ To elaborate and read a few definitions takes longer than to compare most circui
 import json
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Literal
 
@@ -17,7 +17,7 @@ from qprove.kernel import NAT, REAL, Constant, Term, evaluate, matrix, nat_add, 
 from qprove.kernel.numbers import rational
 from qprove.kernel.scalars import ZERO, constant
 from qprove.syntax import prelude
-from qprove.syntax.scope import Lazy, Scope, Symbol
+from qprove.syntax.scope import Key, Lazy, Scope, Symbol
 
 #: One of the evaluator's gates. Its angle is a share of a turn, and a multiple of each parameter, by its place.
 Row = tuple[Literal["h", "x", "p"], Wires, float, Sequence[tuple[int, float]]]
@@ -64,12 +64,18 @@ class _Control(_StandIn):
 
 
 def with_table(theory: Scope) -> Scope:
+    return theory.extended(_stand_ins(theory.get("module", "Gates"), theory.get("module", "Qasm")))
+
+
+@lru_cache(maxsize=1)  # Or else each comparison would leave constants of its own in the table of terms.
+def _stand_ins(gates: Scope, qasm: Scope) -> dict[Key, Lazy[Symbol]]:
+    theory = Scope(({("module", "Gates"): Lazy.of(gates), ("module", "Qasm"): Lazy.of(qasm)},))
+
     def symbol(name: str) -> Symbol:
         gate = Tabled(theory, name) if name in _TABLE else _Control(theory, name)
         return Symbol(gate, (False,) * len(gate.parameters))
 
-    names = (*_TABLE, prelude.CTRL, prelude.NEGCTRL)
-    return theory.extended({("term", name): Lazy(partial(symbol, name)) for name in names})
+    return {("term", name): Lazy(partial(symbol, name)) for name in (*_TABLE, prelude.CTRL, prelude.NEGCTRL)}
 
 
 def in_theory(term: Term) -> Term:

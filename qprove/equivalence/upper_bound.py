@@ -93,7 +93,7 @@ class UpperBounds:
 
     def _by_columns(self, above: float, most: float) -> float:
         a, b, work = self._fused()
-        return distance_by_columns(self._pair, a, b) if above <= work < most else math.inf
+        return distance_by_columns(self._pair, a, b, self._most) if above <= work < most else math.inf
 
     def _by_chain(self) -> float:
         a, b, work = self._fused()

@@ -86,6 +86,7 @@ def explicit(*paths: str) -> Work:
 
 
 def equiv(first: str, second: str, *flags: str) -> Work:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does, before it imports NumPy
     for module in ("lower_bound", "outcomes", "upper_bound"):  # qprove itself imports these at first need.
         import_module(f"qprove.equivalence.{module}")
     compare = _command("equiv", first, second, *flags)
