@@ -84,6 +84,11 @@ def test_the_index_counts_each_page(course):
     ]
 
 
+def test_the_summary_names_every_lemma_that_is_not_proved(page_of):
+    page = page_of(TRUE + "Lemma dropped : False. Abort. Lemma refused : Foo. Qed. Lemma gap : False. Admitted.")
+    assert "Not proved: dropped, refused, gap." in words(page.select_one(".summary"))
+
+
 def test_a_lemma_has_its_status_and_its_grounds(lecture):
     assert statuses(lecture) == [
         ("undone", "proved"),
