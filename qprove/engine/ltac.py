@@ -121,7 +121,10 @@ def _progresses(goal: Goal, outcome: Outcome) -> bool:
 
 
 class Interpreter:
-    """Runs the tactic of one sentence. `messages` collects what `idtac` says."""
+    """Runs the tactic of one sentence. `messages` collects what `idtac` says.
+
+    Each kind of node in the grammar is run by the method of its name, as `or_else` is by `_or_else`.
+    """
 
     def __init__(self, scope: Scope, lemma: str, laws_only: bool = False) -> None:
         self.scope, self.lemma, self.laws_only = scope, lemma, laws_only

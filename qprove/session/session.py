@@ -127,6 +127,7 @@ class Session:
             if node is None or node.kind == "show" or piece.origin:
                 return self._step(piece)
             self.remark(piece.lead)
+            # A session's own command is the method of its name, as `undo` is `_undo`.
             command: Callable[[Node], str | Reply] | None = (
                 getattr(self, f"_{node.kind}", None) if node.kind != "step" else None
             )
