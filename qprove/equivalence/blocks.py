@@ -130,6 +130,8 @@ class _Miter:
         self._queues: list[list[int]] = [[] for _ in range(2 * len(outputs))]
         self._fronts = [0] * len(self._queues)
         self._blocks: dict[int, Tensor] = {}
+        #: The gates that are next on all their legs.
+        self._ready: set[int] = set()
         # Rotations commute, so one may be done ahead of its turn.
         self._met: set[int] = set()
         self._moves: dict[frozenset[Tensor], _Move] = {}
@@ -157,20 +159,22 @@ class _Miter:
     def _make(self, move: _Move) -> None:
         self._error += move.error
         self._met |= move.met
+        queues, fronts = self._queues, self._fronts
         for tensor in move.tensors:
             for leg in tensor.legs:
-                self._blocks[leg], self._fronts[leg] = tensor, move.fronts[leg]
+                self._ready.discard(queues[leg][fronts[leg]])
+                self._blocks[leg], fronts[leg] = tensor, move.fronts[leg]
+        for number in {queues[leg][front] for leg, front in move.fronts.items()} - {-1}:
+            if all(queues[leg][fronts[leg]] == number for leg in self._gates[number].wires):
+                self._ready.add(number)
 
     def _best(self) -> _Move | None:
         """The first move that leaves the blocks no larger, or else the best of the small ones."""
-        heads = [queue[front] for queue, front in zip(self._queues, self._fronts, strict=True)]
         options = []
-        for leg, number in enumerate(heads):
-            gate = self._gates[number] if number >= 0 else None
-            if gate and gate.wires[0] == leg and all(heads[x] == number for x in gate.wires):
-                blocks = list(dict.fromkeys([self._blocks[x] for x in gate.wires]))
-                if len(blocks) == 1 and isinstance(gate, Rotation):
-                    continue
+        for number in self._ready:
+            gate = self._gates[number]
+            blocks = list(dict.fromkeys(map(self._blocks.__getitem__, gate.wires)))
+            if len(blocks) > 1 or not isinstance(gate, Rotation):
                 options.append((sum([len(block.legs) for block in blocks]), self._times[number], number, blocks))
         options.sort()
         most = min(max(options[0][0] + 2, 8), self._effort.legs) if options else 0
@@ -252,4 +256,4 @@ def _conjugate(gate: Gate) -> Gate:
 
 
 def _on_legs(gates: Iterable[Gate], legs: dict[int, int]) -> list[Gate]:
-    return [gate._replace(wires=tuple([legs[wire] for wire in gate.wires])) for gate in gates]
+    return [gate._make((gate[0], tuple([legs[wire] for wire in gate.wires]))) for gate in gates]

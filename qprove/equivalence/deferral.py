@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import cache
 
 from qprove.circuits import Wires
 from qprove.equivalence.measurement import Bit, BitOf
@@ -36,11 +37,14 @@ def deferred(
     share it use the same wires for the same ends.
     """
     deferral = _Deferral(scope, zero, ancilla)
-    for step in record.steps():
+    count = record.events[0].after if record.events else len(record.placed)
+    moved = cache(lambda wires: tuple([place[wire] for wire in wires]))
+    deferral.begin([(gate, moved(wires)) for gate, wires in record.placed[:count]], record.lines()[:count])
+    for step in record.steps(count):
         poll()
         match step:
             case Applied(gate, wires, line, condition):
-                deferral.apply(gate, tuple(place[wire] for wire in wires), line, condition)
+                deferral.apply(gate, moved(wires), line, condition)
             case Measurement():
                 deferral.measure(place[step.wire], bit_of(step), step.condition)
             case Reset():
@@ -86,6 +90,11 @@ class _Deferral:
             self._emit(gate, (wire, copy := self._fresh("outcome", self._bits[held[0]])))
             for index in held:
                 self._holders[index] = copy
+
+    def begin(self, gates: list[tuple[Term, Wires]], lines: list[int]) -> None:
+        """With the gates that come before any measurement, and so have no condition."""
+        self._gates, self._lines, self._line = gates, lines, lines[-1] if lines else 1
+        self._clean.difference_update(*{wires for _, wires in gates})
 
     def apply(self, gate: Term, wires: Wires, line: int, condition: Condition) -> None:
         self._line = line

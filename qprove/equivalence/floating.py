@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache
+from operator import truediv
 from typing import NamedTuple
 
 import numpy as np
@@ -85,10 +86,10 @@ def _quotient(term: Term) -> float | None:
         sign, (term,) = -1, term.args
     try:
         if term.op is op.div and term.args[1].op is LITERAL:
-            term, bottom = term.args[0], float(term.args[1].data)
+            term, bottom = term.args[0], truediv(*term.args[1].data.as_integer_ratio())
         if term.op is op.mul and term.args[1] is op.PI:
             term, factor = term.args[0], math.pi
-        top = math.pi if term is op.PI else float(term.data) if term.op is LITERAL else math.inf
+        top = math.pi if term is op.PI else truediv(*term.data.as_integer_ratio()) if term.op is LITERAL else math.inf
     except OverflowError:
         return None
     return sign * size if bottom >= 1 and (size := top * factor / bottom) < _MAX_ANGLE else None

@@ -129,7 +129,7 @@ def _zero(options: Options, qubits: int, name: Path) -> set[int]:
 def _moved(side: Side, place: Sequence[int] | dict[int, int]) -> Side:
     if all(place[wire] == wire for wire in (place if isinstance(place, dict) else range(len(place)))):
         return side
-    moved = cache(lambda wires: tuple(place[wire] for wire in wires))
+    moved = cache(lambda wires: tuple([place[wire] for wire in wires]))
     return side._replace(gates=[(gate, moved(wires)) for gate, wires in side.gates])
 
 
@@ -140,6 +140,8 @@ def _used(pair: Pair) -> list[int]:
 
 
 def _narrowed(pair: Pair, used: Sequence[int]) -> Pair:
+    if len(used) == pair.width:
+        return pair
     place = {wire: index for index, wire in enumerate(used)}
     return pair._replace(
         width=len(used),

@@ -4,9 +4,9 @@ Leg 2w is wire w of the rows, and leg 2w + 1 is wire w of the columns. An error 
 """
 
 import cmath
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from itertools import combinations
 from math import sqrt
 
@@ -21,7 +21,7 @@ Legs = tuple[int, ...]
 MAX_LEGS = 22
 #: Below this, a residual is not worth a sharper norm than Frobenius's.
 NEGLIGIBLE = 1e-11
-_SAMPLES, _TRIES = 24, 6
+_SAMPLES, _TRIES, _FEW_LEGS = 24, 6, 6
 
 
 @dataclass(eq=False, slots=True)
@@ -33,10 +33,8 @@ class Tensor:
 
     def arranged(self, first: Sequence[int]) -> tuple[Matrix, Legs]:
         """As a matrix with these legs for its rows, and the legs of its columns."""
-        legs = self.legs
-        rest = tuple([leg for leg in legs if leg not in first])
-        order = [legs.index(leg) for leg in (*first, *rest)]
-        return self.entries.reshape((2,) * len(legs)).transpose(order).reshape(1 << len(first), -1), rest
+        shape, order, rest = _arrangement(self.legs, tuple(first))
+        return self.entries.reshape(shape).transpose(order).reshape(1 << len(first), -1), rest
 
     def operator(self) -> Matrix:
         return self.arranged([leg for leg in self.legs if not leg & 1])[0]
@@ -47,8 +45,7 @@ class Tensor:
 
     def spread(self) -> float:
         """The most that the Frobenius norm can be, as a multiple of the operator norm."""
-        columns = sum([leg & 1 for leg in self.legs])
-        return sqrt(1 << min(columns, len(self.legs) - columns))
+        return _spread(self.legs)
 
     def share(self, residual: "Tensor", limit: float) -> float:
         """The norm of a residual as a share of this tensor's. It is rough if that is surely over the limit."""
@@ -57,6 +54,18 @@ class Tensor:
         least, rough = size / self.spread() / SAFETY, frobenius(residual.entries) * SAFETY + TINY
         is_close = NEGLIGIBLE * least < rough <= limit * size
         return (norm_at_most(residual.operator(), 6 if len(self.legs) < 17 else 1) if is_close else rough) / least
+
+
+@lru_cache(maxsize=1 << 10)
+def _spread(legs: Legs) -> float:
+    columns = sum([leg & 1 for leg in legs])
+    return sqrt(1 << min(columns, len(legs) - columns))
+
+
+@lru_cache(maxsize=1 << 10)
+def _arrangement(legs: Legs, first: Legs) -> tuple[Legs, list[int], Legs]:
+    rest = tuple([leg for leg in legs if leg not in first])
+    return (2,) * len(legs), list(map(legs.index, first + rest)), rest
 
 
 def joined(tensors: Sequence[Tensor]) -> tuple[Tensor, float]:
@@ -70,7 +79,8 @@ def joined(tensors: Sequence[Tensor]) -> tuple[Tensor, float]:
 def factors(tensor: Tensor, limit: float, unitary: bool) -> tuple[list[Tensor], float]:
     """Splits wherever that costs no more than the limit. The factors of a `unitary` have as many rows as columns."""
     if len(tensor.legs) > (2 if unitary else 1):
-        for part in _likely_factors(tensor, limit, unitary):
+        likely = _likely_of_few if len(tensor.legs) <= _FEW_LEGS else _likely_factors
+        for part in likely(tensor, limit, unitary):
             first, second, error = _split(tensor, part, limit)
             if error <= limit:
                 (some, more), (others, most) = factors(first, limit, unitary), factors(second, limit, unitary)
@@ -97,15 +107,27 @@ def _likely_factors(tensor: Tensor, limit: float, unitary: bool) -> list[Legs]:
     places, masks = _parts(tuple([leg & 1 for leg in legs]), unitary)
     sizes = abs(flat)
     pivot = sizes.argmax()
-    if len(flat) <= 64:
-        samples = np.arange(len(flat))
-    else:
-        large = np.flatnonzero(sizes > sizes[pivot] / 8)
-        samples = np.concatenate([large[(_scatter() * len(large)).astype(int)], (_scatter() * len(flat)).astype(int)])
+    large = np.flatnonzero(sizes > sizes[pivot] / 8)
+    samples = np.concatenate([large[(_scatter() * len(large)).astype(int)], (_scatter() * len(flat)).astype(int)])
     traded = (samples ^ pivot) & masks
     misses = abs(flat[samples ^ traded] * flat[pivot ^ traded] - flat[samples] * flat[pivot]).max(axis=1)
     likely = np.flatnonzero(misses <= 8 * limit * tensor.spread() * sizes[pivot] ** 2)
     return [tuple([legs[place] for place in places[index]]) for index in likely[:_TRIES]]
+
+
+def _likely_of_few(tensor: Tensor, limit: float, unitary: bool) -> Iterator[Legs]:
+    """The same, where a call to NumPy would cost more than the arithmetic. Most parts fail at the first entry."""
+    legs, entries = tensor.legs, tensor.entries.reshape(-1)
+    places, masks = _parts(tuple([leg & 1 for leg in legs]), unitary)
+    flat, (pivot, *others) = entries.tolist(), (-abs(entries)).argsort()[:_SAMPLES].tolist()
+    most = 8 * limit * tensor.spread() * abs(top := flat[pivot]) ** 2
+    for part, (mask,) in zip(places, masks.tolist(), strict=True):
+        for k in others:
+            traded = (k ^ pivot) & mask
+            if abs(flat[k ^ traded] * flat[pivot ^ traded] - flat[k] * top) > most:
+                break
+        else:
+            yield tuple([legs[place] for place in part])
 
 
 @cache

@@ -17,6 +17,7 @@ from qprove.kernel.terms import due, poll
 
 Pauli = tuple[int, int, int]
 MAX_CONTROLS = 10  # A phase on k wires is 2^k - 1 rotations.
+LOOKS = 24  # To look at so many rotations costs about as much as to index one.
 
 
 def bits(mask: int) -> Iterator[int]:
@@ -54,7 +55,7 @@ class PauliFrame:
         # For each axis: its wires with an X, those with a Z, and the numbers of its rotations.
         self._axes: dict[Pauli, tuple[list[int], list[int], list[int]]] = {}
         # For each wire, the set of rotations with an X there, and with a Z there. They hold those below `_indexed`.
-        self._indexed = 0
+        self._indexed = self._looks = 0
         self._with_x, self._with_z, self._count = [0] * width, [0] * width, 0
         self._run(gates)
 
@@ -138,6 +139,17 @@ class PauliFrame:
             found ^= self._with_x[wire]
         return found
 
+    def _is_blocked(self, axis: Pauli, number: int) -> bool:
+        """Whether a rotation after this one anticommutes with the axis. The sets are dear in a long circuit."""
+        if self._count - number > self._looks:
+            return self._blockers(*self._axes[axis][:2]).bit_length() > number
+        self._looks -= self._count - number
+        x, z, _ = axis
+        for later in map(self.rotations.get, range(number + 1, self._count)):
+            if later and ((later[0][0] & z) ^ (later[0][1] & x)).bit_count() & 1:
+                return True
+        return False
+
     def peel(self) -> int:
         """Moves rotations from the start to the end, where they merge, and counts them. That conjugates the circuit.
 
@@ -172,8 +184,9 @@ class PauliFrame:
             axis, angle = (x, z, k ^ 2), multiple(angle, -1)
         if not x and not z:
             return
-        xs, zs, numbers = self._axes.get(axis) or self._axes.setdefault(axis, (list(bits(x)), list(bits(z)), []))
-        if numbers and (numbers[-1] == self._count - 1 or self._blockers(xs, zs).bit_length() <= numbers[-1]):
+        _, _, numbers = self._axes.get(axis) or self._axes.setdefault(axis, (list(bits(x)), list(bits(z)), []))
+        self._looks += LOOKS
+        if numbers and not self._is_blocked(axis, numbers[-1]):
             number = numbers[-1]
             angle = added(angle, self.rotations[number][1])
             if angle.quarters is None:
@@ -195,8 +208,9 @@ class PauliFrame:
         if number < self._indexed:
             self._toggle(number)
         del self.rotations[number]
-        if number == self._count - 1:  # To use the last number again keeps the sets short.
-            self._count, self._indexed = number, min(self._indexed, number)
+        while self._count and self._count - 1 not in self.rotations:  # To use numbers again keeps the sets short.
+            self._count -= 1
+        self._indexed = min(self._indexed, self._count)
 
     def _toggle(self, number: int) -> None:
         bit, (xs, zs, _) = 1 << number, self._axes[self.rotations[number][0]]

@@ -34,9 +34,13 @@ MAX_ENTRIES = 1 << 16
 SMALL = 16  # A matrix with no side longer than this is worked out once, and kept.
 _CONNECTIVES: dict[Op, Callable[[bool, bool], bool]] = {op.implies: le, op.both: and_, op.either: or_, op.equal: eq}
 
-times = lru_cache(maxsize=1 << 16)(Scalar.__mul__)
+_times = lru_cache(maxsize=1 << 16)(Scalar.__mul__)
 plus = lru_cache(maxsize=1 << 16)(Scalar.__add__)
 conjugate = lru_cache(maxsize=1 << 12)(Scalar.conjugate)
+
+
+def times(x: Scalar, y: Scalar) -> Scalar:
+    return x if y is ONE else y if x is ONE else _times(x, y)
 
 
 class OutOfReach(Exception):

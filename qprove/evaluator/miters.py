@@ -213,7 +213,7 @@ class Miter:
         """Exactly, until that has once exploded."""
         if not self._has_exploded:
             try:
-                run(exact := Exact(x, budget, 100 if self._has_decimals else 1000))
+                run(exact := Exact(x, budget, 100 if self._has_decimals else 300))
                 return dict(exact.amplitudes)
             except Explodes:
                 self._has_exploded = True

@@ -39,6 +39,9 @@ def tokens(source: str, start: int, end: int, bold: bool = False) -> Iterator[No
         kind = found.lastgroup or ""
         start, position = found.span(kind)
         text = found[kind]
+        if kind == "NUMBER":  # Long circuits are mostly these.
+            yield Node(kind, (), start, position, text)
+            continue
         if (
             text[0] in "∣|⟨<"
             and not _PLAIN_KET.match(source, start, end)

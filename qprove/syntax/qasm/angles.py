@@ -15,7 +15,7 @@ from typing import Any
 from qprove.kernel import LITERAL, REAL, Scalar, Term, evaluate, literal, numeral, op, variable
 from qprove.kernel.scalars import UNIT, opaque
 from qprove.syntax.errors import ProverError, plural, suggestion
-from qprove.syntax.qasm.cancelling import cancelled, rational_term
+from qprove.syntax.qasm.cancelling import cancelled, quotient_term, rational_term
 from qprove.syntax.qasm.decimals import fraction_of_pi
 from qprove.syntax.qasm.integers import BITWISE, COMPARISONS, bit_string, bitwise, fitted
 from qprove.syntax.tree import Node
@@ -109,7 +109,8 @@ class Angles:
             p, q = (share or decimal).as_integer_ratio()
             top, bottom, power_of_pi = top * p, bottom * q, power_of_pi + bool(share)
         unit = reduce(op.mul, [op.PI] * power_of_pi) if power_of_pi and top else None
-        return rational_term(Fraction(top, bottom), unit)
+        common = math.gcd(top, bottom)
+        return quotient_term(top // common, bottom // common, unit)
 
     def _share(self, text: str, decimal: Decimal) -> Fraction | None:
         """The fraction of π that a decimal is taken for."""

@@ -14,7 +14,11 @@ from qprove.runtime.tracing import polling_in_sympy
 
 def rational_term(q: Fraction, unit: Term | None = None) -> Term:
     """`q`, or `q * unit`, as one would write it."""
-    top, bottom = q.as_integer_ratio()
+    return quotient_term(*q.as_integer_ratio(), unit)
+
+
+def quotient_term(top: int, bottom: int, unit: Term | None) -> Term:
+    """The same, for a fraction in its lowest terms."""
     size: Term = literal(abs(top))
     size = size if unit is None else unit if abs(top) == 1 else op.mul(size, unit)
     size = op.div(size, literal(bottom)) if bottom > 1 else size

@@ -2,10 +2,8 @@
 
 import os
 import re
-from collections import ChainMap
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from pathlib import Path
-from typing import Any
 
 from qprove.kernel import Term, TooLarge
 from qprove.syntax.errors import ProverError, unreadable
@@ -25,6 +23,16 @@ MAX_INCLUDES = 1000
 _QUOTES = str.maketrans({"“": '"', "”": '"', "‘": "'"})
 
 
+class _Names:
+    """Those of a file's gates, registers and numbers. A ChainMap would take much of the time of each statement."""
+
+    def __init__(self, gates: Container[str], registers: Container[str], numbers: Container[str]) -> None:
+        self._gates, self._registers, self._numbers = gates, registers, numbers
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._gates or name in self._registers or name in self._numbers
+
+
 class QasmReader(PlainProgram):
     """`load` gives a file's text or raises OSError."""
 
@@ -38,7 +46,7 @@ class QasmReader(PlainProgram):
     ) -> None:
         super().__init__(scope, angles, parameter, dynamic)
         self._load, self._includes = load, 0
-        self._names = ChainMap[str, Any](self._gates.own, self._registers.named.maps[0], self._numbers.types.maps[0])
+        self._names = _Names(self._gates.own, self._registers.named.maps[0], self._numbers.types.maps[0])
 
     def read(self, path: Path) -> None:
         """Raises QasmError, or OSError if this very file cannot be read."""

@@ -70,6 +70,7 @@ class Record:
         #: For each gate, a position in `text` on its line. An included gate has that of the `include`.
         self.positions: list[int] = []
         self.text = ""
+        self._numbered: list[int] = []
         #: For the gates under an `if`, by their places in `placed`.
         self.conditions: dict[int, Condition] = {}
         self.measurements: list[Measurement] = []
@@ -87,11 +88,14 @@ class Record:
 
     def lines(self) -> list[int]:
         """The line of each gate in `placed`."""
-        breaks = [found.start() for found in re.finditer("\n", self.text)]
-        return [bisect_left(breaks, position) + 1 for position in self.positions]
+        if len(self._numbered) != len(self.positions):
+            breaks = [found.start() for found in re.finditer("\n", self.text)]
+            self._numbered = [bisect_left(breaks, position) + 1 for position in self.positions]
+        return self._numbered
 
-    def steps(self) -> Iterator[Applied | Measurement | Reset]:
-        lines, done = self.lines(), 0
+    def steps(self, done: int = 0) -> Iterator[Applied | Measurement | Reset]:
+        """Without the first `done` gates, which must come before every event."""
+        lines = self.lines()
         for event in (*self.events, None):
             stop = event.after if event else len(self.placed)
             yield from (Applied(*self.placed[k], lines[k], self.conditions.get(k, ALWAYS)) for k in range(done, stop))
