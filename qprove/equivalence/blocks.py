@@ -256,4 +256,4 @@ def _conjugate(gate: Gate) -> Gate:
 
 
 def _on_legs(gates: Iterable[Gate], legs: dict[int, int]) -> list[Gate]:
-    return [gate._make((gate[0], tuple([legs[wire] for wire in gate.wires]))) for gate in gates]
+    return [gate._replace(wires=tuple([legs[wire] for wire in gate.wires])) for gate in gates]

@@ -56,7 +56,7 @@ def mismatch(a: Sparse, b: Sparse, up_to_phase: bool) -> Mismatch | None:
 
 def miter(a: Term, b: Term, up_to_phase: bool) -> Miter:
     reader = GateCompiler()
-    first, second = reader.program(a), reader.program(b)
+    second, first = reader.program(b), reader.program(a)  # The right side is the likelier to be no circuit.
     if first.inputs != second.inputs:
         raise OutOfReach
     return Miter(width(shape(a)[0]), [*first.gates, *inverse(second.gates)], first.inputs, up_to_phase)

@@ -13,6 +13,7 @@ from math import gcd, lcm
 
 from qprove import kernel
 from qprove.arith.readback import Quoter
+from qprove.circuits import Circuit
 from qprove.engine.derived import Conversion, chain, cut, eq_mp, everywhere, memoised, result, sub_conv, then, unfolding
 from qprove.engine.goals import Goal, Outcome, converted, knowing, unchanged
 from qprove.engine.laws import applied, at
@@ -64,7 +65,7 @@ def _is_exp(term: Term) -> bool:
 def _hides_exp(head: kernel.Op) -> bool:
     if not isinstance(head, Constant) or prelude.is_from_gates(head) or prelude.is_from_extensions(head):
         return False
-    opened = unfolding(head(*head.parameters)) if head.position is None else None
+    opened = unfolding(head(*head.parameters)) if head.position is None and not isinstance(head, Circuit) else None
     return bool(opened and has_exp(opened.args[1]))
 
 
