@@ -5,7 +5,6 @@ import threading
 import pytest
 from support import check, library
 
-from qprove.document import fold as folding
 from qprove.document.checker import check_file, report_on
 from qprove.document.draft import Draft
 from qprove.document.fold import fold, take
@@ -24,14 +23,6 @@ Compute G.
 Lemma c : G = I 2. Proof. apply a.
 Lemma d : X = X. Proof. reflexivity. Qed.
 """
-
-
-@pytest.fixture
-def ran(monkeypatch):
-    """The text of each sentence that is run."""
-    texts, run = [], folding.run
-    monkeypatch.setattr(folding, "run", lambda state, sentence: texts.append(sentence.text) or run(state, sentence))
-    return texts
 
 
 def found(report):

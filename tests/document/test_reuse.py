@@ -3,10 +3,8 @@
 import gc
 import random
 
-import pytest
 from support import check, library
 
-from qprove.document import fold as folding
 from qprove.document.checker import report_on
 from qprove.document.draft import Draft
 from qprove.document.library import Library
@@ -52,13 +50,6 @@ EDITS = [
     ("apply direct. Qed.", "Admitted."),
     ("unfold G.", "unfold G"),
 ]
-
-
-@pytest.fixture
-def ran(monkeypatch):
-    texts, run = [], folding.run
-    monkeypatch.setattr(folding, "run", lambda state, sentence: texts.append(sentence.text) or run(state, sentence))
-    return texts
 
 
 def found(report):
