@@ -24,7 +24,9 @@ PRIMITIVES = {
     "paper": "collect on_inner_layer",
 }
 
-__getattr__ = on_first_use(__name__, "connectives exists inequalities powers recursion reference rewrite roots unfold")
+__getattr__ = on_first_use(
+    __name__, "connectives exists inequalities powers recursion reference rewrite roots unfold wires"
+)
 
 
 def primitives_in(file: str) -> dict[str, Primitive]:

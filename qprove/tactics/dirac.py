@@ -13,10 +13,10 @@ from qprove.engine.derived import (
 )
 from qprove.engine.goals import Goal, Outcome, solved
 from qprove.engine.ltac import attempt
-from qprove.kernel import NUMERAL, KernelError, Term, matrix, op, subterms
+from qprove.kernel import NAT, NUMERAL, KernelError, Term, matrix, op, subterms
 from qprove.positivity import structure
 from qprove.syntax.errors import ProverError
-from qprove.tactics import powers, recursion, roots
+from qprove.tactics import powers, recursion, roots, wires
 from qprove.tactics.bounded import in_cases
 from qprove.tactics.decide import by_linear_arithmetic
 from qprove.tactics.exponentials import with_exponentials_reduced
@@ -74,6 +74,8 @@ class _Plan:
             self._tries -= 1
             if self._tries < 0:
                 return None
+        if simpler := self._without_wires(goal):
+            return _closed(simpler, partial(self._directly, depth=depth))
         call, search = self._call, Search(self._call, is_brief=depth > 0)
         if theorem := with_nearest(goal.target, goal.assumptions(), partial(search.attempt, goal.target)):
             return solved(goal, theorem)
@@ -83,6 +85,10 @@ class _Plan:
             return None if isinstance(outcome, ProverError) else outcome
         return None
 
+    def _without_wires(self, goal: Goal) -> Outcome | None:
+        has_numbers = any(x.sort is NAT for x in goal.target.free)
+        return wires.without_unknown_wires(self._call.scope, goal) if has_numbers else None
+
     def _by_roots(self, goal: Goal) -> Outcome | None:
         with suppress(KernelError, ProverError):
             for reduced in roots.with_roots_reduced(self._call.scope, self._prover(goal), goal):
@@ -91,6 +97,8 @@ class _Plan:
         return None
 
     def _indirectly(self, goal: Goal, depth: int) -> Outcome | None:
+        if self._without_wires(goal):  # Induction on the width would add nothing.
+            return None
         numbers = recursion.subjects(goal)
         if self._tries < 0 or not (depth or self._is_plausible(goal, numbers)):
             return None
@@ -176,7 +184,7 @@ def evaluate(call: Call) -> Outcome:
             return outcome
     shown = call.printer().brief(p)
     if _has_open_dimension(p):
-        hint = "It may need induction, or a lemma to rewrite with."
+        hint = wires.unmet_need(call.printer(), call.goal) or "It may need induction, or a lemma to rewrite with."
         raise ProverError("tactic", f"dirac does not prove, for every dimension,\n  {shown}", hint=hint)
     if plan.gave_up:
         raise ProverError("limit", f"This is too hard to decide within the limits:\n  {shown}")
