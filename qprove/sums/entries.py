@@ -163,6 +163,8 @@ class Entries:
             return step
         if term.op is nat_add and (step := self._indices.restored(term)):
             return step
+        if term.op is nat_sub and (step := self._indices.mirrored(term)):
+            return step
         if is_bitwise(term) and (step := self._bits.step(term)):
             return step
         if term.op is choice:

@@ -311,6 +311,12 @@ class Indices:
                 return congruence(nat_add, [exact, k]) if nat_add(part, n, k) is e else None
         return None
 
+    def mirrored(self, difference: Term) -> Theorem | None:
+        """`n - (n - x) = x`, as comes of reversing a sum that runs backwards."""
+        inner = [part for arg in difference.args for part in kernel.subterms(arg) if part.op is nat_sub]
+        indices = dict.fromkeys(x for part in inner for x in self.among(part.args[1]))
+        return next(filter(None, (self.prove(op.equal(difference, x)) for x in indices)), None)
+
     def exact(self, difference: Term) -> Theorem | None:
         """`(m - n) + n = m`"""
         m, n = difference.args

@@ -1,10 +1,10 @@
-"""The same sum in another order: with `x ⊕ s`, or `(x + a) mod d`, in the place of an index x."""
+"""The same sum in another order: with `x ⊕ s`, `(x + a) mod d` or `d - 1 - x` in the place of an index x."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from qprove.engine.derived import chain
-from qprove.kernel import Term, Theorem, evaluate, lam, nat_add, nat_mod, nat_sub, subterms, symmetry
+from qprove.kernel import Term, Theorem, evaluate, lam, nat_add, nat_mod, nat_sub, numeral, subterms, symmetry
 from qprove.sums.bits import is_xor, operands, width
 from qprove.sums.contractions import Contraction
 from qprove.sums.monomials import monomials
@@ -20,6 +20,9 @@ class _Shift(NamedTuple):
     modulus: Term | None = None
 
 
+_REVERSAL = _Shift(numeral(0))  # No term shows a shift by 0.
+
+
 def _shifts(term: Term, indices: Iterable[Term]) -> Iterator[_Shift]:
     """Those that the term applies to one of the indices."""
     for x in indices:
@@ -28,6 +31,8 @@ def _shifts(term: Term, indices: Iterable[Term]) -> Iterator[_Shift]:
                 yield from (_Shift(s) for s in parts if x not in s.free)
             elif part.op is nat_mod and part.args[0].op is nat_add and x in part.args[0].args:
                 yield _Shift(nat_sub(part.args[0], x), part.args[1])
+            elif part.op is nat_sub and x in part.args[1].free and x not in part.args[0].free:
+                yield _REVERSAL
 
 
 def _shifted(reduction: Reduction, read: Contraction, x: Term, shift: _Shift) -> Theorem | None:
@@ -35,7 +40,9 @@ def _shifted(reduction: Reduction, read: Contraction, x: Term, shift: _Shift) ->
     bound, f = indices.bounds[x], lam(x, read.body)
     if x in amount.free:
         return None
-    if modulus:
+    if shift == _REVERSAL:
+        step: Theorem | None = indices.lemmas("sum_rev", n=bound, f=f)
+    elif modulus:
         step = indices.lemmas("sum_rotate", d=bound, a=amount, f=f) if modulus is bound else None
     else:
         fits = (n := width(bound)) and indices.below(amount, bound)
