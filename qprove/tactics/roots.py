@@ -19,15 +19,24 @@ BY_SHAPE = (
     *("norm_normalised", "Msqrt_projector", "Msqrt_scale", "Msqrt_kron", "Msqrt_conj"),
 )
 BY_VALUE = ("norm_vector", "norm_of_zero", "norm_scaled_isometry", "norm_projector", "Msqrt_diagonal")
+OVERLAPS = ("norm_inner", "norm_element")
 #: What is known of the roots and norms that remain. Each lemma counts where its largest such term fits one of them.
 FACTS = (
     *("psd_Msqrt", "Msqrt_square", "Msqrt_adjoint"),
-    *("norm_nonneg", "norm_sqr", "norm_triangle", "norm_mult", "norm_inner"),
+    *("norm_nonneg", "norm_normalised", "norm_sqr", "norm_triangle", "norm_mult", *OVERLAPS),
 )
 
 
 def _is_subject(term: Term) -> bool:
     return term.op.name in (prelude.MATRIX_ROOT, prelude.NORM)
+
+
+def _is_overlap(term: Term) -> bool:
+    """`Cmod ⟨u∣v⟩` for unknown vectors, which Cauchy and Schwarz bound by norms."""
+    if term.op is not op.modulus or term.args[0].op is not op.trace or (a := term.args[0].args[0]).op is not op.mult:
+        return False
+    is_unknown = all(any(x.sort.op is kernel.matrix for x in side.free) for side in a.args)
+    return is_unknown and a.args[1].sort.args[1] is kernel.numeral(1)
 
 
 def _rules(scope: Scope, names: Iterable[str]) -> list[OpenedFact]:
@@ -54,6 +63,10 @@ def _instance(rule: OpenedFact, prove: Prover, pattern: Term, term: Term) -> The
 def _facts(scope: Scope, prove: Prover, goal: Goal) -> Iterator[Theorem]:
     statements = (goal.target, *goal.hypotheses.values())
     parts = dict.fromkeys(part for p in statements for part in subterms(p) if part.free <= p.free)
+    for overlap in filter(_is_overlap, list(parts)):
+        for rule in _rules(scope, OVERLAPS):
+            if bound := _instance(rule, prove, rule.conclusion.args[0], overlap):
+                parts |= dict.fromkeys(filter(_is_subject, subterms(bound.conclusion)))
     for rule in _rules(scope, FACTS):
         patterns = [part for part in subterms(rule.conclusion) if _is_subject(part) or part.op is op.modulus]
         pattern = max(patterns, key=lambda part: len(list(subterms(part))))
@@ -71,6 +84,13 @@ def _by_uniqueness(scope: Scope, prove: Prover, p: Term) -> Theorem | None:
     return None
 
 
+def _by_order(scope: Scope, prove: Prover, p: Term) -> Theorem | None:
+    """`norm A <= c`, since `A† * A ⊑ c ^ 2 * I`."""
+    is_bound = p.op is op.at_most and p.args[0].op.name == prelude.NORM
+    rules = _rules(scope, ["norm_at_most"]) if is_bound and not any(map(_is_subject, subterms(p.args[1]))) else ()
+    return next((_instance(rule, prove, rule.conclusion, p) for rule in rules), None)
+
+
 def worked_out(scope: Scope, prove: Prover, term: Term) -> Theorem | None:
     """The term with each root and norm in closed form, where it has one."""
     if not any(map(_is_subject, subterms(term))):
@@ -80,7 +100,8 @@ def worked_out(scope: Scope, prove: Prover, term: Term) -> Theorem | None:
 
 def with_roots_reduced(scope: Scope, prove: Prover, goal: Goal) -> Iterator[Outcome]:
     """Forms of the goal, with its roots and norms worked out and with what is known of the rest."""
-    if not any(_is_subject(part) for p in (goal.target, *goal.hypotheses.values()) for part in subterms(p)):
+    parts = (part for p in (goal.target, *goal.hypotheses.values()) for part in subterms(p))
+    if not any(_is_subject(part) or _is_overlap(part) for part in parts):
         return
     if found := _by_uniqueness(scope, prove, goal.target):
         yield solved(goal, found)
@@ -93,3 +114,5 @@ def with_roots_reduced(scope: Scope, prove: Prover, goal: Goal) -> Iterator[Outc
                 (current,) = outcome.goals
                 outcome = outcome.followed_by(knowing(current, current.fresh("known"), fact))
             yield outcome
+    if found := _by_order(scope, prove, goal.target):
+        yield solved(goal, found)
