@@ -8,7 +8,7 @@ from qprove.engine.derived import unfolding, with_new_variable, with_new_variabl
 from qprove.evaluator.folds import folded
 from qprove.kernel import NAT, VARIABLE, Constant, Term, matrix, nat_add, nat_mul, op, subterms
 from qprove.refute.bounds import guards
-from qprove.syntax.prelude import PSD, is_up_to_phase
+from qprove.syntax.prelude import MATRIX_ORDER, PSD, is_up_to_phase
 from qprove.syntax.shapes import is_negation
 
 
@@ -56,7 +56,7 @@ def claims(claim: Claim) -> Iterator[Claim]:
     elif p.op is op.both or (p.op is op.equal and p.args[0].sort is kernel.PROP):
         for half in p.args if p.op is op.both else (op.implies(*p.args), op.implies(*p.args[::-1])):
             yield from claims(Claim(variables, premises, half))
-    elif not is_up_to_phase(p) and p.op.name != PSD and (step := unfolding(p)):
+    elif not is_up_to_phase(p) and p.op.name not in (PSD, MATRIX_ORDER) and (step := unfolding(p)):
         yield from claims(Claim(variables, premises, step.args[1]))
     else:
         yield _with_plain_premises(claim)

@@ -34,7 +34,7 @@ from qprove.refute.bounds import guards, past_tables
 from qprove.refute.functions import Values
 from qprove.refute.spectra import negative_direction, product
 from qprove.refute.wording import Witness, column, from_difference, from_mismatch, number
-from qprove.syntax.prelude import PSD, is_up_to_phase
+from qprove.syntax.prelude import MATRIX_ORDER, PSD, is_up_to_phase
 from qprove.syntax.printer import Printer
 from qprove.syntax.shapes import is_iff
 
@@ -70,7 +70,10 @@ class Judge:
         if is_up_to_phase(p) or (p.op is op.equal and not is_iff(p)):
             return self._compared(p.args[-2], p.args[-1], is_up_to_phase(p)) or True
         if p.op.name == PSD:
-            return self._against_positivity(p.args[-1]) or True
+            shown = self._show.brief(p.args[-1])
+            return self._against_positivity(p.args[-1], "the matrix" if "…" in shown else shown) or True
+        if p.op.name == MATRIX_ORDER and (step := unfolding(p)):
+            return self._against_positivity(step.args[1].args[-1], "the right side less the left") or True
         if p.op in (op.less, op.at_most):
             left, right = map(self._matrices.scalar, p.args)
             if (sign := (right - left).sign()) is None or sign > 0 or (sign == 0 and p.op is op.at_most):
@@ -97,7 +100,7 @@ class Judge:
         step = unfolding(p) or (None if p.op.binds else Diagrams().reduce(p))
         return self.verdict(step.args[1]) if step else self._whole(p, {op.TRUE: True, op.FALSE: False}.get(p))
 
-    def _against_positivity(self, a: Term) -> Witness | None:
+    def _against_positivity(self, a: Term, subject: str) -> Witness | None:
         """A vector at which the expectation is negative, or is not real."""
         m = self._matrices.value(a)
 
@@ -114,7 +117,7 @@ class Judge:
             return None
         vector, value = column(v, shape(a)[0], self._show), number(expectation(v), self._show)
         fault = "not real, so it is not Hermitian" if skew else "negative"
-        reason = f"the expectation of {self._show.brief(a)} at the vector {vector} is {value}, which is {fault}"
+        reason = f"the expectation of {subject} at the vector {vector} is {value}, which is {fault}"
         return Witness(f"the expectation at {vector}", value, "0", reason)
 
     def _count(self, p: Term) -> int | None:

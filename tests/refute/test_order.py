@@ -137,3 +137,8 @@ def test_the_sympy_model_knows_order_and_functions(statement, truth):
 def test_the_sympy_model_gives_no_value_that_a_definition_leaves_open(text):
     with pytest.raises(sympy_model.NoMeaning):
         sympy_model.meaning(term(text))
+
+
+def test_a_witness_against_an_order_does_not_spell_the_difference_out():
+    error = failure("forall d (A B : Square d), 0 <= A <= B -> A ^ 2 <= B ^ 2")
+    assert "the expectation of the right side less the left at the vector" in error.message
