@@ -29,12 +29,12 @@ class ProverError(Exception):
         return self._message
 
 
-def unknown_character(token: Node, hint: str = "") -> ProverError:
+def unknown_character(token: Node) -> ProverError:
     character = token.text
     name = unicodedata.name(character, "a control character").lower()
     shown = f" {character}" if character.isprintable() else ""
     message = f"The character{shown} (U+{ord(character):04X}, {name}) has no meaning here."
-    return ProverError("syntax", message, token, hint)
+    return ProverError("syntax", message, token)
 
 
 def unreadable(path: object, error: OSError | ValueError, at: Node | None = None) -> ProverError:

@@ -1,6 +1,7 @@
 """Pointed hints for the slips that newcomers make."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 
 from qprove.kernel import NUMERAL, Term, numeral, op
 from qprove.syntax import prelude
@@ -22,9 +23,59 @@ UNKNOWN_NAMES = {
     "CCX": "The Toffoli gate is TOF.",
     "qasm": 'A circuit is read with the file name in quotes: qasm "adder.qasm".',
     "dagger": "The adjoint is written A† or A^\\dagger.",
+    "conj": "The conjugate is written z^*.",
+    "tan": "Write sin t / cos t.",
+    **dict.fromkeys(("det", "rank"), "The library has no determinant and no rank."),
+    **dict.fromkeys(("log", "log2", "ln"), "The library has no logarithm, and so no entropy."),
 }
+_PRODUCT = "A product is written with × or *."
+_SUM = "A sum is written ∑ i < n, t or \\sum i < n, t, where i runs from 0 to n - 1."
+_WORDS = {"and": "Write /\\ for and.", "or": "Write \\/ for or.", "implies": "Write -> for implies."}
+#: Notation from paper, from TeX and from other languages. The first to cover the place of a syntax error is the hint.
+_NOTATIONS = {
+    r"==": "Equality is written with one =.",
+    r"!=": "Write <> or ≠.",
+    r"‖|\|\|[^|]+\|\|": "The norm is written norm A.",
+    r"[|∣][+-]i[>⟩]": "The eigenvectors of Y are S * |+> and S * |->.",
+    r"\|[\w ]+\|(?!>)": "The modulus is written Cmod z.",
+    r"\^\s*[{(]?\s*(?:⊗|\\otimes)\s*\w": "n copies of A side by side are written kron_n n A.",
+    r"[\^_]\{": "Braces do not group. Write A ^ (n + 1), or A^\\dagger.",
+    r"\{[^{},]+,": "An anticommutator is written out: A * B + B * A.",
+    r"\\[dt]?frac": "A fraction is written a / b.",
+    r"\\(?:ket|bra)": "A ket is written |v>, a bra <u|, and their product <u|v>.",
+    r"[·⋅∙]|\\cdot": _PRODUCT,
+    r"[²³¹]": "A power is written with ^, as in x ^ 2.",
+    r"(?:∑|Σ|\\sum)\s*(?:_[^,]*|\w+\s*(?:=|∈|in\b|,))|(?:\bsum|Σ)\s+\w+\s*<[^,]*,": _SUM,
+    r"\bfor\s+(?:all|every)\b[^,]*,": "Write forall as one word.",
+    r"\bon(?:\s+\w+)+\s*,": "Wires stand side by side, and ; separates the gates: [H on 0; CX on 0 1].",
+    r"\A(?:lemma|theorem|definition|variables?|compute|check|proof|qed)\b.*": "A command starts with a capital letter.",
+    r"\A(?:Lemma|Theorem|Example|Corollary)\b[^:]*\Z": "A lemma is written Lemma name : statement.",
+    r"\ADefinition\b(?:(?!:=).)*\Z": "A definition is written Definition name := term.",
+}
+_NEAR = 200  # characters on either side of an error
 EXP_OF_NUMBER = "exp takes a matrix. For a number, e^(it) is written Cexp t."
 IMAGINARY_ANGLE = "Cexp t is e^(it), with the i built in: write Cexp t, not Cexp (Ci * t)."
+
+
+def for_notation(source: str, start: int, end: int, at: int) -> str:
+    """For a syntax error at that place, in the sentence from start to end."""
+    first = max(start, at - _NEAR)
+    text = "…" * (first > start) + source[first : min(end, at + _NEAR)] + "…" * (at + _NEAR < end)
+    place = at - first + (first > start)
+    for pattern, hint in _NOTATIONS.items():
+        if any(found.start() <= place < found.end() for found in re.finditer(pattern, text, re.DOTALL)):
+            return hint
+    return ""
+
+
+def for_connective(nodes: Iterable[Node]) -> str:
+    """For one that is spelt as a word."""
+    return next((_WORDS[node.text] for node in nodes if node.text in _WORDS), "")
+
+
+def for_juxtaposition(args: Sequence[Node]) -> str:
+    """For arguments after a term that takes none."""
+    return for_connective(args) or _PRODUCT
 
 
 def for_product(a: Term, b: Term) -> str:

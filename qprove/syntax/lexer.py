@@ -102,4 +102,4 @@ def _unknown(source: str, token: Node) -> ProverError:
     if command := re.match(r"\\[a-zA-Z]+", source[token.start : token.start + 20]):
         hint = r"The operators are \otimes, \oplus, \times, ^\dagger, ^\top, \approx, \equiv, \sum, \prod, \bigotimes."
         return ProverError("syntax", f"There is no symbol {command[0]}.", token, hint)
-    return unknown_character(token, "A power is written with ^, as in x ^ 2." if character in "²³¹" else "")
+    return unknown_character(token)

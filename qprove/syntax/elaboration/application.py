@@ -38,11 +38,11 @@ def _head(e: Elaboration, head: Node, count: int) -> Term | Symbol | Builtin:
     found = e.or_builtin(name, meaning, count)
     if found is not None:
         return found
+    hint = hints.UNKNOWN_NAMES.get(name)
     if e.scope.entry("fact", name):
-        raise ProverError("sort", f"{name} is a lemma, and a term is needed here.", head)
+        raise ProverError("sort", f"{name} is a lemma, and a term is needed here.", head, hint or "")
     known = [*e.locals, *e.scope.names("term"), *e.builtins]
-    hint = hints.UNKNOWN_NAMES.get(name) or suggestion(name, known)
-    raise ProverError("name", f"The name {name} is not defined.", head, hint)
+    raise ProverError("name", f"The name {name} is not defined.", head, hint or suggestion(name, known))
 
 
 def application(e: Elaboration, node: Node) -> Term:

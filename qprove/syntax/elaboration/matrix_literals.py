@@ -16,6 +16,8 @@ def matrix_literal(e: Elaboration, node: Node) -> Term:
     rows = [row.bare() for row in node]
     if not all(row.kind == "row" or (row.kind == "list" and len(row.children) == 1) for row in rows):
         hint = "A row vector is [[a, b]], and a column is [[a], [b]]. A mixed state has semicolons."
+        if len(rows) == 2 and not any(row.kind in ("row", "list", "NUMBER") for row in rows):
+            hint += " A commutator is written out: A * B - B * A."
         raise ProverError("sort", "A matrix is a list of rows, as in [[0, 1], [1, 0]].", node, hint)
     height, width = len(rows), len(rows[0].children)
     if ragged := next((row for row in rows if len(row.children) != width), None):
