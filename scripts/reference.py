@@ -24,6 +24,7 @@ SECTIONS = {
     "paper": "Steps",
     "intros": "The context",
     "induction": "The context",
+    "choices": "The context",
     "apply": "Logic",
     "connectives": "Logic",
     "forward": "Logic",
@@ -34,6 +35,7 @@ SECTIONS = {
     "decide": "Automation",
     "inequalities": "Automation",
     "auto": "Automation",
+    "dirac": "Automation",
     "Loops": "Circuits of any width",
     "ProductStates": "Circuits of any width",
     "QuantumLib": "QuantumLib's names",
@@ -45,7 +47,8 @@ INTRODUCTION = """\
 
 # Tactics
 
-Each example is a complete file. [The language](language.md) covers terms, commands, bullets and `Ltac`.
+Try [`dirac`](#dirac) first. Each example is a complete file.
+[The language](language.md) covers terms, commands, bullets and `Ltac`.
 """
 
 TACTICALS = r"""## Tacticals
@@ -106,7 +109,7 @@ def described(entry: Entry) -> str:
 
 
 def links(found: list[Entry]) -> str:
-    return ", ".join(f"[`{entry.names[0]}`](#{entry.names[0].replace(' ', '-')})" for entry in found)
+    return ", ".join(f"[`{entry.names[0]}`](#{entry.names[0].replace(' ', '-').lower()})" for entry in found)
 
 
 def page() -> str:
