@@ -17,9 +17,9 @@ from qprove.engine.derived import (
 )
 from qprove.engine.goals import Goal, Outcome, converted, refined
 from qprove.engine.laws import applied
+from qprove.engine.library_lemmas import Lemmas, Missing
 from qprove.kernel import NAT, NUMERAL, Term, Theorem, choice, lam, matrix, numeral, op, subterms, symmetry, variable
 from qprove.sums.indices import less
-from qprove.sums.lemmas import Lemmas, Missing
 from qprove.syntax import prelude
 from qprove.syntax.printer import Printer
 from qprove.syntax.scope import Scope
