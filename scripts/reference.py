@@ -16,7 +16,7 @@ from qprove.tactics.reference import Entry, entries  # noqa: E402
 PAGE = ROOT / "docs" / "tactics.md"
 WIDTH = 120
 
-#: The sections of the page, by the theory or the Python module that defines the tactic.
+#: The sections of the page, by the theory, or the file or folder of qprove/tactics, that defines the tactic.
 SECTIONS = {
     "Strategies": "Strategies",
     "Equival": "Equality up to a phase",
@@ -86,7 +86,7 @@ def section(scope: Scope, entry: Entry) -> str:
     name = entry.names[0].replace(" ", "_")
     tactic = scope.get("tactic", name)
     if isinstance(tactic, Primitive):
-        return SECTIONS.get(tactic.run.__module__.rpartition(".")[2], OTHERS)
+        return SECTIONS.get(tactic.run.__module__.split(".")[2], OTHERS)
     # A theory also exports what it requires, so the first one that has the tactic is its home.
     home = next(theory for theory in scope.names("module") if scope.entry("tactic", f"{theory}.{name}"))
     return SECTIONS.get(home, OTHERS)

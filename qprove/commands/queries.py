@@ -17,9 +17,9 @@ from qprove.syntax.scope import Space, Symbol
 from qprove.syntax.shapes import is_negation
 from qprove.syntax.tree import Node
 from qprove.tactics.decide import decide, reduced_sides, shows_densities
-from qprove.tactics.exponentials import Exponentials, has_exp
-from qprove.tactics.roots import worked_out
-from qprove.tactics.search import Search
+from qprove.tactics.dirac.exponentials import Exponentials, has_exp
+from qprove.tactics.dirac.roots import worked_out
+from qprove.tactics.dirac.search import Search
 
 MARKS = {
     "evaluator": "the evaluator, through dirac",

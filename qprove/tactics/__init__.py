@@ -1,4 +1,13 @@
-"""The primitive tactics. Untrusted: a mistake here can fail a proof, but not pass one."""
+"""The primitive tactics. Untrusted: a mistake here can fail a proof, but not pass one.
+
+`PRIMITIVES` says which file has which, and `dirac/` holds all that only `dirac` does. The other files serve them:
+
+    introduction, intro_patterns  binders and premises, into the context
+    places, as_shown              where a tactic acts, and on which reading of the goal
+    up_to_phase, termwise         reasoning with `≈`, and with sums term by term
+    relevance                     which hypotheses to try first
+    reference                     the manual, read from the tactics themselves
+"""
 
 from importlib import import_module
 
@@ -20,13 +29,11 @@ PRIMITIVES = {
     "decide": "normalise normalise_scalars lca ring field lia lra nia omega tauto contradiction discriminate",
     "inequalities": "nra",
     "auto": "auto eauto trivial",
-    "dirac": "evaluate is_positivity",
+    "dirac.plan": "evaluate is_positivity",
     "paper": "collect on_inner_layer",
 }
 
-__getattr__ = on_first_use(
-    __name__, "connectives exists inequalities powers recursion reference rewrite roots unfold wires"
-)
+__getattr__ = on_first_use(__name__, "connectives inequalities reference rewrite unfold")
 
 
 def primitives_in(file: str) -> dict[str, Primitive]:

@@ -11,8 +11,8 @@ from qprove.engine.facts import Fact
 from qprove.engine.goals import Goal, Outcome, converted, knowing, refined, unchanged
 from qprove.engine.laws import applied
 from qprove.kernel import NAT, VARIABLE, Constant, Op, Term, Theorem, assume, literal, numeral, op, subterms
+from qprove.tactics.dirac.rules import Prover, rewritten
 from qprove.tactics.introduction import can_introduce, generalised, introduce, introduce_all
-from qprove.tactics.rules import Prover, rewritten
 
 SAMPLES = (2, 1)
 

@@ -11,7 +11,7 @@ from qprove.engine.laws import at
 from qprove.kernel import NUMERAL, Constant, Term, Theorem, nat_add, nat_mul, nat_sub, numeral, op, subterms
 from qprove.syntax import prelude
 from qprove.syntax.scope import Scope
-from qprove.tactics.rules import Prover, rewritten
+from qprove.tactics.dirac.rules import Prover, rewritten
 
 #: In the order in which they are tried: by the shape of the base, and then by what can be proved of it.
 BY_SHAPE = (

@@ -16,13 +16,13 @@ from qprove.engine.ltac import attempt
 from qprove.kernel import NAT, NUMERAL, KernelError, Term, matrix, op, subterms
 from qprove.positivity import structure
 from qprove.syntax.errors import ProverError
-from qprove.tactics import powers, recursion, roots, wires
-from qprove.tactics.bounded import in_cases
 from qprove.tactics.decide import by_linear_arithmetic
-from qprove.tactics.exponentials import with_exponentials_reduced
+from qprove.tactics.dirac import powers, recursion, roots, wires
+from qprove.tactics.dirac.bounded import in_cases
+from qprove.tactics.dirac.exponentials import with_exponentials_reduced
+from qprove.tactics.dirac.rules import Prover
+from qprove.tactics.dirac.search import Search
 from qprove.tactics.relevance import with_nearest
-from qprove.tactics.rules import Prover
-from qprove.tactics.search import Search
 
 MAX_CASES = 1_024
 MAX_TRIES = 12  # of the goals that inductions leave, so that a false statement fails soon

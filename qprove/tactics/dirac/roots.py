@@ -11,7 +11,7 @@ from qprove.engine.matching import Match
 from qprove.kernel import Term, Theorem, op, subterms
 from qprove.syntax import prelude
 from qprove.syntax.scope import Scope
-from qprove.tactics.rules import Prover, rewritten
+from qprove.tactics.dirac.rules import Prover, rewritten
 
 #: Rewrites, in the order in which they are tried. The second round also writes out what stays readable in the first.
 BY_SHAPE = (

@@ -23,8 +23,9 @@ from qprove.positivity import decide as positivity
 from qprove.positivity import structure
 from qprove.syntax.prelude import PSD, is_up_to_phase
 from qprove.syntax.shapes import is_negation
-from qprove.tactics import exists, inequalities
+from qprove.tactics import inequalities
 from qprove.tactics.decide import by_linear_arithmetic, decide
+from qprove.tactics.dirac import witnesses
 
 QUICK_STEPS = 12_000
 
@@ -129,7 +130,7 @@ class Search:
                 found = self.prove(body, facts)
                 return found and kernel.generalise(x, found)
             case op.exists, _:
-                candidates = exists.guesses(Normaliser(self._scope, facts), p)
+                candidates = witnesses.guesses(Normaliser(self._scope, facts), p)
                 return next(filter(None, (self._witnessed(p, values, facts) for values in candidates)), None)
         return kernel.LAWS["True_intro"] if p is op.TRUE else None
 

@@ -37,7 +37,7 @@ from qprove.normalise.hypotheses import has_unknown_matrix
 from qprove.normalise.readback import quotients
 from qprove.syntax import prelude
 from qprove.syntax.scope import Scope
-from qprove.tactics.generators import (
+from qprove.tactics.dirac.generators import (
     MINUS_I,
     ONE,
     Sum,
