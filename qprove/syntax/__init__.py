@@ -4,6 +4,6 @@ text to tree    sentences, symbols, lexer, bars, grammar.lark, tables, parser, t
 tree to term    elaborator and elaboration/, declarations, cases, arithmetic, inference, solve_dimensions
 term to text    printer and printing/, latex, mathml, cutting
 both ways       scope, prelude, shapes, literals, placements, registers, labels
-what is wrong   errors, hints
+what is wrong   errors, slips
 OpenQASM        qasm/
 """

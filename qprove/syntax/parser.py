@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import product, takewhile
 from pathlib import Path
 
-from qprove.syntax import hints, prelude
+from qprove.syntax import prelude, slips
 from qprove.syntax.errors import ProverError
 from qprove.syntax.lexer import VALUED, tokens
 from qprove.syntax.sentences import Sentence
@@ -77,7 +77,7 @@ def _read(goal: str, source: str, start: int, end: int, names: frozenset[str]) -
         except ProverError as error:
             errors.append((error.at.start if error.at else end, error))
     at, furthest = max(errors, key=lambda found: found[0])
-    furthest.hint = hints.for_notation(source, start, end, at) or furthest.hint
+    furthest.hint = slips.for_notation(source, start, end, at) or furthest.hint
     raise furthest
 
 

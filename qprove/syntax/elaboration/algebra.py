@@ -14,7 +14,7 @@ from qprove.kernel import (
     numeral,
     op,
 )
-from qprove.syntax import hints, prelude
+from qprove.syntax import prelude, slips
 from qprove.syntax.elaboration import labelled
 from qprove.syntax.elaboration.application import apply
 from qprove.syntax.elaboration.core import (
@@ -42,7 +42,7 @@ def product(e: Elaboration, a: Term, b: Term, at: Node) -> Term:
             c, rest = (a, b) if is_amplitude(a) else (b, a)
             return op.scale(op.trace(c), rest)
         left, right = (f"{e.show(factor)}, which is {e.describe(factor.sort)}" for factor in (a, b))
-        raise ProverError("dimension", f"Cannot multiply {left}, by {right}.", at, hints.for_product(a, b))
+        raise ProverError("dimension", f"Cannot multiply {left}, by {right}.", at, slips.for_product(a, b))
     return e.inference.make(op.mult, a, b, sort=matrix(m, p))
 
 

@@ -14,7 +14,7 @@ from qprove.kernel import (
     op,
     substitute,
 )
-from qprove.syntax import hints, prelude
+from qprove.syntax import prelude, slips
 from qprove.syntax.arithmetic import Alias
 from qprove.syntax.elaboration import labelled
 from qprove.syntax.elaboration.core import (
@@ -38,7 +38,7 @@ def _head(e: Elaboration, head: Node, count: int) -> Term | Symbol | Builtin:
     found = e.or_builtin(name, meaning, count)
     if found is not None:
         return found
-    hint = hints.UNKNOWN_NAMES.get(name)
+    hint = slips.UNKNOWN_NAMES.get(name)
     if e.scope.entry("fact", name):
         raise ProverError("sort", f"{name} is a lemma, and a term is needed here.", head, hint or "")
     known = [*e.locals, *e.scope.names("term"), *e.builtins]
@@ -141,7 +141,7 @@ def apply(e: Elaboration, symbol: Symbol, args: Sequence[Node | Term], at: Node,
             holes.append(parameter)
         else:
             values[parameter] = _argument(e, constant.name, next(given), parameter, values, at, read)
-            hints.check_indices(constant.name, list(values.values()), at)
+            slips.check_indices(constant.name, list(values.values()), at)
     others = [value for parameter, value in values.items() if parameter not in holes]
     values |= {parameter: inference.settled(values[parameter], others) for parameter in holes}
     term = inference.make(constant, *values.values(), sort=_sort_for(constant.sort, values))
@@ -180,19 +180,19 @@ def _argument(
         return e.fit(read.get(parameter, arg), sort, at)
     if sort is REAL and arg.kind in ("adjoint", "transpose") and e.value(arg[0]).sort.op is not matrix:
         sign = "†" if arg.kind == "adjoint" else "⊤"
-        hint = hints.for_daggered_argument(name.rpartition(".")[2], sign)
+        hint = slips.for_daggered_argument(name.rpartition(".")[2], sign)
         raise ProverError("sort", f"{sign} needs a matrix, and this is an angle.", arg, hint)
     if sort.op is family:
         return e.check(arg, sort)
     term = e.natural(arg) if sort is NAT else read.get(parameter) or e.value(arg)
     if name == prelude.MATRIX_EXP and term.sort.op is not matrix and not e.as_matrix(term, arg):
         e.inference.used_as(term, matrix)
-        e.mismatch(term, "a square matrix", arg, hints.EXP_OF_NUMBER)
+        e.mismatch(term, "a square matrix", arg, slips.EXP_OF_NUMBER)
     try:
         return e.fit(term, sort, arg)
     except ProverError as error:
         if error.kind == "dimension":
-            error.hint = hints.for_state_size(name, list(values.values()), term.sort.args[0])
+            error.hint = slips.for_state_size(name, list(values.values()), term.sort.args[0])
         raise
 
 

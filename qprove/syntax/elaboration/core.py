@@ -30,7 +30,7 @@ from qprove.kernel import (
     variable,
 )
 from qprove.kernel.terms import due, poll
-from qprove.syntax import hints, prelude
+from qprove.syntax import prelude, slips
 from qprove.syntax.arithmetic import (
     ON_NATURALS,
     Alias,
@@ -444,7 +444,7 @@ def digits(node: Node) -> str:
 def check_count(node: Node, head: Node, args: Sequence[Node], needed: int) -> None:
     if len(args) != needed:
         name = head.text or head[0].text
-        hint = hints.for_juxtaposition(args) if not needed else "Put brackets round each argument."
+        hint = slips.for_juxtaposition(args) if not needed else "Put brackets round each argument."
         hint = hint if len(args) > needed else ""
         wanted = plural(needed, "argument") if needed else "no argument"
         raise ProverError("sort", f"{name} takes {wanted}, but has {len(args) or 'none'} here.", node, hint)

@@ -13,7 +13,7 @@ from qprove.kernel import (
     numeral,
     op,
 )
-from qprove.syntax import hints, prelude
+from qprove.syntax import prelude, slips
 from qprove.syntax.arithmetic import Index
 from qprove.syntax.elaboration import labelled
 from qprove.syntax.elaboration.algebra import product
@@ -140,7 +140,7 @@ def _juxtaposition(e: Elaboration, node: Node) -> Term:
     """`∣0⟩ ∣1⟩` and `⟨0∣ A ∣1⟩`, as on paper."""
     head, args = node.spine()
     if head.kind.upper() != "DIRAC" or args[-1].kind.upper() != "DIRAC":
-        raise ProverError("sort", f"{e.show(e.infer(head))} takes no argument.", node, hints.for_juxtaposition(args))
+        raise ProverError("sort", f"{e.show(e.infer(head))} takes no argument.", node, slips.for_juxtaposition(args))
     factors = [e.matrix(head)]
     if len(args) > 2 and args[0].text != "I" and _takes_arguments(e, args[0]):
         args = (Node("application", args[:-1], args[0].start, args[-2].end), args[-1])

@@ -9,7 +9,7 @@ from qprove.kernel import (
     family,
     op,
 )
-from qprove.syntax import hints, prelude
+from qprove.syntax import prelude, slips
 from qprove.syntax.elaboration.algebra import operand, same_sort
 from qprove.syntax.elaboration.application import apply, lacks_arguments
 from qprove.syntax.elaboration.binders import bind, quantified
@@ -33,7 +33,7 @@ _CHAINS = (("lt", "le", "below"), ("gt", "ge"))
 def _relation(e: Elaboration, node: Node) -> Term:
     sides, signs = node.children[::2], node.children[1::2]
     if len(signs) > 1 and not any(all(sign.kind in chain for sign in signs) for chain in _CHAINS):
-        hint = hints.for_connective(sides[1].walk())
+        hint = slips.for_connective(sides[1].walk())
         raise ProverError("syntax", "These two comparisons need /\\ between them.", signs[1], hint)
     natural = [False] if signs[0].kind == "approx" else e.natural_links(sides)
     links = [_compared(e, sign.kind, sides[i], sides[i + 1], natural[i], node) for i, sign in enumerate(signs)]

@@ -17,7 +17,7 @@ from qprove.kernel import (
     pure,
     subterms,
 )
-from qprove.syntax import hints, prelude
+from qprove.syntax import prelude, slips
 from qprove.syntax.elaboration.application import apply
 from qprove.syntax.elaboration.core import (
     Builtin,
@@ -52,7 +52,7 @@ def _second(e: Elaboration, _: Node, args: Sequence[Node]) -> Term:
 
 def _phase(e: Elaboration, _: Node, args: Sequence[Node]) -> Term:
     angle = e.number(args[0])
-    return op.cexp(e.as_real(angle, args[0], hints.IMAGINARY_ANGLE if op.CI in subterms(angle) else ""))
+    return op.cexp(e.as_real(angle, args[0], slips.IMAGINARY_ANGLE if op.CI in subterms(angle) else ""))
 
 
 def _split_imaginary(node: Node, term: Term) -> Pairs:
