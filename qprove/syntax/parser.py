@@ -9,6 +9,7 @@ from pathlib import Path
 from qprove.syntax import prelude, slips
 from qprove.syntax.errors import ProverError
 from qprove.syntax.lexer import VALUED, tokens
+from qprove.syntax.marks import with_marks_read
 from qprove.syntax.sentences import Sentence
 from qprove.syntax.tables import Grammar, Unexpected
 from qprove.syntax.tree import Node
@@ -43,6 +44,13 @@ def parse_term(text: str, is_taken: Callable[[str], bool] = lambda _: False) -> 
 
 
 def _parse(
+    goal: str, source: str, start: int, end: int, is_taken: Callable[[str], bool], names: frozenset[str]
+) -> Node:
+    tree = _with_infixes(goal, source, start, end, is_taken, names)
+    return with_marks_read(tree) if source.find("%", start, end) >= 0 else tree
+
+
+def _with_infixes(
     goal: str, source: str, start: int, end: int, is_taken: Callable[[str], bool], names: frozenset[str]
 ) -> Node:
     """`mod` is an operator, unless it is a name here or the sentence makes it one."""

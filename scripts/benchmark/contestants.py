@@ -14,7 +14,7 @@ from contextlib import redirect_stdout
 from importlib import import_module
 from io import StringIO
 from pathlib import Path
-from pkgutil import iter_modules
+from pkgutil import walk_packages
 from typing import Any
 
 Work = Callable[[], Any]  # It returns a verdict, or a verdict and the seconds that count.
@@ -29,7 +29,7 @@ def _command(*arguments: str) -> Callable[[], Any]:
 
     # qprove and argparse would import these at first need, on the clock.
     for package in ("qprove.commands", "qprove.tactics"):
-        for module in iter_modules(import_module(package).__path__, f"{package}."):
+        for module in walk_packages(import_module(package).__path__, f"{package}."):
             import_module(module.name)
     for name in ("locale", "shutil"):
         import_module(name)
