@@ -66,6 +66,8 @@ class Miter:
             simulating = steps + 40 * len(self._gates)
             if steps == LARGE and is_wide:
                 yield self._by_scaling
+            if steps == SMALL and self._is_buried and self._width <= MAX_EXHAUSTIVE_WIRES // 2:
+                yield partial(self._by_trials, self._simulated, simulating)
             if self._frame and steps < LARGE and (steps == SMALL or self._frame.is_scalar()):
                 yield partial(self._by_trials, partial(self._after_frame, self._frame), simulating)
             if is_narrow and steps > SMALL:
@@ -88,6 +90,11 @@ class Miter:
         with suppress(OutOfReach):
             return PauliFrame(self._width, self._gates)
         return None
+
+    @property
+    def _is_buried(self) -> bool:
+        """Whether the frame leaves so many rotations that exact amplitudes are likely to explode."""
+        return self._frame is not None and len(self._frame.rotations) > 32
 
     @cached_property
     def _angles(self) -> set[Angle]:
@@ -213,7 +220,7 @@ class Miter:
         """Exactly, until that has once exploded."""
         if not self._has_exploded:
             try:
-                run(exact := Exact(x, budget, 100 if self._has_decimals else 300))
+                run(exact := Exact(x, budget, 100 if self._has_decimals or self._is_buried else 1000))
                 return dict(exact.amplitudes)
             except Explodes:
                 self._has_exploded = True

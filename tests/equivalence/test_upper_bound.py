@@ -266,3 +266,10 @@ def test_columns_that_are_not_kept_are_still_counted(read, monkeypatch):
     pair = read(4, "h q;", "ctrl(3) @ p(0.001) q[0], q[1], q[2], q[3]; h q;")
     a, b = (fused(side.gates, 4, Floating(pair.angles)) for side in (pair.a, pair.b))
     assert 5e-4 < columns.distance_by_columns(pair, a, b) < 1.1e-3
+
+
+def test_columns_give_up_only_on_what_is_far_more_than_enough(read):
+    pair = read(4, "h q;", "h q; rz(0.001) q[2];")
+    a, b = (fused(side.gates, 4, Floating(pair.angles)) for side in (pair.a, pair.b))
+    assert columns.distance_by_columns(pair, a, b, 1e-6) == math.inf
+    assert 4.99e-4 < columns.distance_by_columns(pair, a, b, 1e-4) < 5.2e-4
