@@ -222,12 +222,16 @@ class _Frame:
         x, z = self._x[wire], self._z[wire]
         own = (x, self._times(x, z, 1), z)
         members, first, second = [p[0] for p in own], self._crossed(x[0]), self._crossed(z[0])
+        if (most := min(sum([self._counts.get(bits, 0) for bits in members]), _MAX_RUN)) < 3:
+            return
         axes, places, place = self._axes, list[int](), len(self._axes)
         for place in range(len(axes) - 1, -1, -1):
             if ((bits := axes[place]) & first).bit_count() & 1 or (bits & second).bit_count() & 1:
-                if bits not in members or self._angles[place][1].terms or len(places) == _MAX_RUN:
+                if bits not in members or self._angles[place][1].terms:
                     break
                 places.append(place)
+                if len(places) == most:
+                    break
         self._budget.spend(len(axes) - place)
         if len(places) < 3:
             return

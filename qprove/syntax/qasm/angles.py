@@ -21,6 +21,7 @@ from qprove.syntax.qasm.integers import BITWISE, COMPARISONS, bit_string, bitwis
 from qprove.syntax.tree import Node
 
 MAX_DIGITS, PRECISION = 4000, 320
+_MAX_FOLDED_BITS = 512
 _ZERO, _ONE = literal(0), literal(1)
 (_HALF_TURN,) = opaque(op.PI).terms
 _CONSTANTS = {"pi": op.PI, "π": op.PI, "tau": op.mul(literal(2), op.PI), "τ": op.mul(literal(2), op.PI)}
@@ -66,11 +67,37 @@ def _linear(term: Term) -> tuple[Fraction, Fraction] | None:
     return a, b
 
 
+def _folded(term: Term) -> tuple[int, int, int] | None:
+    """Short whole numbers a, b and m, if arithmetic alone makes the term (a + bπ) / m. This spares a normal form."""
+    if term.op is LITERAL:
+        return term.data.numerator, 0, term.data.denominator
+    if term is op.PI:
+        return 0, 1, 1
+    if term.op not in (op.neg, op.add, op.sub, op.mul, op.div) or not (first := _folded(term.args[0])):
+        return None
+    a, b, m = first
+    if term.op is op.neg:
+        return -a, -b, m
+    if not (second := _folded(term.args[1])) or max(map(abs, first + second)).bit_length() > _MAX_FOLDED_BITS:
+        return None
+    c, d, n = second
+    if term.op is op.mul:
+        return None if b and d else (a * c, a * d + b * c, m * n)
+    if term.op is op.div:
+        return None if d or not c else (a * n, b * n, m * c)
+    sign = 1 if term.op is op.add else -1
+    return a * n + sign * c * m, b * n + sign * d * m, m * n
+
+
+def _written(a: Fraction, b: Fraction) -> Term:
+    """The term for a + bπ."""
+    if not b:
+        return rational_term(a)
+    return op.add(rational_term(b, op.PI), rational_term(a)) if a else rational_term(b, op.PI)
+
+
 def _tidied(term: Term) -> Term:
-    if (parts := _linear(term)) is None:
-        return term
-    plain, turns = rational_term(parts[0]), rational_term(parts[1], op.PI)
-    return op.add(turns, plain) if all(parts) else turns if parts[1] else plain
+    return _written(*parts) if (parts := _linear(term)) else term
 
 
 def _cos(t: Term) -> Term:
@@ -89,6 +116,7 @@ class Angles:
         #: Each decimal that was taken for a fraction of π.
         self.rounded: dict[str, Fraction] = {}
         self._plain: dict[str, Term] = {}
+        self._numbers: dict[str, Term] = {}
         self._variables: dict[tuple[str, Scalar], Term] = {}
         self.meanings: dict[Term, tuple[str, Term]] = {}
 
@@ -119,6 +147,9 @@ class Angles:
         return self.rounded.setdefault(text, share)
 
     def tidied(self, term: Term) -> Term:
+        if folded := _folded(term):
+            a, b, m = folded
+            return _written(Fraction(a, m), Fraction(b, m))
         return _tidied(self._cancelled(term))
 
     @staticmethod
@@ -146,11 +177,12 @@ class Angles:
     def _term(self, node: Node, names: Mapping[str, Term]) -> Term:
         node = node.bare()
         if node.kind == "NUMBER":
-            return self._number(node)
+            return self._numbers.get(node.text) or self._numbers.setdefault(node.text, self._number(node))
         if node.kind == "NAME":
+            if known := names.get(node.text) or _CONSTANTS.get(node.text) or LATER_NAMES.get(node.text):
+                return known
             self.check_names(node, names)
-            known = names.get(node.text) or _CONSTANTS.get(node.text) or LATER_NAMES.get(node.text)
-            return known or self._function("exp", _ONE, node)
+            return self._function("exp", _ONE, node)
         if node.kind in _NO_NUMBERS:
             raise ProverError("sort", _NO_NUMBERS[node.kind], node)
         if node.kind == "function":

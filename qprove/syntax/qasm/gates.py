@@ -144,7 +144,7 @@ class Gates:
         return term
 
     def expanded(self, call: Call, names: Mapping[str, Term]) -> Expansion:
-        *modifiers, word, arguments, _ = call.node
+        *modifiers, word, arguments, _ = call.node.children
         angles = [self._angles.value(argument, names) for argument in arguments]
         steps = [(modifier, self._argument(modifier, names)) for modifier in reversed(modifiers)]
         if fraction := next((modifier for modifier, k in steps if self._angles.integer(k) is None), None):
@@ -211,7 +211,10 @@ class Gates:
         @cache
         def expand(*angles: Term) -> Expansion:
             values = ChainMap(dict(zip(names, angles, strict=True)), later, self._constants.values)
-            parts = [(self.expanded(call, values.new_child(counters)), places) for call, counters, places in body]
+            parts = [
+                (self.expanded(call, values.new_child(counters) if counters else values), places)
+                for call, counters, places in body
+            ]
             return _joined(len(wires), parts)
 
         has_u = any(call.gate.has_u for call, _, _ in body)

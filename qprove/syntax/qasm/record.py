@@ -16,6 +16,7 @@ Case = tuple[tuple[int, bool], ...]
 Condition = tuple[Case, ...]
 ALWAYS: Condition = ((),)
 NEVER: Condition = ()
+_BREAK = re.compile("\n")
 
 
 class Spot(NamedTuple):
@@ -89,7 +90,7 @@ class Record:
     def lines(self) -> list[int]:
         """The line of each gate in `placed`."""
         if len(self._numbered) != len(self.positions):
-            breaks = [found.start() for found in re.finditer("\n", self.text)]
+            breaks = [found.start() for found in _BREAK.finditer(self.text)]
             self._numbered = [bisect_left(breaks, position) + 1 for position in self.positions]
         return self._numbered
 
