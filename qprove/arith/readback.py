@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import combinations
 from math import gcd, prod
 from typing import NamedTuple
@@ -54,7 +54,8 @@ def _in_radicals(z: Number) -> list[_Product] | None:
     return None if rest else found
 
 
-def _products(z: Number) -> list[_Product]:
+@lru_cache(maxsize=256)  # A number is quoted again for each form that it might be shown in.
+def _products(z: Number) -> Sequence[_Product]:
     def plainly(z: Number, root: int = 1) -> list[_Product]:
         parts = sorted(z.parts.items())
         return [
