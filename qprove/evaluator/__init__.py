@@ -8,7 +8,7 @@ matrices      any term of fixed shape, as a sparse matrix
 angles        exact angles
 gates         a term as a list of three kinds of gate
 frames        Pauli rotations before one Clifford frame
-cliffords     an amplitude of a Clifford circuit, with its phase
+cliffords     amplitudes of a Clifford circuit, with their phases
 paths         sums over paths
 simulation    a basis state through a circuit, exactly or with a rigorous error bound
 dense         every column of a narrow circuit at once, exactly

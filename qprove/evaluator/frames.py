@@ -108,6 +108,7 @@ class PauliFrame:
                 z[wires[0]] = _turned(z[wires[0]], x[wires[0]], 2)
             else:
                 self._run([("h", wires[-1:], NONE), ("p", wires, HALF), ("h", wires[-1:], NONE)])
+                del self.cliffords[-2:]  # Those two Hadamards, which cancel.
                 continue
             keep(gate)
 

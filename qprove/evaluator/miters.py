@@ -14,7 +14,7 @@ from typing import Any
 
 from qprove.circuits import Wires
 from qprove.evaluator.angles import Angle, angle, exponential, size_at_most
-from qprove.evaluator.cliffords import amplitude
+from qprove.evaluator.cliffords import amplitudes
 from qprove.evaluator.dense import Dense
 from qprove.evaluator.differences import PATIENCE, Column, Difference, largest
 from qprove.evaluator.frames import PauliFrame
@@ -43,6 +43,7 @@ class Miter:
         self._is_close = is_close
         self._width, self._gates, self._inputs, self._up_to_phase = width, gates, inputs, up_to_phase
         self._has_exploded, self._zero = False, (1 << width) - 1 - sum(1 << wire for wire in inputs)
+        self._phases: dict[PauliFrame, Scalar] = {}
 
     def decide(self, thorough: bool = True) -> Difference | None:
         """None if the circuits agree. Raises OutOfReach if no method can tell."""
@@ -124,7 +125,9 @@ class Miter:
         return self._shown([(0, {0: diagonal})])
 
     def _global_phase(self, frame: PauliFrame) -> Scalar:
-        return exponential(frame.phase) * amplitude(frame, self._width, 0, 0)
+        if frame not in self._phases:
+            self._phases[frame] = exponential(frame.phase) * amplitudes(frame, self._width, 0, [0])[0]
+        return self._phases[frame]
 
     # Methods that can show agreement
 
@@ -240,7 +243,8 @@ class Miter:
         if len(column) > MAX_CLIFFORD_AMPLITUDES:
             raise OutOfReach
         budget.spend(len(column) * len(self._gates) // 4)
-        row = [(exponential(frame.phase) * amplitude(frame, self._width, x, y), z) for y, z in column.items()]
+        phase, entries = exponential(frame.phase), amplitudes(frame, self._width, x, list(column))
+        row = [(phase * c, z) for c, z in zip(entries, column.values(), strict=True)]
         if exact := [c * z for c, z in row if isinstance(z, Scalar)]:
             return {x: sum(exact, ZERO)}
         # The column is so short that it is whole. The frame's row has length 1, so the state's error bounds the sum's.

@@ -44,8 +44,12 @@ class State(Generic[T]):
     amplitudes: dict[int, T]
     _budget: Budget
 
-    def _turn(self, mask: int, factor: Scalar) -> None:
-        """Multiplies the amplitudes whose index has all the bits of the mask."""
+    def _turn(self, indices: list[int], factor: Scalar) -> None:
+        """Multiplies these amplitudes."""
+        raise NotImplementedError
+
+    def _rotate(self, axis: Pauli, turn: Scalar) -> None:
+        """Applies (1 + turn) / 2 + (1 - turn) / 2 · P."""
         raise NotImplementedError
 
     def _mix(self, flip: int, parity: int, stays: Factors, moves: Factors) -> None:
@@ -66,21 +70,22 @@ class State(Generic[T]):
                 mask ^= target
                 self.amplitudes = {k ^ target if k & mask == mask else k: z for k, z in self.amplitudes.items()}
             elif kind == "p":
-                self._turn(mask, exponential(angle))
+                self._turn([k for k in self.amplitudes if k & mask == mask], exponential(angle))
             else:
                 self._mix(mask, mask, (_UP, _DOWN), (_UP, _UP))
 
     def rotate(self, rotations: Iterable[tuple[Pauli, Angle]]) -> None:
         for (x, z, k), angle in rotations:
             self._step()
-            self._mix(x, z, *_rotation(angle, k))
+            if x or k:
+                self._rotate((x, z, k), exponential(angle))
+            else:
+                self._turn([index for index in self.amplitudes if (index & z).bit_count() & 1], exponential(angle))
 
 
 @lru_cache(maxsize=1 << 12)
-def _rotation(angle: Angle, k: int) -> tuple[Factors, Factors]:
-    """The rotation (P, θ) is (1 + e^(iθ)) / 2 + (1 - e^(iθ)) / 2 · P."""
-    turn = exponential(angle) * _HALF
-    stays, moves = _HALF + turn, (_HALF - turn) * _POWERS_OF_I[k]
+def _rotation(turn: Scalar, k: int) -> tuple[Factors, Factors]:
+    stays, moves = _HALF + turn * _HALF, (_HALF - turn * _HALF) * _POWERS_OF_I[k]
     return (stays, stays), (moves, -moves)
 
 
@@ -90,8 +95,13 @@ class Exact(State[Scalar]):
     def __init__(self, start: int, budget: Budget, room: int) -> None:
         self.amplitudes, self._budget, self._room = {start: ONE}, budget, room
 
-    def _turn(self, mask: int, factor: Scalar) -> None:
-        self.amplitudes = {k: times(factor, z) if k & mask == mask else z for k, z in self.amplitudes.items()}
+    def _turn(self, indices: list[int], factor: Scalar) -> None:
+        for index in indices:
+            self.amplitudes[index] = times(factor, self.amplitudes[index])
+
+    def _rotate(self, axis: Pauli, turn: Scalar) -> None:
+        x, z, k = axis
+        self._mix(x, z, *_rotation(turn, k))
 
     def _mix(self, flip: int, parity: int, stays: Factors, moves: Factors) -> None:
         result: dict[int, Scalar] = {}
@@ -136,24 +146,32 @@ class Rounded(State[Pair]):
             self._fused(sum(wires), run)
 
     def _fused(self, wire: int, run: list[Gate]) -> None:
-        """The matrix errs by at most the sum of its columns' errors, and the state is shorter than 2."""
+        """The matrix errs by no more than the vector of its entries does, and the state is shorter than 2."""
         if len(run) <= 1:
             super().run(placed(run, [wire]))
             return
         self._step()
         self._budget.spend(len(run))
-        first, second = (_one_wire(tuple(run), start, self._bits) for start in (0, 1))
-        (a, c), (b, d) = ([column.amplitudes.get(row, (0, 0)) for row in (0, 1)] for column in (first, second))
+        matrix = _one_wire(tuple(run), self._bits)
+        a, c, b, d = (matrix.amplitudes.get(index, (0, 0)) for index in range(4))
         self._combine(1 << wire, 1 << wire, [a, d], [c, b])
-        self._error += 2 * (first._error + second._error)
+        self._error += 2 * matrix._error
 
-    def _turn(self, mask: int, factor: Scalar) -> None:
+    def _turn(self, indices: list[int], factor: Scalar) -> None:
         bits, state = self._bits, self.amplitudes
         c, s = fixed_point(factor, bits)
-        state |= {
-            k: ((c * a - s * b) >> bits, (c * b + s * a) >> bits) for k, (a, b) in state.items() if k & mask == mask
-        }
+        for index in indices:
+            a, b = state[index]
+            state[index] = (c * a - s * b) >> bits, (c * b + s * a) >> bits
         self._error += 16 * len(state)
+
+    def _rotate(self, axis: Pauli, turn: Scalar) -> None:
+        """Half of 3 units, and a rounding in each part, leave these constants within 3 units too."""
+        (x, z, k), (c, s), one = axis, fixed_point(turn, self._bits), 1 << self._bits
+        stays, u, v = ((one + c) >> 1, s >> 1), (one - c) >> 1, -s >> 1
+        for _ in range(k):
+            u, v = -v, u
+        self._combine(x, z, [stays, stays], [(u, v), (-u, -v)])
 
     def _mix(self, flip: int, parity: int, stays: Factors, moves: Factors) -> None:
         staying, moving = ([fixed_point(factor, self._bits) for factor in factors] for factors in (stays, moves))
@@ -175,6 +193,9 @@ class Rounded(State[Pair]):
 
 
 @lru_cache(maxsize=1 << 12)
-def _one_wire(run: tuple[Gate, ...], start: int, bits: int) -> Rounded:
-    State.run(state := Rounded(start, Budget(16 * len(run)), bits), run)
+def _one_wire(run: tuple[Gate, ...], bits: int) -> Rounded:
+    """Both columns of the matrix at once: wire 1 says which."""
+    state = Rounded(0, Budget(32 * len(run)), bits)
+    state.amplitudes[0b11] = state.amplitudes[0]
+    State.run(state, run)
     return state

@@ -9,7 +9,7 @@ from explicit_gates import RADIAN, approximate, column, disguised, random_gates
 from support import term
 
 from qprove.evaluator.angles import HALF, NONE, angle, argument, exponential
-from qprove.evaluator.cliffords import amplitude
+from qprove.evaluator.cliffords import amplitudes
 from qprove.evaluator.differences import gap
 from qprove.evaluator.frames import PauliFrame
 from qprove.evaluator.gates import GateCompiler, controlled, inverse
@@ -36,11 +36,15 @@ def test_every_method_computes_the_same_amplitudes(seed):
     states[1].run(gates)
     states[2].rotate(frame.rotations.values())
     exact, rounded, rotated = states[0].amplitudes, states[1], states[2].amplitudes
+    (turned := Rounded(start, budget, 64)).rotate(frame.rotations.values())
     for row, value in enumerate(expected):
+        assert not gap(turned.ball(row), rotated.get(row, ZERO))
         assert (approximate(exact[row]) if row in exact else 0) == pytest.approx(value, abs=1e-9)
         assert approximate(rounded.ball(row)) == pytest.approx(value, abs=1e-7)
         assert not gap(rounded.ball(row), exact.get(row, ZERO))
-        framed = sum(approximate(z) * approximate(amplitude(frame, width, row, y)) for y, z in rotated.items())
+        entries = amplitudes(frame, width, row, list(rotated))
+        assert entries == [amplitudes(frame, width, row, [y])[0] for y in rotated]
+        framed = sum(approximate(z) * approximate(c) for c, z in zip(entries, rotated.values(), strict=True))
         assert framed * approximate(exponential(frame.phase)) == pytest.approx(value, abs=1e-9)
     assert approximate(PathSum(width, gates, start, (), budget).value()) == pytest.approx(expected[start], abs=1e-9)
     enclosure = PathSum(width, gates, start, (), budget).enclosure(64)
@@ -57,7 +61,8 @@ def test_peeling_keeps_the_trace(seed):
     frame.peel()
     for x in range(8):
         (state := Rounded(x, Budget(10**9), 96)).rotate(frame.rotations.values())
-        total += sum(approximate(state.ball(y)) * approximate(amplitude(frame, 3, x, y)) for y in range(8))
+        row = amplitudes(frame, 3, x, range(8))
+        total += sum(approximate(state.ball(y)) * approximate(c) for y, c in enumerate(row))
     expected = sum(column(gates, 3, x)[x] for x in range(8))
     assert total * approximate(exponential(frame.phase)) == pytest.approx(expected, abs=1e-9)
 
