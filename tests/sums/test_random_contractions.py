@@ -1,15 +1,11 @@
-"""Random tensor networks, written in two ways: they are proved equal exactly when explicit matrices agree."""
+"""Random tensor networks, written in two ways: `dirac` proves the pair exactly when explicit matrices agree."""
 
 import random
 from typing import NamedTuple
 
 import numpy
 import pytest
-from support import library
-
-from qprove.document.fold import fold
-from qprove.document.pieces import pieces
-from qprove.document.steps import Step
+from support import statuses
 
 SIZES = {"a": 2, "b": 3}
 
@@ -111,25 +107,17 @@ class Writer:
         return x._replace(text=f"∑ k < {n}, ket ({n}) k * ((ket ({n}) k)† * ({x.text}))")
 
 
-def is_proved(statement):
-    """On a false goal `dirac` would go on to induction, and a check would seek a counterexample. Both take seconds."""
-    steps = fold(Step(library().start()), pieces(f"Goal {statement}. intros. normalise. Qed."))
-    errors = [error for step in steps for error in step.errors]
-    assert all("is not finished" in error.message for error in errors)
-    return not errors
-
-
 @pytest.mark.parametrize("fault", [False, True])
 @pytest.mark.parametrize("batch", range(3))
-def test_the_normaliser_agrees_with_explicit_matrices(batch, fault):
-    found, expected = {}, {}
+def test_dirac_agrees_with_explicit_matrices(batch, fault):
+    lemmas, expected = [], {}
     for seed in range(8 * batch, 8 * batch + 8):
         writer = Writer(seed, fault)
         x, y = writer.both(*2 * [writer.dimensions()], depth=2)
         binders = " ".join(
             f"({m.text} : Matrix ({size(m.rows)}) ({size(m.columns)}))" for m in writer.unknowns.values()
         )
-        found[seed] = is_proved(f"forall (a b : nat) {binders}, {x.text} = {y.text}")
-        expected[seed] = numpy.allclose(x.value, y.value)
-    assert found == expected
-    assert all(expected.values()) != fault
+        lemmas.append(f"Lemma l{seed} : forall (a b : nat) {binders}, {x.text} = {y.text}. Proof. dirac. Qed.")
+        expected[f"l{seed}"] = "proved" if numpy.allclose(x.value, y.value) else "failed"
+    assert statuses("\n".join(lemmas)) == expected
+    assert ("failed" in expected.values()) == fault

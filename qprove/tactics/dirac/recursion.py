@@ -10,7 +10,8 @@ from qprove.engine.derived import Conversion, everywhere, head_unfolded, outermo
 from qprove.engine.facts import Fact
 from qprove.engine.goals import Goal, Outcome, converted, knowing, refined, unchanged
 from qprove.engine.laws import applied
-from qprove.kernel import NAT, VARIABLE, Constant, Op, Term, Theorem, assume, literal, numeral, op, subterms
+from qprove.kernel import NAT, VARIABLE, Constant, Op, Term, Theorem, assume, literal, matrix, numeral, op, subterms
+from qprove.syntax.prelude import MATRIX_SUM, SUM
 from qprove.tactics.dirac.rules import Prover, rewritten
 from qprove.tactics.introduction import can_introduce, generalised, introduce, introduce_all
 
@@ -38,9 +39,17 @@ def _counter(call: Term) -> Term:
 
 
 def subjects(goal: Goal) -> list[Term]:
-    """The numbers that something recurses on, the most used first."""
-    counters = map(_counter, _calls(goal.target, set()))
-    uses = Counter(x for counter in counters for x in counter.free & goal.target.free if x.sort is NAT)
+    """The numbers that something recurses on, the most used first.
+
+    A sum over the dimension of an unknown matrix does not count: the hypothesis would speak of smaller matrices.
+    """
+    dimensions = {d for x in goal.target.free if x.sort.op is matrix for d in x.sort.free}
+    uses = Counter(
+        x
+        for call in _calls(goal.target, set())
+        for x in _counter(call).free & goal.target.free
+        if x.sort is NAT and not (x in dimensions and call.op.name in (SUM, MATRIX_SUM))
+    )
     return sorted(uses, key=lambda x: (-uses[x], x.serial))
 
 
