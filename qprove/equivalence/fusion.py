@@ -3,7 +3,7 @@
 That undoes most of what routing and a change of basis do. A rotation by an input stays as it is.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations
 from typing import NamedTuple
@@ -22,7 +22,7 @@ from qprove.kernel.terms import poll
 _PASSES, _WHOLE_WIRES = 6, 5
 #: A gate on two wires is taken for a gate on each if it is this near. What is looser is left to the miter.
 _NEAR = 1e-13
-_SWAPPED = np.array([0, 2, 1, 3])
+SWAPPED = np.array([0, 2, 1, 3])
 _IDLE = np.eye(2, dtype=np.complex128)
 _ON_ONE, _ON_TWO = product_error(2, 2, 2), product_error(4, 4, 4) + product_error(1, 2, 2)
 
@@ -152,15 +152,19 @@ def _by_wire(matrices: Matrix) -> Matrix:
 def _locality(matrices: Matrix) -> list[float]:
     """From 1/4 for a swap to 1 for a tensor product. Gates on one wire, before or after, do not change it."""
     arranged = _by_wire(matrices)
-    return list((abs(arranged @ arranged.conj().transpose(0, 2, 1)) ** 2).sum(axis=(1, 2)) / 16)
+    found: list[float] = ((abs(arranged @ arranged.conj().transpose(0, 2, 1)) ** 2).sum(axis=(1, 2)) / 16).tolist()
+    return found
+
+
+def localities(matrices: Sequence[Matrix]) -> Iterator[tuple[float, float]]:
+    """Of G and of SWAP × G, for each of these gates G on two wires. Only guesses rest on them."""
+    stacked = np.array(matrices).reshape(-1, 4, 4)
+    return zip(_locality(stacked), _locality(stacked[:, SWAPPED]), strict=True)
 
 
 def _without_swaps(circuit: Fused) -> Fused | None:
     """Of G and SWAP × G, keeps the one that is nearer to a tensor product. None if that changes nothing."""
-    matrices = np.array([gate.matrix for gate in circuit.gates if len(gate.wires) == 2 and isinstance(gate, Dense)])
-    if not len(matrices):
-        return None
-    localities = zip(_locality(matrices), _locality(matrices[:, _SWAPPED]), strict=True)
+    measures = localities([gate.matrix for gate in circuit.gates if len(gate.wires) == 2 and isinstance(gate, Dense)])
     found, error, changed = list[Gate](), circuit.error, False
     places = list(range(len(circuit.places)))
     for gate in circuit.gates:
@@ -170,9 +174,9 @@ def _without_swaps(circuit: Fused) -> Fused | None:
             continue
         matrix = gate.matrix
         if len(wires) == 2:
-            plain, swapped = next(localities)
+            plain, swapped = next(measures)
             if swapped > plain + 1e-9:
-                matrix, changed = matrix[_SWAPPED], True
+                matrix, changed = matrix[SWAPPED], True
                 places[gate.wires[1]], places[gate.wires[0]] = wires
             if max(plain, swapped) > 1 - 1e-9 and (factors := _factors(matrix)):
                 found += [Dense(factors[0], wires[:1]), Dense(factors[1], wires[1:])]

@@ -16,7 +16,7 @@ from qprove.equivalence.witnesses.entries import exact_entries
 from qprove.equivalence.witnesses.gates import read
 from qprove.equivalence.witnesses.inputs import Input, basis_states, given, negligible, products, samples
 from qprove.equivalence.witnesses.operators import Miters, Trials
-from qprove.equivalence.witnesses.states import LARGE, MEDIUM, SMALL
+from qprove.equivalence.witnesses.states import LARGE, MEDIUM, SMALL, Dense
 from qprove.evaluator.matrices import OutOfReach
 
 INPUTS = 8
@@ -69,7 +69,7 @@ def _between_operators(pair: Pair, floating: Floating, enough: Fraction) -> Iter
             yield from trials().bounds([start], budget)
         yield from trials().bounds(trials().extremes(budget), budget)
 
-    yield lambda: whole().bounds(inputs()[:4], SMALL)
+    yield lambda: whole().bounds(inputs()[:4], SMALL, only=Dense)  # In any other kind, it pays to cancel first.
     yield lambda: shortened().bounds(inputs(), SMALL)
     yield partial(thoroughly, core, SMALL)
     yield partial(exact_entries, pair)

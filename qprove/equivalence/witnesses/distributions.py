@@ -19,6 +19,8 @@ from qprove.equivalence.witnesses.states import Chain, Dense, Sparse, State, in_
 from qprove.evaluator.matrices import OutOfReach
 
 _LISTED, _ROUNDS = 8, 4
+#: On more wires than this, a dense run is dear enough that a short sparse one comes first.
+_NARROW = 14
 
 
 class Measured(NamedTuple):
@@ -102,9 +104,10 @@ class Experiment:
 
     def bounds(self, start: Input, budget: float) -> Iterator[LowerBound]:
         """Raises OutOfReach if no method can run this input."""
-        for method in (self.dense, self.sparse):
+        glance = [(self.sparse, budget / 16)] if self._pair.width > _NARROW else []
+        for method, share in (*glance, (self.dense, budget), (self.sparse, budget)):
             with suppress(OutOfReach):
-                yield from self._shown(start, method(start, budget))
+                yield from self._shown(start, method(start, share))
                 return
         for found in self.marginals(start, budget):
             yield from self._shown(start, found)

@@ -10,13 +10,14 @@ import numpy as np
 
 from qprove.circuits import Wires
 from qprove.equivalence.floating import Floating, flattened, multiplied
+from qprove.equivalence.fusion import SWAPPED, localities
 from qprove.equivalence.pair import Side
 from qprove.equivalence.rounding import LIBM, SAFETY, Matrix, frobenius, gamma
 from qprove.evaluator.matrices import OutOfReach
 from qprove.kernel.terms import poll
 
 MAX_DENSE = 3
-SWAP = np.eye(4, dtype=np.complex128)[[0, 2, 1, 3]]
+SWAP = np.eye(4, dtype=np.complex128)[SWAPPED]
 
 
 class Gate(NamedTuple):
@@ -98,7 +99,7 @@ def defect(m: Matrix) -> float:
 
 
 def inverse(gates: Sequence[Gate]) -> list[Gate]:
-    return [gate._replace(matrix=gate.matrix.conj().T) for gate in reversed(gates)]
+    return [Gate(matrix.conj().T, wires, error, sources) for matrix, wires, error, sources in reversed(gates)]
 
 
 def moves(starts: Iterable[int], ends: Iterable[int]) -> list[Gate]:
@@ -115,11 +116,21 @@ def _then(first: Gate, second: Gate) -> Gate:
     """The second has no wires but the first's."""
     size, axes = len(first.matrix), [first.wires.index(wire) for wire in second.wires]
     if first.wires == second.wires:
-        matrix = second.matrix @ first.matrix
+        matrix = second.matrix.dot(first.matrix)
+    elif len(axes) == 1:
+        matrix = second.matrix @ first.matrix.reshape(1 << axes[0], 2, -1)
     else:
         matrix = applied(second.matrix, first.matrix.reshape((2,) * len(first.wires) + (size,)), axes)
     error = error_after(second, first.error, size)
     return Gate(matrix.reshape(size, size), first.wires, error, first.sources + second.sources)
+
+
+def _preceded(gate: Gate, single: Gate) -> Gate:
+    """By a gate on one of its wires."""
+    size = len(gate.matrix)
+    matrix = single.matrix.T @ gate.matrix.reshape(size << gate.wires.index(single.wires[0]), 2, -1)
+    error = error_after(single, gate.error, size)
+    return Gate(matrix.reshape(size, size), gate.wires, error, single.sources + gate.sources)
 
 
 def fused(gates: Iterable[Gate]) -> list[Gate]:
@@ -136,25 +147,23 @@ def fused(gates: Iterable[Gate]) -> list[Gate]:
         whole = gate
         for place in () if gate.controls else places - {-1}:
             if (old := done[place]) and len(old.wires) == 1:
-                (whole,), done[place] = inverse([_then(*inverse([old, whole]))]), None
+                whole, done[place] = _preceded(whole, old), None
         last.update(dict.fromkeys(gate.wires, len(done)))
         done.append(whole)
     return [gate for gate in done if gate]
 
 
-def _purity(matrix: Matrix) -> float:
-    """Of a gate on two wires. The greater this is, the less the gate entangles."""
-    m = matrix.reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4)
-    return frobenius(m @ m.conj().T)
+def _localities(gates: Iterable[Gate]) -> Iterator[tuple[float, float]]:
+    return localities([gate.matrix for gate in gates if len(gate.wires) == 2])
 
 
-def unswapped(gates: Iterable[Gate], width: int) -> tuple[list[Gate], list[int]]:
+def unswapped(gates: Sequence[Gate], width: int) -> tuple[list[Gate], list[int]]:
     """Gates with the swaps taken out. What the given ones leave on wire w, these leave on `names[w]`."""
-    names, kept = list(range(width)), []
+    names, kept, gains = list(range(width)), [], (swapped - plain for plain, swapped in _localities(gates))
     for gate in gates:
         matrix, wires = gate.matrix, tuple([names[wire] for wire in gate.wires])
-        if len(wires) == 2 and _purity(other := matrix[[0, 2, 1, 3]]) > _purity(matrix) + 1e-3:
-            matrix, (names[gate.wires[1]], names[gate.wires[0]]) = other, wires
+        if len(wires) == 2 and next(gains) > 3e-4:
+            matrix, (names[gate.wires[1]], names[gate.wires[0]]) = matrix[SWAPPED], wires
         if gate.matrix is not SWAP:
             kept.append(Gate(matrix, wires, gate.error, gate.sources))
     return kept, names
@@ -176,9 +185,11 @@ def factor(rows: Matrix, negligible: float) -> tuple[Matrix, Matrix, float] | No
 def simplified(gates: Iterable[Gate], width: int, negligible: float) -> tuple[list[Gate], list[int], float]:
     """Fused and `unswapped`, so that a wire only routed through meets no other. Also gives the distance moved."""
     (kept, names), parted, lost = unswapped(fused(gates), width), [], 0.0
+    measures = _localities(kept)
     for gate in kept:
         poll()
-        rows = gate.matrix.reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4) if len(gate.wires) == 2 else None
+        is_likely = len(gate.wires) == 2 and next(measures)[0] > 0.999
+        rows = gate.matrix.reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4) if is_likely else None
         if rows is None or not (found := factor(rows, negligible)):
             parted.append(gate)
             continue

@@ -85,6 +85,8 @@ def image(miter: Miter, start: Input, width: int, state: State, enough: float = 
     last = {wire: place for place, gate in enumerate(gates) for wire in gate.wires}
     astray, overlap = 0.0, None
     with suppress(OutOfReach):
+        if enough == math.inf:
+            state.foresee(gates, last)
         for place, gate in enumerate(gates):
             state.apply(gate)
             for wire in gate.wires:
@@ -104,10 +106,10 @@ class Trials:
         self._overlaps: dict[str, tuple[Input, complex, float]] = {}
         self._kinds: list[type[State]] = [Dense, Chain, Sparse]
 
-    def bounds(self, inputs: Sequence[Input], budget: float) -> Iterator[LowerBound]:
+    def bounds(self, inputs: Sequence[Input], budget: float, only: type[State] | None = None) -> Iterator[LowerBound]:
         """The budget is for each run. Once an input is beyond it, the rest are not tried."""
         for start in (start for start in inputs if start.name not in self._overlaps):
-            for kind in list(self._kinds):
+            for kind in [only] if only else list(self._kinds):
                 # A cheap run goes to its end, since the overlap is the easier thing to check.
                 state, enough = kind(budget, self._negligible), self._enough if budget > SMALL else math.inf
                 found = image(self._miter, start, self._pair.width, state, enough)

@@ -6,7 +6,7 @@ orthogonal to each other and to all that follows, so one error bounds them and t
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -33,6 +33,9 @@ class State:
         if self.budget < 0 or not self.error < 1:
             raise OutOfReach
 
+    def foresee(self, gates: Sequence[Gate], last: Mapping[int, int]) -> None:
+        """Raises OutOfReach if it can tell that the run would not end. Each wire is retired after its `last` gate."""
+
     def apply(self, gate: Gate) -> None:
         raise NotImplementedError
 
@@ -58,7 +61,8 @@ class Dense(State):
             if wire not in self._wires:
                 if len(self._wires) == MAX_DENSE_WIRES or 10 * self._array.size > self.budget:
                     raise OutOfReach
-                self._array = np.stack([self._array, np.zeros_like(self._array)])
+                wider = np.zeros((2, *self._array.shape), dtype=np.complex128)
+                wider[0], self._array = self._array, wider
                 self._wires.insert(0, wire)
         return [self._wires.index(wire) for wire in wires]
 
@@ -71,9 +75,21 @@ class Dense(State):
         self._array, self._wires = matrix.reshape((2,) * 2 * len(wires)), [*wires, *copies]
         self.error += gamma(3)
 
+    @staticmethod
+    def _work(gate: Gate, width: int) -> float:
+        return (8 + len(gate.matrix) / 4) * (1 << width)
+
+    def foresee(self, gates: Sequence[Gate], last: Mapping[int, int]) -> None:
+        live, work = set[int](), 0.0
+        for place, gate in enumerate(gates):
+            live.update(gate.wires)
+            if (work := work + self._work(gate, len(live))) > self.budget:
+                raise OutOfReach
+            live.difference_update([wire for wire in gate.wires if last[wire] == place])
+
     def apply(self, gate: Gate) -> None:
         axes, count = self._axes(gate.wires), len(gate.controls)
-        self._spend((8 + len(gate.matrix) / 4) * self._array.size)
+        self._spend(self._work(gate, len(self._wires)))
         # The gate's axes stay in front, which saves a copy.
         order = [*axes, *(axis for axis in range(len(self._wires)) if axis not in axes)]
         array, self._wires = self._array.transpose(order), [self._wires[axis] for axis in order]
