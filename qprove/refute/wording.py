@@ -3,6 +3,7 @@
 from decimal import ROUND_HALF_EVEN, Decimal, localcontext
 from fractions import Fraction
 from functools import reduce
+from itertools import permutations
 from typing import NamedTuple
 
 from qprove.arith.readback import quote
@@ -10,6 +11,7 @@ from qprove.evaluator.decisions import Mismatch
 from qprove.evaluator.differences import CLEAR, Difference, Entry, Value
 from qprove.evaluator.matrices import Sparse
 from qprove.kernel import Scalar, numeral, op
+from qprove.kernel.numbers import rational
 from qprove.kernel.scalars import ONE
 from qprove.normalise.handwriting import by_hand
 from qprove.normalise.readback import basis_ket
@@ -39,10 +41,23 @@ def approximately(value: Fraction, digits: int = 3, rounding: str = ROUND_HALF_E
         return f"{Decimal(value.numerator) / Decimal(value.denominator):g}"
 
 
+def _cancelled(value: Scalar) -> Scalar:
+    """Without `PI * / PI`. The kernel's form keeps any such pair, since the inverse of 0 is 0."""
+    terms = []
+    for (powers, phase), c in value.terms.items():
+        left = dict(powers)
+        for inverse, atom in permutations(left, 2):
+            if inverse.kind == "inverse" and [*inverse.base.terms.items()] == [((((atom, 1),), None), rational(1))]:
+                common = min(left[inverse], left[atom]) if inverse.base.apart() else 0
+                left[inverse], left[atom] = left[inverse] - common, left[atom] - common
+        terms.append(((tuple((atom, k) for atom, k in left.items() if k), phase), c))
+    return Scalar(terms)
+
+
 def number(value: Value, show: Printer, is_real: bool = False, gap: Fraction = CLEAR) -> str:
     """Exactly, or else as a decimal with a bound on its error, and with the digits that show a `gap` if it has them."""
     if isinstance(value, Scalar):
-        text = show.show(by_hand(quote(value), show.scope))
+        text = show.show(by_hand(quote(_cancelled(value)), show.scope))
         if len(text) <= MAX_EXACT or (ball := value.apart()) is None:
             return text
         value = ball

@@ -142,3 +142,8 @@ def test_the_sympy_model_gives_no_value_that_a_definition_leaves_open(text):
 def test_a_witness_against_an_order_does_not_spell_the_difference_out():
     error = failure("forall d (A B : Square d), 0 <= A <= B -> A ^ 2 <= B ^ 2")
     assert "the expectation of the right side less the left at the vector" in error.message
+
+
+def test_a_witness_has_no_constant_beside_its_inverse():
+    found = failure("exp (-Ci * π * (Z ⊗ Z + X ⊗ I 2 + I 2 ⊗ X)) = I")
+    assert "is -/2 + (/4 - √5 / 20) * Cexp (√5 * PI) + " in found.message
