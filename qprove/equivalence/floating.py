@@ -48,6 +48,7 @@ class Radians(NamedTuple):
     unknown: Scalar = ZERO
 
 
+_NO_TURN = Radians(0.0, 0.0)
 #: As the evaluator's gates: "h", "x" with its controls first, or "p".
 Step = tuple[str, Wires, Radians]
 #: A step of a gate with parameters: its constant angle, and the multiple of each parameter that is added to that.
@@ -76,7 +77,7 @@ def _radians(t: Scalar, turns: Fraction = Fraction(0)) -> Radians:
 
 
 def _of_turns(turns: float) -> Radians:
-    return Radians(math.tau * turns, 4 * ROUNDOFF * math.tau * turns + TINY)
+    return Radians(math.tau * turns, 4 * ROUNDOFF * math.tau * turns + TINY) if turns else _NO_TURN
 
 
 def _quotient(term: Term) -> float | None:
@@ -274,6 +275,8 @@ def _multiples(angle: Angle, unknowns: Sequence[Term]) -> list[tuple[int, float,
 
 
 def _linear(start: Radians, parts: Sequence[tuple[int, float, Scalar]], given: Sequence[Radians]) -> Radians:
+    if start is _NO_TURN and len(parts) == 1 and parts[0][2] is _ONCE:
+        return given[parts[0][0]]
     value, error, unknown = start
     for place, multiple, exactly in parts:
         angle = given[place]

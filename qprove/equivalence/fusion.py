@@ -5,6 +5,7 @@ That undoes most of what routing and a change of basis do. A rotation by an inpu
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -76,12 +77,18 @@ def there_and_back(a: Fused, b: Fused, outputs: Wires) -> tuple[list[Dense], Wir
 
 
 def _read(gates: Iterable[tuple[Term, Wires]], width: int, floating: Floating) -> Fused:
+    @cache
+    def whole(term: Term, wires: Wires) -> tuple[Dense, float] | None:
+        if len(wires) > _WHOLE_WIRES or (term.free and any(angle.unknown for _, _, angle in floating.steps(term))):
+            return None
+        matrix, own = floating.gate(term)
+        return Dense(matrix, wires), own
+
     found, phase, error = list[Gate](), ZERO, 0.0
     for term, wires in flattened(gates):
-        if len(wires) <= _WHOLE_WIRES and not (term.free and any(s[2].unknown for s in floating.steps(term))):
-            matrix, own = floating.gate(term)
-            found.append(Dense(matrix, wires))
-            error += own
+        if known := whole(term, wires):
+            found.append(known[0])
+            error += known[1]
             continue
         shares: dict[Wires, Scalar] = {}
         for kind, local, angle in floating.steps(term):

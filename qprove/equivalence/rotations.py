@@ -168,11 +168,8 @@ class _Frame:
         for wire in wires:
             axis = self._z[wire]
             subsets += [(axis, (wire,), share), *[(self._times(p, axis), (*on, wire), -s) for p, on, s in subsets]]
-        for (
-            axis,
-            on,
-            s,
-        ) in subsets:  # These commute, so what one of them adds to the frame leaves the others as they are.
+        # These commute, so what one of them adds to the frame leaves the others as they are.
+        for axis, on, s in subsets:
             if quarters := self._rotate(axis, s * value, scaled(unknown, s)):
                 for wire in on:
                     x[wire] = self._turned(x[wire], axis, quarters)
@@ -180,7 +177,8 @@ class _Frame:
     def _rotate(self, axis: Pauli, value: float, unknown: Scalar = ZERO) -> int | None:
         """None if a rotation about the axis stays. Otherwise the quarter turns about it that C must take up."""
         bits, sign = axis[0], self._sign(axis)
-        value, unknown = sign * value, scaled(unknown, sign)
+        if sign < 0:
+            value, unknown = -value, scaled(unknown, -1)
         count = self._counts.get(bits, 0)
         place = self._partner(bits) if count else None
         if place is not None:
@@ -206,13 +204,14 @@ class _Frame:
 
     def _partner(self, bits: int) -> int | None:
         """The place of the last rotation about this axis, if all that follow it commute with it."""
-        axes, crossed = self._axes, self._crossed(bits)
-        place = len(axes) - 1
-        while (other := axes[place]) != bits and not (other & crossed).bit_count() & 1:
-            place -= 1
-        if place < len(axes) - 16:
-            self._budget.spend(len(axes) - place)
-        return place if other == bits else None
+        axes, crossed, passed = self._axes, self._crossed(bits), 0
+        for other in reversed(axes):
+            if other == bits or (other & crossed).bit_count() & 1:
+                break
+            passed += 1
+        if passed > 16:
+            self._budget.spend(passed)
+        return len(axes) - 1 - passed if other == bits else None
 
     def _settle(self, wire: int) -> None:
         """Multiplies out the last rotations that C takes to this wire alone, if that leaves no more than one.

@@ -8,8 +8,11 @@ from support import library
 
 from qprove.document import qasm_files
 from qprove.kernel import evaluate
+from qprove.syntax.errors import ProverError
+from qprove.syntax.qasm import reader
 from qprove.syntax.qasm.angles import PLAIN_ANGLE, Angles
 from qprove.syntax.qasm.plain import PlainProgram
+from qprove.syntax.qasm.preamble import plain_statement
 from qprove.syntax.qasm.record import QasmError
 from qprove.syntax.qasm.statements import statement
 
@@ -29,6 +32,47 @@ def test_a_plain_angle_has_the_value_that_the_grammar_gives(text, literally):
     theirs = long.value(statement(f"p({text}) q;", 0, 2, ())[1][0], {})
     assert ours is theirs if text in ANGLES else evaluate(ours) == evaluate(theirs)
     assert short.rounded == long.rounded
+
+
+@pytest.mark.parametrize("version", [None, 2, 3])
+def test_a_line_of_the_preamble_has_the_tree_that_the_grammar_gives(version):
+    def parts(node):
+        return [(part.kind, part.start, part.end, part.text, len(part.children)) for part in node.walk()]
+
+    def by_grammar(text):
+        try:
+            return parts(statement(text, 0, version, ()))
+        except ProverError:
+            return None
+
+    names = ["q", "_c1", "if", "in", "let", "int", "end", "pragma", "gate", "bit", "pow", "durationof", "dt", "im"]
+    forms = ["qreg {}[2];", "creg {}[10];", "qubit[2] {};", "bit[01] {};"]
+    lines = ["OPENQASM 2.0;", "OPENQASM 3;", 'include "a.inc";', *(form.format(n) for form in forms for n in names)]
+    texts = [f"// a;\n {line}{after}" for line in lines for after in ("", " h q;", " /* */ else x q;")]
+    short = {text: parts(node) for text in texts if (node := plain_statement(text, 0, version))}
+    assert short == {text: by_grammar(text) for text in short}
+    assert len(short) > 40
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_folding_gives_the_value_that_the_normal_form_does(seed, monkeypatch):
+    chance = random.Random(seed)
+
+    def expression(depth):
+        if not depth:
+            return chance.choice(["pi", "pi", "0", "2", "0.3", "1e-200", "7"])
+        return f"{chance.choice(['', '-'])}({expression(depth - 1)} {chance.choice('+-*/')} {expression(depth // 2)})"
+
+    def value(text):
+        try:
+            return evaluate(Angles().value(statement(f"p({text}) q;", 0, 2, ())[1][0], {}))
+        except ProverError as error:
+            return str(error)
+
+    texts = [expression(chance.randrange(1, 4)) for _ in range(8)]
+    short = list(map(value, texts))
+    monkeypatch.setattr("qprove.syntax.qasm.angles._folded", lambda term: None)
+    assert short == list(map(value, texts))
 
 
 def program(chance):
@@ -75,5 +119,6 @@ def test_the_short_way_changes_nothing(seed, monkeypatch):
     short = [outcome(*each) for each in programs]
     monkeypatch.setattr(PlainProgram, "_plain_lines", lambda self, text, position: (position, None))
     monkeypatch.setattr(PlainProgram, "_plain_definition", lambda *_: None)
+    monkeypatch.setattr(reader, "plain_statement", lambda *_: None)
     assert short == [outcome(*each) for each in programs]
     assert 10 < sum(len(each) > 3 for each in short) < 55

@@ -17,5 +17,6 @@ powers      powers of gates that are not whole
 gates       a file's own gates, and modifiers
 program     statements to a record
 plain       a short way for the lines that compilers write
+preamble    a short way for the lines that a file begins with
 reader      files to a record
 """

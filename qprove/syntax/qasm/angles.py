@@ -9,7 +9,6 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from functools import reduce
 from typing import Any
 
 from qprove.kernel import LITERAL, REAL, Scalar, Term, evaluate, literal, numeral, op, variable
@@ -130,21 +129,21 @@ class Angles:
         return self._plain.get(angle[0]) or self._plain.setdefault(angle[0], self._plainly(*angle.groups("")))
 
     def _plainly(self, sign: str, alone: str, before: str, other_sign: str, after: str, divisor: str) -> Term:
-        top, bottom, power_of_pi = 1 if sign == other_sign else -1, int(divisor or 1), int(not alone)
-        for text in filter(None, (alone, before, after)):
-            decimal = Decimal(text)
-            share = self._share(text, decimal)
-            p, q = (share or decimal).as_integer_ratio()
-            top, bottom, power_of_pi = top * p, bottom * q, power_of_pi + bool(share)
-        unit = reduce(op.mul, [op.PI] * power_of_pi) if power_of_pi and top else None
+        if alone:
+            p, q, has_pi = self._decimal(alone)
+            return quotient_term(-p if sign else p, q, op.PI if has_pi else None)
+        top, bottom, unit = 1 if sign == other_sign else -1, int(divisor or 1), op.PI
+        for p, q, has_pi in map(self._decimal, filter(None, (before, after))):
+            top, bottom, unit = top * p, bottom * q, op.mul(unit, op.PI) if has_pi else unit
         common = math.gcd(top, bottom)
-        return quotient_term(top // common, bottom // common, unit)
+        return quotient_term(top // common, bottom // common, unit if top else None)
 
-    def _share(self, text: str, decimal: Decimal) -> Fraction | None:
-        """The fraction of π that a decimal is taken for."""
+    def _decimal(self, text: str) -> tuple[int, int, bool]:
+        """A fraction in its lowest terms, and whether the decimal is taken for that fraction of π."""
+        decimal = Decimal(text.replace("_", ""))
         if self._literally or not (share := self.rounded.get(text) or fraction_of_pi(decimal)):
-            return None
-        return self.rounded.setdefault(text, share)
+            return *decimal.as_integer_ratio(), False
+        return *self.rounded.setdefault(text, share).as_integer_ratio(), True
 
     def tidied(self, term: Term) -> Term:
         if folded := _folded(term):
@@ -294,8 +293,8 @@ class Angles:
             raise ProverError("limit", f"A number may have at most {MAX_DIGITS} digits.", node)
         if has_base:
             return literal(int(text, 0))
-        decimal = Decimal(text)
-        return rational_term(share, op.PI) if (share := self._share(node.text, decimal)) else literal(Fraction(decimal))
+        p, q, has_pi = self._decimal(node.text)
+        return quotient_term(p, q, op.PI) if has_pi else literal(Fraction(p, q))
 
     def _quotient(self, a: Term, b: Term, at: Node) -> Term:
         b = self._cancelled(b)

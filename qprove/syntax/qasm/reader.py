@@ -9,6 +9,7 @@ from qprove.kernel import Term, TooLarge
 from qprove.syntax.errors import ProverError, unreadable
 from qprove.syntax.qasm.angles import LATER_NAMES, Angles
 from qprove.syntax.qasm.plain import Head, PlainProgram
+from qprove.syntax.qasm.preamble import plain_statement
 from qprove.syntax.qasm.record import Measurement, QasmError, Spot
 from qprove.syntax.qasm.standard import STANDARD_FILES
 from qprove.syntax.qasm.statements import statement
@@ -67,9 +68,10 @@ class QasmReader(PlainProgram):
                 if end := self._plain_definition(text, position, self._names):
                     position = end
                     continue
-                if (node := statement(text, position, version.number, self._names)) is None:
+                short = plain_statement(text, position, version.number)
+                if (node := short or statement(text, position, version.number, self._names)) is None:
                     break
-                if not version.is_stated:
+                if not version.is_stated and node.kind != "version":
                     version.observe(node, tokens(text, position, version.number, self._names))
                 self._outermost(node, plain)
                 position = node.end

@@ -25,6 +25,8 @@ _ACTING_PRAGMA = re.compile(r"#?pragma\s+braket\s+(unitary|noise)\b")
 _KEYWORDS = {"OPENQASM", "include", "qreg", "creg", "gate", "measure", "barrier"}
 _KEYWORDS_OF_3 = _KEYWORDS | {"qubit", "bit", "input", "const", "inv", "pow", "ctrl", "negctrl"}
 ONLY_KEYWORDS_IN_3 = frozenset(_KEYWORDS_OF_3 - _KEYWORDS)
+#: Any other word may name a register, in either version.
+RESERVED = _KEYWORDS_OF_3 | {"durationof"}
 _UNCLOSED = {"/": "This comment is never closed.", '"': "This string is not closed on its line."}
 
 
