@@ -16,7 +16,7 @@ from qprove.kernel.terms import poll
 #: Up to this many wires, a gate costs little more than moving the entries does.
 _CLUSTER, _LOOK_AHEAD = 4, 64
 #: Columns are taken a few at a time, so that the entries stay in the processor's cache.
-_BATCH_LEGS, _MAX_LEGS = 15, 26
+_BATCH_LEGS, _MAX_LEGS = 13, 26
 
 
 def work_on_columns(pair: Pair, a: Fused, b: Fused) -> float:
@@ -33,15 +33,15 @@ def distance_by_columns(pair: Pair, a: Fused, b: Fused, enough: float = math.inf
     for wire in range(pair.width):
         inputs = 2 * inputs if wire in pair.zero else (2 * inputs[:, None] + np.arange(2)).reshape(-1)
     clusters, shares = _clustered(gates)
-    if _astray(clusters, inputs, ends) > 16 * enough + NEGLIGIBLE:
+    if (astray := _astray(clusters, inputs, ends)) > 16 * enough + NEGLIGIBLE:
         return math.inf
     shares += a.error + b.error + sum(product_error(len(m), len(m), len(inputs)) for m, _ in clusters)
     batches = np.split(inputs, max(1, len(inputs) >> max(_BATCH_LEGS - pair.width, 2)))
-    images = (_images(clusters, batch, ends) for batch in batches)
-    if len(inputs) << pair.width <= 1 << MAX_LEGS - 2:
-        residual = _sharply(np.hstack(list(images)), inputs, pair.up_to_phase)
-    else:
-        residual = _roughly(images, batches, pair.up_to_phase)
+    fits, residual = len(inputs) << pair.width <= 1 << MAX_LEGS - 2, math.inf
+    if astray < NEGLIGIBLE or not fits:
+        residual = _roughly((_images(clusters, batch, ends) for batch in batches), batches, pair.up_to_phase)
+    if residual > NEGLIGIBLE and fits:
+        residual = _sharply(np.hstack([_images(clusters, batch, ends) for batch in batches]), inputs, pair.up_to_phase)
     return compounded(shares) + residual + LIBM
 
 

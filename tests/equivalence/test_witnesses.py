@@ -1,6 +1,7 @@
 """The lower bounds, and the upper bound on outcomes, against dense matrices that Qiskit computes."""
 
 import random
+from contextlib import nullcontext
 from fractions import Fraction
 
 import numpy as np
@@ -18,10 +19,11 @@ from qprove.equivalence.pairing import pair_of
 from qprove.equivalence.upper_bound import least
 from qprove.equivalence.witnesses.distributions import Experiment
 from qprove.equivalence.witnesses.echoes import Echo
-from qprove.equivalence.witnesses.gates import read
+from qprove.equivalence.witnesses.gates import Gate, read
 from qprove.equivalence.witnesses.inputs import basis_states, products
 from qprove.equivalence.witnesses.operators import Miters, Trials, image
 from qprove.equivalence.witnesses.states import LARGE, Chain, Dense, Sparse
+from qprove.evaluator.matrices import OutOfReach
 
 EPSILON = Fraction(1, 10**6)
 NOISE = 1e-12  # in the reference
@@ -186,3 +188,13 @@ def test_an_echo_gives_the_chance_of_another_outcome(seed):
     truth = sum(p for x, p in enumerate(chances) if not all(x >> pair.outputs[wire] & 1 for wire in measured))
     size = max((found.size for found in echo.bounds(basis_states(pair, 2)[1], LARGE, 1)), default=0)
     assert truth - 1e-5 < size <= truth + NOISE
+
+
+@pytest.mark.parametrize(("rounds", "ends"), [(1, True), (2, False)])
+def test_a_dense_run_is_begun_only_if_it_can_end(rounds, ends):
+    """One round of the ladder holds two wires at a time, and a round there and back holds all."""
+    ladder = [Gate(np.eye(4, dtype=np.complex128), (wire, wire + 1)) for wire in range(29)]
+    gates = (ladder + ladder[::-1])[: rounds * len(ladder)]
+    last = {wire: place for place, gate in enumerate(gates) for wire in gate.wires}
+    with nullcontext() if ends else pytest.raises(OutOfReach):
+        Dense(LARGE, 0).foresee(gates, last)

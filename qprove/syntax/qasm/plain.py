@@ -99,8 +99,8 @@ class PlainProgram(Program):
         name, _, rest = head.partition("(")
         if (gate := self._gates.known(name.rstrip())) is None:
             return None
-        angles = [PLAIN_ANGLE.fullmatch(part) for part in rest[:-1].split(",")] if rest else []
-        plain = [angle for angle in angles if angle]
+        angles = rest[:-1].split(",") if rest else []
+        plain = list(filter(None, map(PLAIN_ANGLE.fullmatch, angles)))
         return PlainCall(gate, plain, wires) if len(plain) == len(angles) == gate.parameters else None
 
     def _wires(self, operands: str) -> Wires:
