@@ -149,7 +149,9 @@ class Bench:
 
     @staticmethod
     def row(work: str, ours: Figure, peer: str, theirs: Figure, more: str = "") -> None:
-        ratio = f"{'over ' * (theirs.verdict == 'out of time')}{theirs.seconds / ours.seconds:.1f}{more}"
+        times = theirs.seconds / ours.seconds
+        figure = f"{times:.1f}" if times >= 0.2 else f"1/{1 / times:.0f}"
+        ratio = f"{'over ' * (theirs.verdict == 'out of time')}{figure}{more}"
         is_void = "FAILED" in ours.verdict + theirs.verdict or ours.verdict == "out of time"
         print(f"| {work} | {ours} | {peer}: {theirs} | {'' if is_void else ratio} |", flush=True)
 
