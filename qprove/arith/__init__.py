@@ -8,4 +8,4 @@ for all      readback, sampling
 
 from qprove.runtime.loading import on_first_use
 
-__getattr__ = on_first_use(__name__, "certificates linear nonlinear squares")
+__getattr__ = on_first_use(__name__, "bounds certificates linear nonlinear squares")

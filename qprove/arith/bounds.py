@@ -27,6 +27,19 @@ from qprove.kernel.scalars import ZERO, Monomial, constant
 REAL_0 = literal(0)
 
 
+def other_factor_vanishes(t: Term, unit: Theorem, vanishing: Theorem) -> Theorem:
+    """`t = 0`, from `s * / s = 1` and from `p = 0`, where p multiplies out to `s * t`."""
+    padded = kernel.congruence(op.mul, [kernel.symmetry(unit), t])
+    cancelled = kernel.congruence(op.mul, [vanishing, unit.args[0].args[1]])
+    return chain(
+        kernel.arithmetic(t, padded.args[0]),
+        padded,
+        kernel.arithmetic(padded.args[1], cancelled.args[0]),
+        cancelled,
+        kernel.arithmetic(cancelled.args[1], REAL_0),
+    )
+
+
 def restated(theorem: Theorem, left: Term, right: Term) -> Theorem:
     """A comparison with its sides written otherwise."""
     sides = [kernel.arithmetic(old, new) for old, new in zip(theorem.args, (left, right), strict=True)]
@@ -81,16 +94,7 @@ def strict_product(a: Bound, b: Bound) -> Bound:
     def proof() -> Theorem:
         s, t, denial = a.size, b.size, op.at_most(weak.high, REAL_0)
         vanishing = law("Rle_antisym", assume(denial), weak.proof(), s=weak.high, t=REAL_0)
-        unit = law("Cinv_r", apart(a), x=s)
-        padded = kernel.congruence(op.mul, [kernel.symmetry(unit), t])
-        cancelled = kernel.congruence(op.mul, [vanishing, op.inv(s)])
-        nought = chain(
-            kernel.arithmetic(t, padded.args[0]),
-            padded,
-            kernel.arithmetic(padded.args[1], cancelled.args[0]),
-            cancelled,
-            kernel.arithmetic(cancelled.args[1], REAL_0),
-        )
+        nought = other_factor_vanishes(t, law("Cinv_r", apart(a), x=s), vanishing)
         return kernel.discharge(denial, applied(apart(b), nought))
 
     return Bound(REAL_0, weak.high, True, cache(proof)) if a.strict and b.strict else weak

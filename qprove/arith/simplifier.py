@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
 from qprove import kernel
-from qprove.arith import linear
+from qprove.arith import bounds, linear
 from qprove.arith.groebner import REAL_0, Ideal, difference, from_difference
 from qprove.arith.radicals import without_hidden_zeros
 from qprove.arith.readback import Quoter
@@ -32,6 +32,13 @@ def is_scalar_equation(p: Term) -> bool:
     return p.op is op.equal and p.args[0].sort in (NAT, REAL, COMPLEX)
 
 
+def _invertible_difference(apart: Theorem) -> Theorem:
+    """From `a <> b` to `(a - b) * / (a - b) = 1`."""
+    a, b = apart.args[0].args
+    vanishing = op.equal(op.sub(a, b), REAL_0)
+    return law("Cinv_r", discharge(vanishing, applied(apart, from_difference(a, b, assume(vanishing)))), x=op.sub(a, b))
+
+
 class Simplifier:
     """Decides what it can about scalars, given `facts`. It reads them only when plain arithmetic is not enough.
 
@@ -55,15 +62,7 @@ class Simplifier:
                 and is_scalar_equation(fact.args[0])
                 and fact.args[0].args[0].sort is not NAT
             ):
-                a, b = fact.args[0].args
-                vanishing = op.equal(op.sub(a, b), REAL_0)
-                found.append(
-                    law(
-                        "Cinv_r",
-                        discharge(vanishing, applied(fact, from_difference(a, b, assume(vanishing)))),
-                        x=op.sub(a, b),
-                    )
-                )
+                found.append(_invertible_difference(fact))
         return found
 
     @cached_property
@@ -147,21 +146,12 @@ class Simplifier:
 
     def _by_squares(self, a: Term, b: Term, squares: Theorem) -> Theorem | None:
         """`a = b` from `a * a = b * b`, for two reals that are not negative."""
-        goal, apart = op.equal(a, b), op.equal(op.sub(a, b), REAL_0)
+        goal = op.equal(a, b)
         signs = [linear.prove(op.at_most(REAL_0, side), self.facts) for side in (a, b)]
         if signs[0] is None or signs[1] is None:
             return None
         denial = assume(op.negation(goal))
-        inverse = law("Cinv_r", discharge(apart, applied(denial, from_difference(a, b, assume(apart)))), x=op.sub(a, b))
-        total, through = op.add(a, b), congruence(op.mul, [op.add(a, b), kernel.symmetry(inverse)])
-        cancelled = congruence(op.mul, [difference(squares), op.inv(op.sub(a, b))])
-        vanishing = chain(
-            kernel.arithmetic(total, through.args[0]),
-            through,
-            kernel.arithmetic(through.args[1], cancelled.args[0]),
-            cancelled,
-            kernel.arithmetic(cancelled.args[1], REAL_0),
-        )
+        vanishing = bounds.other_factor_vanishes(op.add(a, b), _invertible_difference(denial), difference(squares))
         absurdity = linear.refute([signs[0], signs[1], vanishing, denial])
         return absurdity and by_contradiction(goal, absurdity)
 
