@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cache, reduce
 
 from qprove import kernel
-from qprove.kernel import LAWS, NAT, VARIABLE, KernelError, Term, Theorem, family, op
+from qprove.kernel import LAWS, NAT, VARIABLE, KernelError, Term, Theorem, op
 from qprove.kernel.terms import picker
 
 #: The name of the law that regroups each chain to the right.
@@ -15,14 +15,7 @@ Rule = Callable[..., Theorem]
 
 def at(theorem: Theorem, /, **given: Term) -> Theorem:
     """The theorem at the `given` values of its free variables, by name. Their sorts give the dimensions."""
-    values = {}
-    for unknown in theorem.conclusion.free:
-        if (value := given.get(unknown.data)) is not None:
-            values[unknown], wanted, found = value, unknown.sort, value.sort
-            while wanted.op is family:
-                wanted, found = wanted.args[0], found.args[0]
-            values.update((x, size) for x, size in zip(wanted.args, found.args, strict=True) if x.op is VARIABLE)
-    return kernel.instantiate(theorem, values)
+    return by_names(theorem, [*given], 0)(given.values())
 
 
 def law(name: str, *premises: Theorem, **given: Term) -> Theorem:
@@ -74,16 +67,8 @@ def rule(theorem: Theorem) -> Rule:
     """
     left = theorem.args[0]
     given = sorted(theorem.conclusion.free - _reading([left])[1].keys(), key=lambda x: x.serial)
-    moves, places = _reading([left, *given])
-    read, instance = picker([*places.values()]), _instances(theorem, [*places], 0)
-
-    def found(*given: Term) -> Theorem:
-        terms = [*given]
-        for place, of_sort in moves:
-            terms += terms[place].sort.args if of_sort else terms[place].args
-        return instance(read(terms))
-
-    return found
+    found = _from_patterns(theorem, [left, *given], 0)
+    return lambda *terms: found(terms)
 
 
 def _reading(patterns: Sequence[Term | None]) -> tuple[list[tuple[int, bool]], dict[Term, int]]:
