@@ -51,7 +51,7 @@ class Unfold(Enum):
 
 
 def is_alias(term: Term) -> bool:
-    if not isinstance(term.op, Constant) or term.args or len(term.op.clauses) != 1:
+    if term.args or not isinstance(term.op, Constant) or len(term.op.clauses) != 1:
         return False
     body = term.op.clauses[0][1]
     return body.op is op.identity or not body.args

@@ -113,7 +113,7 @@ class Equation:
         pattern, unknowns = self.left, self.schema.unknowns
         anywhere = spine(pattern)[0] in unknowns or pattern.sort is NAT
         head = unaliased(pattern).op
-        heads = [t for t in candidates if anywhere or (t if t.args else unaliased(t)).op is head]
+        heads = [t for t in candidates if anywhere or unaliased(t).op is head]
         for unfold in (Unfold.NOTHING, Unfold.ALIASES):
             for term in heads:
                 if (match := Match(unknowns, unfold)).add(pattern, term):
