@@ -26,8 +26,7 @@ def _natural(node: Node) -> Node:
 def _has_subtraction(node: Node) -> bool:
     """On the way, each division becomes `Nat.div`."""
     if node.kind == "div":
-        name = Node("NAME", (), node[0].end, node[1].start, "Nat.div")
-        node.kind, node.children = "application", (name, *node.children)
+        node.make_call("Nat.div")
         for operand in node.children:
             _has_subtraction(operand)
         return False

@@ -66,8 +66,7 @@ def _with_infixes(
 def _with_calls(tree: Node) -> Node:
     for node in tree.walk():
         if node.kind in _INFIXES:
-            name = Node("NAME", (), node[0].end, node[1].start, _INFIXES[node.kind])
-            node.kind, node.children = "application", (name, *node.children)
+            node.make_call(_INFIXES[node.kind])
     return tree
 
 

@@ -45,6 +45,11 @@ class Node:
             yield node
             stack += node.children[::-1]
 
+    def make_call(self, function: str) -> None:
+        """Turns an operator between two operands into that function of them."""
+        name = Node("NAME", (), self[0].end, self[1].start, function)
+        self.kind, self.children = "application", (name, *self.children)
+
     def bare(self) -> Node:
         """Without brackets and scope marks."""
         node = self
