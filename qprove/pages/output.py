@@ -6,12 +6,11 @@ A file's last line holds a digest of the rest. So qprove knows its pages, and kn
 import os
 import re
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from pathlib import Path
 from urllib.parse import unquote_to_bytes
-from uuid import uuid4
 
 from qprove.pages.addresses import INDEX, Address
+from qprove.runtime.storage import write_atomically
 from qprove.state.sources import MAX_BYTES, digest
 
 _LISTED = re.compile(rb'<a class="page" href="([^"]+)">')
@@ -71,10 +70,4 @@ class Folder:
 def _replace(path: Path, content: bytes) -> None:
     """All at once, since half a page would have no seal, and the next run would refuse it."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{uuid4().hex}.part")
-    try:
-        partial.write_bytes(content + _seal(path, content))
-        partial.replace(path)
-    finally:
-        with suppress(FileNotFoundError):
-            partial.unlink()
+    write_atomically(path, content + _seal(path, content))

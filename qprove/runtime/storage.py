@@ -11,7 +11,7 @@ def user_cache() -> Path:
 
 def write_atomically(path: Path, content: bytes) -> None:
     """A reader sees the old file or the whole new one."""
-    temporary = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    temporary = path.with_name(f".{os.urandom(16).hex()}.tmp")  # The path's own name may be as long as names can be.
     try:
         temporary.write_bytes(content)
         if path.exists():
